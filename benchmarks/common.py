@@ -15,7 +15,7 @@ from benchmarks.suites import Entry
 from pdsc.batch.cases import Case, instance_json
 from pdsc.batch.executors import LocalExecutor
 from pdsc.batch.study import Record, Study
-from pdsc.options import usable_cores
+from pdsc.solver.options import usable_cores
 
 RESULTS = Path(__file__).parent / "results"
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from pdsc import checks, limits
+from pdsc import coerce, limits
 from pdsc.arrays import Floats
 from pdsc.errors import InputError
-from pdsc.formats.options import ReadOptions
 from pdsc.formats.places import Places, build_instance
+from pdsc.formats.read_options import ReadOptions
 from pdsc.instance import Instance
 
 LAYOUTS = {"random": "r", "clustered": "c", "mixed": "rc"}
@@ -33,12 +33,12 @@ def generate(
     Up to 200 customers lie on whole kilometres, and truck legs are rounded up to minutes, as at
     ORLab. More lie on a grid of 10 m, and legs are not rounded.
     """
-    customers = checks.whole_number(customers, "customers", 0, limits.MAX_CUSTOMERS)
+    customers = coerce.whole_number(customers, "customers", 0, limits.MAX_CUSTOMERS)
     if layout not in LAYOUTS or depot not in DEPOTS:
         raise InputError(
             f"the layouts are {', '.join(LAYOUTS)}, and the depots {', '.join(DEPOTS)}"
         )
-    rng = np.random.default_rng(checks.whole_number(seed, "the seed", 0, 2**63 - 1))
+    rng = np.random.default_rng(coerce.whole_number(seed, "the seed", 0, 2**63 - 1))
     clustered = {"random": 0, "clustered": customers, "mixed": customers // 2}[layout]
     on_grid = customers <= _MOST_ON_GRID
     margin = 0.5 if on_grid else 0.0  # so that the border's grid points get their share

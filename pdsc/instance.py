@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pdsc import checks, limits
+from pdsc import coerce, limits
 from pdsc.arrays import Floats
 from pdsc.errors import InputError
 from pdsc.travel import Travel
@@ -63,11 +63,11 @@ class Instance:
     ) -> None:
         nodes = _count_nodes(truck_times, coordinates, travel)
         if not isinstance(geographic, bool):
-            raise InputError(f"geographic must be true or false, not {checks.shown(geographic)}")
+            raise InputError(f"geographic must be true or false, not {coerce.shown(geographic)}")
         fields = {
             "name": _text(name, "name"),
-            "trucks": checks.whole_number(trucks, "trucks", 1, limits.MAX_TRUCKS),
-            "drones": checks.whole_number(drones, "drones", 0, limits.MAX_DRONES),
+            "trucks": coerce.whole_number(trucks, "trucks", 1, limits.MAX_TRUCKS),
+            "drones": coerce.whole_number(drones, "drones", 0, limits.MAX_DRONES),
             "truck_times": _truck_times(truck_times, nodes),
             "drone_times": _drone_times(drone_times, nodes - 1),
             "coordinates": _coordinates(coordinates, nodes, geographic),
@@ -150,11 +150,11 @@ def check_size(customers: int) -> None:
 
 def _count_nodes(truck_times: Any, coordinates: Any, travel: Travel | None) -> int:
     if travel is not None and not isinstance(travel, Travel):
-        raise InputError(f"travel must be a pdsc.Travel, not {checks.shown(travel)}")
+        raise InputError(f"travel must be a pdsc.Travel, not {coerce.shown(travel)}")
     if (truck_times is None) == (travel is None) or (travel and coordinates is None):
         raise InputError("give either truck_times, or coordinates and travel")
     key, rows = ("coordinates", coordinates) if travel else ("truck_times", truck_times)
-    nodes = len(checks.sized(rows, key))
+    nodes = len(coerce.sized(rows, key))
     if not nodes:
         raise InputError(f"{key} needs at least the depot's row")
     check_size(nodes - 1)
@@ -164,41 +164,41 @@ def _count_nodes(truck_times: Any, coordinates: Any, travel: Travel | None) -> i
 def _truck_times(rows: Any, nodes: int) -> Floats | None:
     if rows is None:
         return None
-    return checks.table(checks.sized(rows, "truck_times"), "truck_times", nodes, 0, limits.MAX_TIME)
+    return coerce.table(coerce.sized(rows, "truck_times"), "truck_times", nodes, 0, limits.MAX_TIME)
 
 
 def _drone_times(rows: Any, customers: int) -> Floats:
-    if rows is None or not len(checks.sized(rows, "drone_times")):
+    if rows is None or not len(coerce.sized(rows, "drone_times")):
         return np.empty((customers, 0))
-    rows = checks.sized(rows, "drone_times (a row per customer, none for the depot)", customers)
-    if customers and len(checks.sized(rows[0], "drone_times[0]")) > limits.MAX_DRONES:
+    rows = coerce.sized(rows, "drone_times (a row per customer, none for the depot)", customers)
+    if customers and len(coerce.sized(rows[0], "drone_times[0]")) > limits.MAX_DRONES:
         raise InputError(f"drone_times has more than {limits.MAX_DRONES} columns")
-    return checks.table(rows, "drone_times", None, 0, limits.MAX_TIME, gaps=True)
+    return coerce.table(rows, "drone_times", None, 0, limits.MAX_TIME, gaps=True)
 
 
 def _coordinates(rows: Any, nodes: int, geographic: bool) -> Floats | None:
     if rows is None:
         return None
-    rows, most = checks.sized(rows, "coordinates", nodes), limits.MAX_COORDINATE
-    places = checks.table(rows, "coordinates", 2, -most, most)
+    rows, most = coerce.sized(rows, "coordinates", nodes), limits.MAX_COORDINATE
+    places = coerce.table(rows, "coordinates", 2, -most, most)
     if geographic:
-        checks.numbers(places[:, 0], "the latitude in coordinates", nodes, -90, 90)
-        checks.numbers(places[:, 1], "the longitude in coordinates", nodes, -180, 180)
+        coerce.numbers(places[:, 0], "the latitude in coordinates", nodes, -90, 90)
+        coerce.numbers(places[:, 1], "the longitude in coordinates", nodes, -180, 180)
     return places
 
 
 def _per_node(values: Any, what: str, nodes: int) -> Floats | None:
-    return None if values is None else checks.numbers(values, what, nodes, 0, limits.MAX_TIME)
+    return None if values is None else coerce.numbers(values, what, nodes, 0, limits.MAX_TIME)
 
 
 def _text(value: Any, what: str) -> str:
     if not isinstance(value, str):
-        raise InputError(f"{what} must be text, not {checks.shown(value)}")
+        raise InputError(f"{what} must be text, not {coerce.shown(value)}")
     return value.encode("utf-8", "replace").decode()  # JSON can spell half a surrogate pair
 
 
 def _texts(values: Any, what: str, length: int | None) -> tuple[str, ...] | None:
     if values is None:
         return None if length else ()
-    values = checks.sized(values, what, length)
+    values = coerce.sized(values, what, length)
     return tuple(_text(value, f"{what}[{index}]") for index, value in enumerate(values))

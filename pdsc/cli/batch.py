@@ -76,7 +76,7 @@ def _batch(arguments: argparse.Namespace) -> int:
     from pdsc.batch.outputs import Outputs
     from pdsc.batch.study import Study
     from pdsc.formats import input_files
-    from pdsc.options import MOST_WORKERS, usable_cores
+    from pdsc.solver.options import MOST_WORKERS, usable_cores
 
     _check(arguments)
     progress, reading = Progress(arguments.quiet), common.reading_options(arguments)
@@ -111,9 +111,9 @@ def _batch(arguments: argparse.Namespace) -> int:
 
 def _check(arguments: argparse.Namespace) -> None:
     """A mistake that would fail every case is reported once, before any of them."""
-    from pdsc import checks
-    from pdsc.formats.options import ReadOptions
-    from pdsc.options import Options
+    from pdsc import coerce
+    from pdsc.formats.read_options import ReadOptions
+    from pdsc.solver.options import Options
 
     Options(**_solve_options(arguments), seed=0)
     for end in (0, -1):
@@ -122,9 +122,9 @@ def _check(arguments: argparse.Namespace) -> None:
         }
         ReadOptions(**fleet, **common.reading_options(arguments))
     if arguments.deadline is not None:
-        checks.real_number(arguments.deadline, "--deadline", 0, 1e15)
+        coerce.real_number(arguments.deadline, "--deadline", 0, 1e15)
     if arguments.workers is not None:
-        checks.whole_number(arguments.workers, "--workers", 1, MOST_CASES)
+        coerce.whole_number(arguments.workers, "--workers", 1, MOST_CASES)
     axes = (
         arguments.instances,
         arguments.trucks,

@@ -46,7 +46,7 @@ def add_plan_arguments(parser: common.Parser) -> None:
 
 def check_plan(arguments: argparse.Namespace) -> Checked:
     from pdsc.compilation import on_first_compilation
-    from pdsc.formats.options import ReadOptions
+    from pdsc.formats.read_options import ReadOptions
     from pdsc.verification import check_file
 
     options, fleet = common.reading_options(arguments), common.fleet_options(arguments)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 
-from pdsc import checks
+from pdsc import coerce
 from pdsc.errors import InputError
 
 
@@ -39,14 +39,14 @@ class Drone:
             "max_speed_ms": (0.1, 100.0),
         }
         for name in ("rotors", "max_formation"):
-            object.__setattr__(self, name, checks.whole_number(getattr(self, name), name, 1, 32))
+            object.__setattr__(self, name, coerce.whole_number(getattr(self, name), name, 1, 32))
         for field in fields(self):
             if field.type is float:
-                checks.real_number(
+                coerce.real_number(
                     getattr(self, field.name), field.name, *ranges.get(field.name, (1e-3, 1e5))
                 )
         if not isinstance(self.round_up, bool):
-            raise InputError(f"round_up must be true or false, not {checks.shown(self.round_up)}")
+            raise InputError(f"round_up must be true or false, not {coerce.shown(self.round_up)}")
         if self.min_speed_ms > self.max_speed_ms:
             raise InputError("min_speed_ms is above max_speed_ms")
 
@@ -61,4 +61,4 @@ class SimpleDrone:
 
     def __post_init__(self) -> None:
         for field in fields(self):
-            checks.real_number(getattr(self, field.name), field.name, 1e-3, 1e6)
+            coerce.real_number(getattr(self, field.name), field.name, 1e-3, 1e6)

@@ -5,12 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from pdsc.errors import InputError
-from pdsc.formats import benchmark_files, customers, tsplib, workbook
 from pdsc.formats.files import PathLike, blaming, decode, read_bytes
 from pdsc.formats.json_text import looks_like_json, parse_json
+from pdsc.formats.lists import customers, workbook
+from pdsc.formats.literature import benchmark_files, tsplib
 from pdsc.formats.native import instance_from_document
-from pdsc.formats.options import ReadOptions
 from pdsc.formats.places import Places, build_instance
+from pdsc.formats.read_options import ReadOptions
 from pdsc.formats.tables import Row, at_most_customers, cell_text
 from pdsc.instance import Instance
 

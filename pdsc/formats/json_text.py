@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pdsc import checks, limits
+from pdsc import coerce, limits
 from pdsc.errors import InputError
 
 _MOST_CONTAINERS = 40 * limits.MAX_CUSTOMERS
@@ -90,5 +90,5 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     document = dict(pairs)
     if len(document) < len(pairs):
         key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-        raise InputError(f"the key {checks.shown(key)} appears twice in one object")
+        raise InputError(f"the key {coerce.shown(key)} appears twice in one object")
     return document

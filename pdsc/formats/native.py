@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pdsc import checks, limits
+from pdsc import coerce, limits
 from pdsc.errors import InputError
 from pdsc.flight import Drone, fly
 from pdsc.formats.files import PathLike, blaming, write_atomically
@@ -27,12 +27,12 @@ def check_format(document: Any, expected: str) -> None:
     if not isinstance(document, Mapping) or document.get("format") != expected:
         found = document.get("format") if isinstance(document, Mapping) else None
         raise InputError(
-            f'expected an object with "format": "{expected}", not {checks.shown(found)}'
+            f'expected an object with "format": "{expected}", not {coerce.shown(found)}'
         )
     version = document.get("version")
-    if not checks.is_number(version) or version != VERSION:
+    if not coerce.is_number(version) or version != VERSION:
         raise InputError(
-            f"this release reads version {VERSION} of {expected}, not {checks.shown(version)}"
+            f"this release reads version {VERSION} of {expected}, not {coerce.shown(version)}"
         )
 
 
@@ -108,9 +108,9 @@ def _unknown_keys(document: Mapping[str, Any], known: list[str]) -> list[str]:
             key[:40].lower(), set(known) - document.keys(), 1, 0.82
         ):
             raise InputError(
-                f"the key {checks.shown(key)} is unknown; is it meant to be {meant[0]!r}?"
+                f"the key {coerce.shown(key)} is unknown; is it meant to be {meant[0]!r}?"
             )
-        notes.append(f"The key {checks.shown(key)} is ignored.")
+        notes.append(f"The key {coerce.shown(key)} is ignored.")
     return notes[:10]
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from pdsc.arrays import Floats
 from pdsc.flight import Drone, SimpleDrone, fly
 from pdsc.formats.drone_file import read_drone
-from pdsc.formats.drone_times import read_drone_times
-from pdsc.formats.options import ReadOptions
-from pdsc.formats.road_times import read_road_times
+from pdsc.formats.literature.drone_times import read_drone_times
+from pdsc.formats.read_options import ReadOptions
+from pdsc.formats.roads.road_times import read_road_times
 from pdsc.instance import Instance
 from pdsc.travel import ORLAB_SPEED_KMH, Travel, straight_line
 

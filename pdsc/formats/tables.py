@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import NamedTuple
 
-from pdsc import checks, limits
+from pdsc import coerce, limits
 from pdsc.errors import InputError
 
 SEPARATORS = ",;\t|"
@@ -65,7 +65,7 @@ class Exact(str):
 
 def cell_text(value: object) -> str:
     """A value from a spreadsheet or a record as a cell."""
-    if checks.is_number(value):
+    if coerce.is_number(value):
         return "" if value != value else Exact(str(value).removesuffix(".0"))  # NaN: left empty
     return "" if value is None else str(value).strip()
 
@@ -159,19 +159,19 @@ class NumberReader:
             decimal = self._marks <= {"."} if "." in text else self._marks in ({","}, {";"})
             if not decimal and units is not DEGREES:  # there are no thousands of degrees
                 raise InputError(
-                    f"{checks.shown(cell)} may be {text.replace(',', '.')} or "
+                    f"{coerce.shown(cell)} may be {text.replace(',', '.')} or "
                     f"{re.sub('[.,]', '', text)}; "
                     "use one decimal mark throughout, and no thousands mark"
                 )
         elif not isinstance(cell, Exact) and (grouped := _GROUPED.fullmatch(text)):
             text = text.replace(grouped[1], "")
         if (value := parse_number(text.replace(",", "."))) is None:
-            raise InputError(f"{checks.shown(cell)} is not a number")
+            raise InputError(f"{coerce.shown(cell)} is not a number")
         return value * (unit or 1)
 
 
 def place(row: Row, column: int, title: str = "") -> str:
-    return f"row {row.number}, column {column + 1}" + (f" ({checks.shown(title)})" if title else "")
+    return f"row {row.number}, column {column + 1}" + (f" ({coerce.shown(title)})" if title else "")
 
 
 def number_at(
@@ -179,6 +179,6 @@ def number_at(
 ) -> float:
     """A cell's number within a range, or an error that says where."""
     try:
-        return checks.real_number(numbers.read(row.cell(column)), what, lowest, highest)
+        return coerce.real_number(numbers.read(row.cell(column)), what, lowest, highest)
     except InputError as error:
         raise InputError(f"{place(row, column)}: {error}") from None

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pdsc import checks
+from pdsc import coerce
 from pdsc.arrays import Floats
 from pdsc.errors import InputError
 from pdsc.report import figures
@@ -15,10 +15,10 @@ CONVERGENCE_SIZE = (9, 3)
 def history(result: Result) -> Floats:
     """Rows of seconds, makespan and bound. A plan from elsewhere may have none, or nonsense."""
     try:
-        rows = checks.table(
-            checks.sized(result.run.get("history"), "history"), "history", 3, 0, 1e15
+        rows = coerce.table(
+            coerce.sized(result.run.get("history"), "history"), "history", 3, 0, 1e15
         )
-        seconds = checks.real_number(result.run.get("seconds"), "seconds", 0, 1e15)
+        seconds = coerce.real_number(result.run.get("seconds"), "seconds", 0, 1e15)
     except InputError:
         return np.zeros((0, 3))
     return np.vstack([rows, [max(seconds, rows[-1, 0]), *rows[-1, 1:]]]) if len(rows) else rows

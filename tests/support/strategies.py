@@ -5,10 +5,10 @@ from hypothesis import settings
 from hypothesis import strategies as st
 
 import pdsc
-from pdsc.clock import Clock
-from pdsc.incumbent import Context, Incumbent
-from pdsc.plan import first_plan
-from pdsc.reduce import reduce, unreduced
+from pdsc.solver.clock import Clock
+from pdsc.solver.incumbent import Context, Incumbent
+from pdsc.solver.reduction.reduce import reduce, unreduced
+from pdsc.solver.timing import first_plan
 
 
 def examples(share):

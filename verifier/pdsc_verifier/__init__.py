@@ -5,7 +5,7 @@ Flight times are taken as stated. It checks a plan, not a proof: a lower bound i
 with the makespan and the status.
 """
 
-from pdsc_verifier.check import Verdict, check, judge
 from pdsc_verifier.findings import DocumentError, Violation
+from pdsc_verifier.plan_rules import Verdict, check, judge
 
 __all__ = ["DocumentError", "Verdict", "Violation", "check", "judge"]

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from pdsc_verifier.check import Verdict, judge
 from pdsc_verifier.findings import DocumentError, Violation, quoted
+from pdsc_verifier.plan_rules import Verdict, judge
 from pdsc_verifier.world import World
 
 _VEHICLE = re.compile(r"(truck|drone)\s*(\d{1,9})\s*:(.*)", re.IGNORECASE)

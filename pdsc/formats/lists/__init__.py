@@ -1,0 +1,1 @@
+"""Customer lists: a row or a point for each place."""

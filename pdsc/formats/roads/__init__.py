@@ -1,0 +1,1 @@
+"""Truck times from a road network."""

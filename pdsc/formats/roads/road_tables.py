@@ -1,0 +1,146 @@
+"""Tables of road times in delimited text: a from-to list, or a square matrix."""
+
+import itertools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from pdsc import coerce, limits
+from pdsc.arrays import Floats
+from pdsc.errors import InputError
+from pdsc.formats.roads.node_labels import NodeLabels, label_key
+from pdsc.formats.tables import (
+    KILOMETRES,
+    MINUTES,
+    NumberReader,
+    Row,
+    likely_separator,
+    number_at,
+    parse_number,
+    split_rows,
+    words,
+)
+
+_FROM = {"from", "origin", "source", "orig", "src"}
+_TO = {"to", "destination", "target", "dest", "dst"}
+_TIME = {"time", "duration", "traveltime", *MINUTES}
+_HEAD_ROWS = 50
+_MOST_ROWS = limits.MAX_ROAD_CUSTOMERS + _HEAD_ROWS
+_MISSING = ("", "-")
+
+
+class _Matrix(NamedTuple):
+    body: list[Row]
+    first_column: int
+    down: list[str]  # no labels means the order of the customer list
+    across: list[str]
+
+
+def parse_road_table(text: str, nodes: NodeLabels) -> tuple[Floats, list[str]]:
+    """The times, infinite where missing, and the titles that may name their unit."""
+    separator = likely_separator(text)
+    rows = split_rows(text, separator)
+    head = list(itertools.islice(rows, _HEAD_ROWS))
+    numbers = NumberReader((cell for row in head for cell in row.cells), separator)
+    for index, row in enumerate(head):
+        if columns := _list_columns(row):
+            body = itertools.chain(head[index + 1 :], rows)
+            return _read_list(body, columns, nodes, numbers), [row.cells[columns[2]]]
+    # Too many rows of three cells to be a matrix.
+    if len(head) > 4 and all(len(row.cells) == 3 for row in head) and _is_number(head[0].cells[2]):
+        return _read_list(itertools.chain(head, rows), (0, 1, 2), nodes, numbers), []
+    titles, matrix = _find_matrix([*head, *itertools.islice(rows, _MOST_ROWS)], nodes)
+    return _read_matrix(matrix, nodes, numbers), titles
+
+
+def _list_columns(row: Row) -> tuple[int, int, int] | None:
+    """Where from, to and the time are, if this is the header of a list."""
+    titles = dict(enumerate(set(words(cell)) for cell in row.cells[:50]))
+    origins = [n for n, title in titles.items() if title & _FROM and not title & _TO]
+    destinations = [n for n, title in titles.items() if title & _TO and not title & _FROM]
+    if not origins or not destinations:
+        return None
+    timed = {n for n, title in titles.items() if title & _TIME and not title & KILOMETRES.keys()}
+    if len(times := timed - {*origins, *destinations}) != 1:
+        raise InputError(f"row {row.number}: exactly one column must be a time, as in 'time (s)'")
+    return origins[0], destinations[0], times.pop()
+
+
+def _read_list(
+    rows: Iterator[Row], columns: tuple[int, int, int], nodes: NodeLabels, numbers: NumberReader
+) -> Floats:
+    entries = [
+        (row.number, row.cell(columns[0]), row.cell(columns[1]), _time(numbers, row, columns[2]))
+        for row in itertools.islice(rows, _MOST_ROWS**2)
+    ]
+    labels = list({label for entry in entries for label in entry[1:3]})
+    numbering = nodes.numbering(labels)
+    node_of = {label: numbering.get(label_key(label)) for label in labels}
+    times = np.full((nodes.count, nodes.count), np.inf)
+    for number, origin, destination, time in entries:
+        pair = node_of[origin], node_of[destination]
+        if None not in pair:  # a list may cover more places than today's
+            if times[pair] not in (np.inf, time):
+                raise InputError(
+                    f"row {number}: a second, different time "
+                    f"from {coerce.shown(origin)} to {coerce.shown(destination)}"
+                )
+            times[pair] = time
+    return times
+
+
+def _find_matrix(rows: list[Row], nodes: NodeLabels) -> tuple[list[str], _Matrix]:
+    """Tell titles, labels and times apart, by the table's shape."""
+    if not rows:
+        raise InputError("there are no times in the file")
+    rows = [Row(row.number, _trimmed(row.cells)) for row in rows]
+    titles, narrowest = [], max(len(rows[-1].cells) - 1, min(len(rows[-1].cells), 2))
+    while len(rows[0].cells) < narrowest:
+        titles += rows.pop(0).cells
+    top, width = rows[0].cells, max(len(row.cells) for row in rows)
+    side = [row.cells[0] for row in rows]
+
+    if len(rows) == width + 1:
+        return titles, _Matrix(rows[1:], 0, top, top)
+    if len(rows) == width - 1:
+        return titles, _Matrix(rows, 1, side, side)
+    if len(rows) != width:
+        raise InputError(
+            f"{len(rows)} rows of {width} cells are no square matrix, and no from-to list"
+        )
+    blank_diagonal = top[0] in _MISSING and width == nodes.count
+    if blank_diagonal or (_is_number(top[0]) and width in (len(top), nodes.count)):
+        nodes.check_count(width, "the matrix")
+        return titles, _Matrix(rows, 0, [], [])
+    return titles + top[: 1 - width], _Matrix(rows[1:], 1, side[1:], top[1 - width :])
+
+
+def _read_matrix(matrix: _Matrix, nodes: NodeLabels, numbers: NumberReader) -> Floats:
+    columns = range(matrix.first_column, matrix.first_column + (len(matrix.across) or nodes.count))
+    times = np.array([[_time(numbers, row, column) for column in columns] for row in matrix.body])
+    if not matrix.across:
+        return nodes.from_file_order(times)
+    numbering, picks = nodes.numbering(matrix.across + matrix.down), []
+    for keys in (list(map(label_key, labels)) for labels in (matrix.down, matrix.across)):
+        if len(set(keys)) < len(keys):
+            raise InputError("a place has two rows or two columns in the matrix")
+        position = {numbering.get(key): index for index, key in enumerate(keys)}
+        if absent := set(range(nodes.count)) - position.keys():
+            raise InputError(f"the matrix has no times for {nodes.label(min(absent))}")
+        picks.append([position[node] for node in range(nodes.count)])
+    return times[np.ix_(*picks)]
+
+
+def _is_number(cell: str) -> bool:
+    return parse_number(cell.replace(",", ".")) is not None
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    return cells[: max(index for index, cell in enumerate(cells) if cell) + 1]
+
+
+def _time(numbers: NumberReader, row: Row, column: int) -> float:
+    if row.cell(column) in _MISSING:
+        return np.inf
+    return number_at(numbers, row, column, "a time", 0, limits.MAX_TIME)

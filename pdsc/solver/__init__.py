@@ -1,0 +1,112 @@
+"""`solve`: from an instance to a verified plan with a bound."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+
+from pdsc.compilation import on_first_compilation
+from pdsc.errors import NoPlanError
+from pdsc.formats.files import PathLike
+from pdsc.instance import Instance
+from pdsc.plan import Plan
+from pdsc.result import Result
+from pdsc.solver.clock import Clock
+from pdsc.solver.engines.run import run_engines
+from pdsc.solver.incumbent import Incumbent
+from pdsc.solver.models.size import check_model_fits
+from pdsc.solver.options import Options, usable_cores
+from pdsc.solver.reporter import Reporter
+from pdsc.solver.timing import first_plan, nearest_neighbour_order, timed_plan
+from pdsc.verification import load, require_valid, verify
+
+_POLL_SECONDS = 0.02
+_GRACE_SECONDS = 0.25  # for the engines to report after the deadline
+
+
+def solve(
+    instance: Instance,
+    *,
+    model: str = "auto",
+    warm_start: PathLike | Plan | Result | None = "rnr",
+    valid_inequality: bool = True,
+    time_limit: float = 60,
+    iterations: int | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    on_progress: Callable[[Result], None] | None = None,
+    on_message: Callable[[str], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Result:
+    """Return the best plan found, as soon as it is proven optimal or the time is up.
+
+    `warm_start` is "rnr" (the search), "none", or a plan or its file. `on_progress` gets a verified
+    result after each improvement and about once a second, and `on_message` hears of compilation.
+    Setting `stop` ends the run early. A model that starts cold may raise `NoPlanError`.
+    """
+    kind = "none" if warm_start is None else warm_start if warm_start in ("rnr", "none") else "plan"
+    options = Options(
+        model=model,
+        warm_start=str(kind),
+        valid_inequality=bool(valid_inequality),
+        time_limit=time_limit,
+        iterations=iterations,
+        workers=usable_cores() if workers is None else workers,
+        seed=seed,
+    )
+    check_model_fits(instance, model)
+    given = _retimed(instance, warm_start) if warm_start is not None and kind == "plan" else None
+    clock = Clock(options.time_limit)
+    incumbent = Incumbent(clock)
+
+    def announce() -> None:
+        if on_message:
+            on_message("Compiling: this takes some seconds, once, and is outside the time limit.")
+
+    with clock.excusing_compilation(), on_first_compilation(announce):
+        order = nearest_neighbour_order(instance)
+        if given:
+            incumbent.offer(given, "warm start")
+        elif kind == "rnr" or model == "auto" or not instance.customers:
+            incumbent.offer(first_plan(instance, order), "nearest-neighbour rule")
+        reporter = Reporter(instance, options, incumbent, on_progress)
+        reporter.report()  # from here on, an interrupted run has a plan
+
+        pool = ThreadPoolExecutor(1, thread_name_prefix="pdsc")
+        try:
+            engines = pool.submit(run_engines, instance, order, incumbent, options)
+            _supervise(engines, clock, reporter, stop or threading.Event())
+        finally:
+            clock.halt()
+            pool.shutdown(wait=False)  # an engine in the middle of a long step is not waited for
+        if not (result := reporter.result()):
+            raise NoPlanError(incumbent.standing.bound)
+        return result
+
+
+def _retimed(instance: Instance, start: PathLike | Plan | Result) -> Plan:
+    """A given plan, checked, and with any needless waiting taken out."""
+    plan = (
+        start
+        if isinstance(start, Plan)
+        else (start if isinstance(start, Result) else load(start, instance)).plan
+    )
+    require_valid(verify(instance, plan))
+    missions = sorted(plan.missions, key=lambda mission: (mission.start, mission.end))
+    return timed_plan(
+        instance,
+        [tour[1:-1] for tour in plan.tours],
+        [(m.customer, len(m.drones)) for m in missions],
+    )
+
+
+def _supervise(
+    engines: Future[None], clock: Clock, reporter: Reporter, stop: threading.Event
+) -> None:
+    while not wait([engines], _POLL_SECONDS).done:
+        if stop.is_set() or not clock.time_left():
+            clock.halt()
+            wait([engines], _GRACE_SECONDS)
+            break
+        reporter.report()
+    if engines.done():
+        engines.result()

@@ -1,0 +1,107 @@
+"""Limits on what the drones can do by a target, whatever their schedule.
+
+A function f is dual feasible for a capacity C if sizes that fit in C together still fit in f(C)
+after f. With f for the m drones and g for the target T, every schedule has
+
+    sum of f(size) * g(time) over its missions  <=  f(m) * g(T).
+
+Why: give each mission the duration g(time), and start it once all missions that preceded it have
+ended. Any chain of missions fitted in T, so now fits in g(T). Missions that overlap now did so
+before, so their f(size) add up to at most f(m). With f and g the identity, this is the paper's
+inequality.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pdsc.arrays import Floats, Ints
+from pdsc.solver.reduction.problem import Problem
+from pdsc.solver.reduction.scale import shortest_legs_in
+
+_MOST_THRESHOLDS = 24
+_FEW_THRESHOLDS = 4
+_ROUNDING = 1e-9
+
+
+def work_rows(problem: Problem, target: int, most_thresholds: int = _MOST_THRESHOLDS) -> Floats:
+    """A matrix W with `W @ flown <= 1` for each set of sites that can be flown by the target.
+
+    Row 0 is plain work. Sites that cannot be flown at all have zeros: see `Problem.flyable`.
+    """
+    formations = problem.formations
+    target -= target % formations.step(target)
+    in_time = np.flatnonzero(formations.time <= target)
+    if not len(in_time) or target <= 0:
+        return np.zeros((1, problem.sites))
+    widths = np.array(list(shares(formations.size[in_time], problem.drones, most_thresholds)))
+    lengths = np.array(list(shares(formations.time[in_time], target, most_thresholds)))
+    jobs = np.flatnonzero(np.diff(formations.job[in_time], prepend=-1))
+    owner = formations.site[in_time][jobs]
+    sites = np.flatnonzero(np.diff(owner, prepend=-1))
+    rows = np.zeros((len(widths), len(lengths), problem.sites))
+    for block, width in zip(rows, widths, strict=True):
+        least = np.minimum.reduceat(width * lengths, jobs, axis=1)
+        block[:, owner[sites]] = np.add.reduceat(least, sites, axis=1)
+    return rows.reshape(-1, problem.sites) * problem.flyable(target)
+
+
+def work_bound(problem: Problem, lowest: int, highest: int) -> int:
+    """A bound from the least work that the sites need, found by bisection up to `highest`."""
+    least_driving = _least_driving(problem)
+    while lowest < highest:
+        target = (lowest + highest) // 2
+        if _overloads(problem, least_driving, target):
+            lowest = target + 1
+        else:
+            highest = target
+    return lowest
+
+
+def _least_driving(problem: Problem) -> np.ndarray:
+    """Shares of a tour's length, one per site, that add up to no more than the tour."""
+    times = problem.times
+    if not problem.network.symmetric:
+        return shortest_legs_in(times)
+    # Half of each of a site's two legs. They go to two different sites, or both to the depot.
+    near = np.take_along_axis(times, problem.network.neighbours[:, :2], axis=1)
+    return np.sort(np.hstack([near, times[:, :1], times[:, :1]]))[:, :2].mean(axis=1)
+
+
+def _overloads(problem: Problem, least_driving: np.ndarray, target: int) -> bool:
+    """Whether the target fails even if each site costs a truck just its least driving."""
+    flyable, limit = problem.flyable(target), problem.tour_limit(target)
+    drivable = problem.from_depot + problem.to_depot <= limit
+    if (~flyable & ~drivable).any():
+        return True
+    rows = work_rows(problem, target, _FEW_THRESHOLDS if not drivable.all() else 0)
+    if (rows @ ~drivable).max() > 1 + _ROUNDING:
+        return True
+    # Trucks and drones are each at most full, and so is any weighted mean of the two.
+    driving, share = least_driving / max(problem.trucks * limit, 1), np.linspace(0, 1, 21)[:, None]
+    by_truck = np.where(drivable, share * driving, np.inf)
+    by_drone = np.where(flyable, (1 - share) * rows[0], np.inf)
+    return bool(np.minimum(by_truck, by_drone).sum(axis=1).max() > 1 + _ROUNDING)
+
+
+def shares(sizes: Ints, capacity: int, most_thresholds: int) -> Iterator[np.ndarray]:
+    """f(size) / f(capacity) for a family of dual feasible functions, the identity first."""
+    yield sizes / capacity
+    # The interesting thresholds are the sizes that occur.
+    thresholds = np.unique(sizes[sizes > 1])
+    if len(thresholds) > most_thresholds:
+        thresholds = thresholds[np.linspace(0, len(thresholds) - 1, most_thresholds).astype(int)]
+    if most_thresholds:
+        yield (2 * sizes > capacity) * 1.0
+    for unit in thresholds[2 * thresholds <= capacity].tolist():
+        # Whole units only: the rounded-down sizes add up to at most the rounded-down capacity.
+        # A size above half leaves room for just the units beside it, and takes all the rest.
+        units = capacity // unit
+        rounded = np.where(2 * sizes > capacity, units - (capacity - sizes) // unit, sizes // unit)
+        yield np.where(2 * sizes == capacity, 0.5, rounded / units)
+        # Sizes under the threshold count 0, so one that leaves room only for those counts in full.
+        yield np.where(sizes > capacity - unit, 1.0, np.where(sizes < unit, 0.0, sizes / capacity))
+    for parts in range(2, min(most_thresholds // 2, 12)):
+        # Fekete and Schepers: round down to (parts + 1)ths, and count each as 1 / parts.
+        whole, rest = np.divmod(sizes * (parts + 1), capacity)
+        yield np.where(rest == 0, sizes / capacity, whole / parts)

@@ -1,0 +1,150 @@
+"""Whether a few missions can be packed by a target, by depth-first search over their orders.
+
+Take any schedule, and list its missions by their starts. Launching them in that order, each with
+the drones that are free first, starts none of them later. So trying every order misses no schedule.
+"""
+
+import math
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from pdsc.arrays import Ints
+from pdsc.solver.reduction.problem import Problem
+from pdsc_heuristics.drones import copy, launch
+from pdsc_heuristics.jit import Record, helper, kernel, record, wide
+
+_MEMORY_CELLS = 2**20
+SEARCHING, PACKED, IMPOSSIBLE = range(3)
+
+
+class Orders(NamedTuple):
+    """Jobs with the same formations are one kind. A move is a formation of a kind."""
+
+    kind: Ints
+    size: Ints
+    time: Ints
+    left: Ints  # per kind
+    least_work: Ints
+    least_time: Ints
+    digit: Ints  # the kind's place value in a number that spells out `left`
+    free: Ints  # per depth
+    move: Ints  # per depth, the move being tried
+    failed: Ints  # states known to lead nowhere: the free times, and the number for `left`
+    run: Record
+
+
+class OrderSearch:
+    """For sites whose jobs all have a formation that is back by the target."""
+
+    def __init__(self, problem: Problem, sites: Ints, target: int) -> None:
+        formations, drones = problem.formations, problem.drones
+        options = defaultdict(list)
+        for mission in np.flatnonzero(
+            np.isin(formations.site, sites) & (formations.time <= target)
+        ):
+            options[formations.job[mission]].append(mission)
+        by_kind = defaultdict(list)
+        for missions in options.values():
+            shapes = zip(
+                formations.size[missions].tolist(), formations.time[missions].tolist(), strict=True
+            )
+            by_kind[tuple(shapes)].append(missions)
+        kinds = sorted(by_kind, key=lambda shapes: -min(size * time for size, time in shapes))
+        self._jobs = [by_kind[shapes] for shapes in kinds]
+        counts = [len(jobs) for jobs in self._jobs]
+        self.can_search = math.prod(count + 1 for count in counts) < 2**62
+        self.verdict = SEARCHING
+        moves = [(kind, *shape) for kind, shapes in enumerate(kinds) for shape in shapes]
+        kind, size, time = np.array(moves, np.int64).reshape(-1, 3).T.copy()
+        run = record(target=np.int64, depth=np.int64, number=np.int64)
+        digits = np.cumprod([1, *(count + 1 for count in counts)] if self.can_search else [1])
+        run.target, run.number = target - target % formations.step(target), digits[-1]
+        self._orders = Orders(
+            kind,
+            size,
+            time,
+            np.array(counts, np.int64),
+            np.array([min(k * t for k, t in shapes) for shapes in kinds], np.int64),
+            np.array([min(t for _, t in shapes) for shapes in kinds], np.int64),
+            digits,
+            np.zeros((len(options) + 1, drones), np.int64),
+            np.full(len(options) + 1, -1),
+            np.zeros((_MEMORY_CELLS // (drones + 1), drones + 1), np.int64),
+            run,
+        )
+
+    def advance(self, steps: int) -> None:
+        if self.can_search and self.verdict == SEARCHING:
+            self.verdict = search_orders(self._orders, steps)
+
+    @property
+    def missions(self) -> Ints:
+        """The order that was found."""
+        kinds, unused = self._orders.kind, [iter(jobs) for jobs in self._jobs]
+        first_move = np.searchsorted(kinds, kinds)
+        moves = self._orders.move[:-1]
+        return np.array([next(unused[kinds[m]])[m - first_move[m]] for m in moves], np.int64)
+
+
+@helper
+def memory_row(orders: Orders, free: Ints) -> int:
+    code = np.uint64(orders.run.number)
+    for time in free:
+        code = (code ^ np.uint64(time)) * np.uint64(0x9E3779B97F4A7C15)
+    return wide(code >> np.uint64(20)) % len(orders.failed)
+
+
+@helper
+def is_hopeless(orders: Orders, free: Ints) -> bool:
+    """Whether the work that is left exceeds the time that can still be used, or failed before."""
+    work, shortest = 0, orders.run.target
+    for kind in range(len(orders.left)):
+        if orders.left[kind]:
+            work += orders.left[kind] * orders.least_work[kind]
+            shortest = min(shortest, orders.least_time[kind])
+    for time in free:
+        if time + shortest <= orders.run.target:
+            work -= orders.run.target - time
+    if work > 0:
+        return True
+    known = orders.failed[memory_row(orders, free)]
+    same = known[len(free)] == orders.run.number
+    for drone in range(len(free)):
+        same &= known[drone] == free[drone]
+    return same
+
+
+@helper
+def take(orders: Orders, move: int, count: int) -> None:
+    orders.left[orders.kind[move]] -= count
+    orders.run.number -= count * orders.digit[orders.kind[move]]
+    orders.run.depth += count
+
+
+@kernel
+def search_orders(orders: Orders, steps: int) -> int:
+    run, drones = orders.run, orders.free.shape[1]
+    for _ in range(steps):
+        if run.depth == len(orders.move) - 1:
+            return PACKED
+        free = orders.free[run.depth]
+        move = orders.move[run.depth] = orders.move[run.depth] + 1
+        if move == len(orders.kind):
+            if run.depth == 0:
+                return IMPOSSIBLE
+            known = orders.failed[memory_row(orders, free)]
+            copy(free, known, drones)
+            known[drones], orders.move[run.depth] = run.number, -1
+            take(orders, orders.move[run.depth - 1], -1)
+            continue
+        start = free[orders.size[move] - 1]
+        if orders.left[orders.kind[move]] and start + orders.time[move] <= run.target:
+            after = orders.free[run.depth + 1]
+            copy(free, after, drones)
+            launch(after, orders.size[move], orders.time[move])
+            take(orders, move, 1)
+            if is_hopeless(orders, after):
+                take(orders, move, -1)
+    return SEARCHING

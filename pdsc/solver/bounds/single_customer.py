@@ -1,0 +1,19 @@
+"""No plan ends before its slowest site could be served on its own."""
+
+import numpy as np
+
+from pdsc.solver.reduction.problem import Problem
+from pdsc_heuristics.data import NEVER
+
+
+def single_customer_bound(problem: Problem) -> int:
+    """A tour through a site is a path there and a path back, so shortest paths bound it."""
+    driving = problem.from_depot + problem.to_depot
+    driving += -driving % problem.network.tour_step
+    formations = problem.formations
+    quickest = np.full(len(formations.first_of_job) - 1, NEVER)
+    np.minimum.at(quickest, formations.job, formations.time)
+    flying = np.zeros(problem.sites, np.int64)
+    owner = np.repeat(np.arange(problem.sites), np.diff(formations.first_job))
+    np.maximum.at(flying, owner, quickest)
+    return int(np.minimum(driving, flying).max())

@@ -1,0 +1,116 @@
+"""The one place where the engines meet: the best plan, the best bound and the deadline."""
+
+import math
+import threading
+from collections import Counter
+from typing import NamedTuple
+
+from pdsc.errors import InternalError
+from pdsc.plan import Plan, plain
+from pdsc.solver.clock import Clock
+from pdsc.solver.reduction.problem import Reduction
+from pdsc.solver.reduction.scale import OPTIMALITY_GAP
+from pdsc_heuristics.data import Draft
+
+
+class Standing(NamedTuple):
+    plan: Plan | None = None
+    makespan: float = math.inf
+    bound: float = 0
+    optimal: bool = False
+    found_by: str | None = None
+    proved_by: str | None = None
+    history: tuple[tuple[float, float, float], ...] = ()  # seconds, makespan, bound
+
+
+class Incumbent:
+    """Safe to share between threads. `standing` is replaced whole, so it can be read unlocked."""
+
+    def __init__(self, clock: Clock) -> None:
+        self.clock = clock
+        self.standing = Standing()
+        self.allowed_gap = 0.0  # until the times are known not to be whole numbers
+        self.iterations: dict[int, int] = {}  # of each search
+        self.handed_over: float | None = None  # the makespan with which an exact model began
+        self._rank = 0
+        self._improvements: Counter[int] = Counter()
+        self._lock = threading.Lock()
+
+    @property
+    def finished(self) -> bool:
+        return self.standing.optimal or not self.clock.time_left()
+
+    def improvements_here(self) -> int:
+        """How often the calling thread has narrowed the gap."""
+        return self._improvements[threading.get_ident()]
+
+    def offer(self, plan: Plan, found_by: str, rank: int = 0) -> None:
+        """Keep a better plan. Of equal ones the lowest rank wins, whichever came first."""
+        with self._lock:
+            if (plan.makespan, rank) < (self.standing.makespan, self._rank):
+                self._rank = rank
+                self._update(
+                    self.standing._replace(plan=plan, makespan=plan.makespan, found_by=found_by)
+                )
+
+    def raise_bound(self, bound: float, proved_by: str) -> None:
+        with self._lock:
+            if bound > self.standing.bound:
+                self._update(self.standing._replace(bound=plain(bound), proved_by=proved_by))
+
+    def _update(self, new: Standing) -> None:
+        if new.bound > new.makespan:
+            raise InternalError(
+                f"the {new.proved_by} claims a bound of {new.bound}, "
+                f"but the {new.found_by} has a plan of {new.makespan}"
+            )
+        self._improvements[threading.get_ident()] += 1
+        moment = round(self.clock.seconds, 3), new.makespan, new.bound
+        self.standing = new._replace(
+            optimal=new.bound >= new.makespan * (1 - self.allowed_gap),
+            history=(*new.history, moment) if new.plan else (),
+        )
+
+
+class Context:
+    """An engine's view of the incumbent: in ticks and drafts, and with no word of the instance."""
+
+    def __init__(self, reduction: Reduction, incumbent: Incumbent) -> None:
+        self.problem, self.incumbent = reduction.problem, incumbent
+        self._reduction, self._scale = reduction, reduction.scale
+        self._converted: tuple[Plan, Draft] | None = None
+        incumbent.allowed_gap = 0.0 if self._scale.whole else OPTIMALITY_GAP
+
+    @property
+    def target(self) -> int:
+        """What a better plan must meet. Refuting it proves the best plan optimal."""
+        return self._scale.target(self.incumbent.standing.makespan)
+
+    @property
+    def bound(self) -> int:
+        """Every target below this is refuted."""
+        return self._scale.bound_ticks(self.incumbent.standing.bound)
+
+    @property
+    def horizon(self) -> int:
+        """No optimal plan takes longer."""
+        return self._scale.horizon_ticks
+
+    @property
+    def has_plan(self) -> bool:
+        return self.incumbent.standing.plan is not None
+
+    @property
+    def draft(self) -> Draft:
+        plan, converted = self.incumbent.standing.plan, self._converted
+        assert plan
+        if not converted or converted[0] is not plan:
+            converted = self._converted = plan, self._reduction.to_draft(plan)
+        return converted[1]
+
+    def offer(self, draft: Draft, found_by: str, rank: int = 0) -> None:
+        self.incumbent.offer(self._reduction.to_plan(draft), found_by, rank)
+
+    def prove(self, bound: int, proved_by: str) -> None:
+        """Record that no plan takes fewer ticks than `bound`."""
+        self.incumbent.raise_bound(self._scale.bound(bound), proved_by)

@@ -1,0 +1,129 @@
+"""The drones' part of a model: the paper's flow, or one cumulative resource."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from pdsc.arrays import Ints
+from pdsc.solver.models.builder import Builder, CpBuilder, Expression
+from pdsc.solver.models.start import Start
+from pdsc.solver.reduction.problem import Problem
+
+Reader = Callable[[Any], float]
+
+
+class DroneChoices:
+    """Which formation, if any, flies each job: the paper's z."""
+
+    def __init__(self, builder: Builder, problem: Problem, start: Start, missions: Ints) -> None:
+        self._builder, self._problem = builder, problem
+        self._formations = problem.formations
+        self.chosen = {m: builder.boolean(m in start.starts) for m in missions.tolist()}
+        self.of_job: dict[int, list[int]] = defaultdict(list)
+        for mission in self.chosen:
+            self.of_job[int(self._formations.job[mission])].append(mission)
+
+    def flights(self, job: int) -> Expression:
+        """1 if the job is flown, else 0."""
+        return self._builder.total(self.chosen[mission] for mission in self.of_job.get(job, []))
+
+    def limit_work(self, makespan: Expression) -> None:
+        """The paper's valid inequality: all time in the air fits in m times the makespan."""
+        work = (self._formations.size * self._formations.time)[list(self.chosen)]
+        if len(work):
+            flying = self._builder.duration(work, self.chosen.values())
+            self._builder.require(flying <= self._problem.drones * makespan)
+
+    def _in_order(self, read: Reader, start_of: Callable[[int], float]) -> Ints:
+        """The chosen missions by their starts. Those of no length go first, which costs nothing.
+
+        That also mends solutions in which such missions have no real drones: a flow can run in a
+        cycle through them, and a cumulative resource ignores them.
+        """
+        flown = [mission for mission, chosen in self.chosen.items() if read(chosen) > 0.5]
+        flown.sort(key=lambda mission: (self._formations.time[mission] > 0, start_of(mission)))
+        return np.array(flown, np.int64)
+
+
+class DroneFlow(DroneChoices):
+    """Each drone is a unit of flow through its customers, for a problem with one job per site."""
+
+    def __init__(
+        self,
+        builder: Builder,
+        problem: Problem,
+        start: Start,
+        horizon: int,
+        makespan: Expression,
+        tight: bool = False,
+    ) -> None:
+        super().__init__(builder, problem, start, np.arange(len(problem.formations.size)))
+        formations, drones = problem.formations, problem.drones
+        options = {int(formations.site[missions[0]]): missions for missions in self.of_job.values()}
+        # T: when a customer's mission is over. Under CP2, a truck's arrival uses the same variable.
+        hints = start.arrivals | start.ends
+        self.finish = {site: builder.time(horizon, hints.get(site, 0)) for site in options}
+        entering, leaving = defaultdict(list), defaultdict(list)
+
+        for site in [0, *options]:
+            builder.check_time()
+            missions = options.get(site, [])
+            choices = [self.chosen[mission] for mission in missions]
+            flight = builder.duration(formations.time[missions], choices)
+            for earlier in (other for other in [0, *options] if other != site):
+                count = start.flows[earlier, site]
+                flow, follows = builder.amount(drones, count), builder.boolean(count > 0)
+                entering[site].append(flow)
+                leaving[earlier].append(flow)
+                builder.require(flow <= drones * follows)  # flow switches its arc on
+                if tight:
+                    builder.require(follows <= flow)  # and only flow does
+                if site:  # a mission waits for every mission that sends it a drone
+                    builder.require_order(
+                        follows, self.finish.get(earlier, 0) + flight, self.finish[site]
+                    )
+            if site:
+                sizes = formations.size[missions].tolist()
+                crew = builder.total(
+                    size * choice for size, choice in zip(sizes, choices, strict=True)
+                )
+                builder.require(builder.total(entering[site]) == crew)  # the formation arrives
+                builder.require(self.finish[site] <= makespan)
+
+        if options:
+            builder.require(builder.total(leaving[0]) <= drones)  # the fleet is finite
+        for site in entering:  # every drone that arrives goes on
+            builder.require(builder.total(entering[site]) == builder.total(leaving[site]))
+
+    def missions(self, read: Reader, tick: float = 1.0) -> Ints:
+        site, time = self._formations.site, self._formations.time
+        return self._in_order(read, lambda m: read(self.finish[int(site[m])]) / tick - time[m])
+
+
+class CumulativeDrones(DroneChoices):
+    """Identical drones can fly a schedule exactly when at most m are away at any moment."""
+
+    def __init__(
+        self, builder: CpBuilder, problem: Problem, start: Start, horizon: int, makespan: Expression
+    ) -> None:
+        formations = problem.formations
+        super().__init__(builder, problem, start, np.flatnonzero(formations.time <= horizon))
+        self._starts, intervals = {}, {}
+        for missions in self.of_job.values():
+            hint = max(start.starts.get(mission, 0) for mission in missions)
+            begins = builder.time(horizon, hint)
+            for mission in missions:
+                self._starts[mission] = begins
+                intervals[mission] = builder.model.new_optional_fixed_size_interval_var(
+                    begins, int(formations.time[mission]), self.chosen[mission], ""
+                )
+            flight = builder.duration(formations.time[missions], map(self.chosen.get, missions))
+            builder.require(begins + flight <= makespan)
+        sizes = formations.size[list(intervals)].tolist()
+        builder.model.add_cumulative(list(intervals.values()), sizes, problem.drones)
+        self.limit_work(makespan)
+
+    def missions(self, read: Reader) -> Ints:
+        return self._in_order(read, lambda mission: read(self._starts[mission]))

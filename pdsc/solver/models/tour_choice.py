@@ -1,0 +1,38 @@
+"""An integer solve over known tours: the few that leave the drones least to do."""
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from pdsc.arrays import Ints
+from pdsc.solver.bounds.relaxation import Relaxation
+from pdsc.solver.incumbent import Context
+from pdsc.solver.models.cpsat import Effort, run_cpsat
+
+_MOST_TOURS = 1500
+_FULL_LOAD = 100_000
+
+
+def choose_tours(context: Context, relaxation: Relaxation, seconds: float) -> list[Ints] | None:
+    """Tours, with no site twice, such that the drones may have time for all the other sites."""
+    problem, model = context.problem, cp_model.CpModel()
+    distinct = {frozenset(tour.tolist()): tour for tour in relaxation.known_tours()[-_MOST_TOURS:]}
+    taken = {sites: model.new_bool_var("") for sites in distinct}
+    flown = [model.new_int_var(0, int(can), "") for can in relaxation.flyable]
+    model.add(sum(taken.values()) <= problem.trucks)
+    for site in range(1, problem.sites):
+        model.add(flown[site] + sum(take for sites, take in taken.items() if site in sites) >= 1)
+    work = cp_model.LinearExpr.weighted_sum(
+        flown, (relaxation.site_work * _FULL_LOAD).astype(int).tolist()
+    )
+    model.add(work <= _FULL_LOAD)
+    model.minimize(work)
+
+    values = run_cpsat(model, context.incumbent, Effort(seconds)).values
+    if not values:
+        return None
+    tours, served = [], set[int]()
+    for sites in (sites for sites, take in taken.items() if values(take)):
+        stops = [site for site in dict.fromkeys(distinct[sites].tolist()) if site not in served]
+        tours.append(np.array(stops, np.int64))
+        served |= sites
+    return tours

@@ -1,0 +1,44 @@
+"""How to solve."""
+
+import os
+from dataclasses import dataclass
+
+from pdsc import coerce
+from pdsc.errors import InputError
+
+PAPER_MODELS = ("cp1", "cp2", "cp3", "milp")
+MODELS = ("auto", "none", "cumulative", *PAPER_MODELS)
+MOST_WORKERS = 256
+
+
+def usable_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, MOST_WORKERS)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    model: str
+    warm_start: str  # "rnr", "none" or "plan"
+    valid_inequality: bool
+    time_limit: float
+    iterations: int | None
+    workers: int
+    seed: int
+
+    def __post_init__(self) -> None:
+        if self.model not in MODELS:
+            raise InputError(
+                f"the model must be one of {', '.join(MODELS)}, not {coerce.shown(self.model)}"
+            )
+        if self.model == "none" == self.warm_start:
+            raise InputError("with no model and no warm start there is nothing to run")
+        checked = {
+            "time_limit": coerce.real_number(self.time_limit, "the time limit", 0, 1e9),
+            "workers": coerce.whole_number(self.workers, "workers", 1, MOST_WORKERS),
+            "seed": coerce.whole_number(self.seed, "the seed", 0, 2**63 - 1),
+        }
+        if self.iterations is not None:
+            checked["iterations"] = coerce.whole_number(self.iterations, "iterations", 1, 10**15)
+        for name, value in checked.items():  # as plain numbers, which JSON can hold
+            object.__setattr__(self, name, value)

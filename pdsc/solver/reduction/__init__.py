@@ -1,0 +1,1 @@
+"""From an instance to an integer problem, and back."""

@@ -1,0 +1,76 @@
+"""The one way from the incumbent to a result, which leads through the verifier."""
+
+import dataclasses
+import functools
+import time
+from collections.abc import Callable
+from importlib import metadata
+
+from pdsc.errors import InternalError
+from pdsc.instance import Instance
+from pdsc.result import Result
+from pdsc.solver.incumbent import Incumbent, Standing
+from pdsc.solver.options import Options
+from pdsc.verification import verify
+from pdsc.version import __version__
+
+_HEARTBEAT_SECONDS = 1.0
+_MOST_HISTORY = 300
+
+
+class Reporter:
+    def __init__(
+        self,
+        instance: Instance,
+        options: Options,
+        incumbent: Incumbent,
+        listener: Callable[[Result], None] | None,
+    ) -> None:
+        self._instance, self._options, self._incumbent = instance, options, incumbent
+        self._listener = listener
+        self._verified: Standing | None = None
+        self._next_news = self._next_heartbeat = 0.0
+
+    def result(self) -> Result | None:
+        standing = self._incumbent.standing
+        if not standing.plan:
+            return None
+        history = standing.history
+        run = {
+            "options": dataclasses.asdict(self._options),
+            "versions": _versions(),
+            "seconds": round(self._incumbent.clock.seconds, 3),
+            "iterations": sum(self._incumbent.iterations.values()),
+            "handed_over": self._incumbent.handed_over,
+            "found_by": standing.found_by,
+            "proved_by": standing.proved_by,
+            "history": [
+                list(moment)
+                for moment in (*history[: -1 : len(history) // _MOST_HISTORY + 1], history[-1])
+            ],
+        }
+        status = "optimal" if standing.optimal else "feasible"
+        result = Result(self._instance, standing.plan, standing.bound, status, run)
+        if standing is not self._verified and (violations := verify(self._instance, result)):
+            raise InternalError(f"the {standing.found_by} made an invalid plan: {violations[0]}")
+        self._verified = standing
+        return result
+
+    def report(self) -> None:
+        first, news = self._verified is None, self._incumbent.standing is not self._verified
+        began = time.monotonic()
+        due = began >= (self._next_news if news else self._next_heartbeat)
+        if due and (self._listener or first) and (result := self.result()):
+            if self._listener:
+                self._listener(result)
+            # Checking and saving a large plan is slow, and must not take the engines' time.
+            now = time.monotonic()
+            self._next_news = now + (0.0 if first else min(20 * (now - began), 2.0))
+            self._next_heartbeat = now + _HEARTBEAT_SECONDS
+
+
+@functools.cache
+def _versions() -> dict[str, str]:
+    return {"pdsc": __version__} | {
+        name: metadata.version(name) for name in ("ortools", "numba", "numpy")
+    }

@@ -1,0 +1,137 @@
+"""Each bound on its own: against exhaustive search, and against the cumulative model."""
+
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import pdsc
+from pdsc.solver.bounds.drone_work import shares, work_bound, work_rows
+from pdsc.solver.bounds.mission_orders import IMPOSSIBLE, PACKED, OrderSearch
+from pdsc.solver.bounds.route_lp import RouteRelaxation
+from pdsc.solver.bounds.routing import RoutingRelaxation
+from pdsc.solver.bounds.single_customer import single_customer_bound
+from pdsc.solver.engines import proof
+from pdsc.solver.models.cpsat import Effort, run_cpsat
+from pdsc.solver.models.mission_starts import StartsModel
+from pdsc_heuristics.data import Draft
+from tests.support.exhaustive import drone_finishes, optimum
+from tests.support.strategies import context_for, examples, finish, instances
+
+RELAXATIONS = [RoutingRelaxation, RouteRelaxation]
+BOUNDS = {
+    "single customer": lambda context: context.prove(single_customer_bound(context.problem), "it"),
+    "work": lambda context: context.prove(work_bound(context.problem, 0, context.horizon), "it"),
+    "routing": lambda context: finish(proof.climb(context, RoutingRelaxation)),
+    "route LP": lambda context: finish(proof.climb(context, RouteRelaxation)),
+}
+
+
+def bound_by(name, instance):
+    context = context_for(instance)
+    if instance.customers and context.problem.sites > 1:
+        BOUNDS[name](context)
+    return context.incumbent.standing.bound
+
+
+def tree_alone(instance, kind):
+    context = context_for(instance)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(proof, "strongest_relaxation", lambda problem: kind)
+        finish(proof.branch_and_bound(context, seed=0))
+    return context.incumbent.standing
+
+
+@pytest.mark.parametrize("name", BOUNDS)
+@given(instances())
+def test_no_bound_is_above_the_optimum(name, instance):
+    assert bound_by(name, instance) <= optimum(instance) * (1 + 1e-12)
+
+
+@pytest.mark.parametrize("kind", RELAXATIONS)
+@given(instances())
+def test_the_tree_alone_finds_and_proves_the_optimum(kind, instance):
+    standing, best = tree_alone(instance, kind), optimum(instance)
+    assert standing.optimal and pdsc.verify(instance, standing.plan) == []
+    assert standing.bound <= best * (1 + 1e-12)
+    assert standing.makespan == pytest.approx(best, rel=1e-5)
+
+
+@examples(0.2)
+@given(instances(fewest=10, most=15, most_drones=4))
+def test_bounds_and_tree_agree_with_the_cumulative_model(instance):
+    reference = pdsc.solve(instance, model="cumulative", iterations=3000, time_limit=2)
+    for name in BOUNDS:
+        assert bound_by(name, instance) <= reference.makespan
+    ours = pdsc.solve(instance, warm_start="none", workers=1, time_limit=2)
+    assert ours.lower_bound <= reference.makespan and reference.lower_bound <= ours.makespan
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"), [("single customer", 20), ("work", 20), ("routing", 26), ("route LP", 40)]
+)
+def test_each_bound_has_its_strength(name, expected):
+    # Three customers lie 10 from the depot and 20 from each other: one of two trucks takes two.
+    times = [[0, 10, 10, 10], [10, 0, 20, 20], [10, 20, 0, 20], [10, 20, 20, 0]]
+    found = bound_by(name, pdsc.Instance(truck_times=times, trucks=2))
+    assert found == -(-expected // 20) * 20  # tours come in steps of 20
+
+
+def test_the_work_bound_sees_that_pairs_leave_a_third_drone_idle():
+    far = 1000 * (1 - np.eye(5))
+    instance = pdsc.Instance(truck_times=far, drones=3, drone_times=[[None, 7]] * 4)
+    assert bound_by("work", instance) == 28  # plain work gives only 4 * 14 / 3
+
+
+@given(st.integers(1, 60), st.data())
+def test_every_share_is_dual_feasible(capacity, data):
+    cuts = sorted(data.draw(st.lists(st.integers(0, capacity), max_size=8)))
+    fitting = np.diff([0, *cuts, capacity])
+    for share in shares(np.append(fitting, np.arange(capacity + 1)), capacity, 24):
+        assert share[: len(fitting)].sum() <= 1 + 1e-12
+
+
+def packable_sets(instance):
+    """An unreduced problem in which a tick is one unit, and when each set of sites can be done."""
+    times = 1000 * (1 - np.eye(instance.customers + 1))
+    times[0, 1] = 1001
+    instance = instance.replace(truck_times=times, service_times=None)
+    finishes = {
+        tuple(sorted(s)): int(t) for s, t in drone_finishes(instance).items() if s and t < np.inf
+    }
+    return context_for(instance, reduced=False), finishes
+
+
+@given(instances(fewest=1, whole=True, most_drones=4))
+def test_work_rows_allow_every_set_that_can_be_flown(instance):
+    context, finishes = packable_sets(instance)
+    for sites, earliest in finishes.items():
+        assert work_rows(context.problem, earliest)[:, list(sites)].sum(axis=1).max() <= 1 + 1e-12
+
+
+@pytest.mark.parametrize("by_intervals", [False, True])
+@examples(0.3)
+@given(instances(fewest=2, whole=True, most_drones=4))
+def test_exact_packing_draws_the_line_where_exhaustive_search_does(by_intervals, instance):
+    context, finishes = packable_sets(instance.replace(drone_times=instance.drone_times + 1))
+    problem = context.problem
+    for (sites, earliest), slack in itertools.product(list(finishes.items())[-3:], (0, -1)):
+        sites, target = np.array(sites), earliest + slack
+        if not problem.flyable(target)[sites].all():
+            continue
+        packer = OrderSearch(problem, sites, target)
+        packer.advance(10**8)
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(
+                "pdsc.solver.models.mission_starts._MOST_STARTS", 0 if by_intervals else 10**6
+            )
+            model = StartsModel(problem, sites, target)
+        outcome = run_cpsat(model.model, context.incumbent, Effort())
+        assert (packer.verdict, outcome.infeasible) == (
+            (IMPOSSIBLE, True) if slack else (PACKED, False)
+        )
+        for missions in () if slack else (packer.missions, model.missions(outcome.values)):
+            assert sorted(problem.formations.site[missions]) == sorted(sites)
+            assert problem.makespan(Draft([], missions)) <= target

@@ -1,0 +1,238 @@
+"""Every engine against exhaustive search, and what `solve` promises."""
+
+import subprocess
+import sys
+import threading
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import pdsc
+from pdsc.solver.engines import proof
+from pdsc.solver.incumbent import Context
+from pdsc_heuristics.data import Draft
+from tests.support import plain_checker
+from tests.support.data import DATA, needs_data
+from tests.support.exhaustive import optimum
+from tests.support.strategies import examples, instances
+
+EXACT = ["auto", "cumulative", "cp1", "cp2", "cp3", "milp"]
+
+
+def assert_sound(instance, result, best):
+    assert pdsc.verify(instance, result) == []
+    assert plain_checker.is_valid(instance, result.plan.to_document())
+    assert result.lower_bound <= best * (1 + 1e-12)
+    assert result.makespan >= best * (1 - 1e-12)
+
+
+@pytest.mark.parametrize("warm_start", ["rnr", "none"])
+@pytest.mark.parametrize("model", EXACT)
+@examples(0.5)
+@given(data=st.data())
+def test_every_model_finds_and_proves_the_optimum(model, warm_start, data):
+    instance = data.draw(
+        instances(most=4 if model == "milp" else 5, most_trucks=1 if model == "cp1" else 3)
+    )
+    # One iteration leaves the proof, and most of the finding, to the model.
+    result = pdsc.solve(
+        instance,
+        model=model,
+        warm_start=warm_start,
+        iterations=1,
+        workers=1,
+        valid_inequality=data.draw(st.booleans()),
+    )
+    best = optimum(instance)
+    assert_sound(instance, result, best)
+    assert result.status == "optimal"
+    assert result.makespan == pytest.approx(best, rel=1e-5)
+
+
+@given(instances(), st.integers(1, 3))
+def test_the_search_is_never_below_the_optimum(instance, workers):
+    result = pdsc.solve(instance, model="none", iterations=300, workers=workers)
+    assert_sound(instance, result, optimum(instance))
+
+
+@examples(0.4)
+@given(instances(most=7), st.randoms(use_true_random=False))
+def test_relabelling_customers_changes_nothing(instance, random):
+    order = [0, *random.sample(range(1, instance.customers + 1), instance.customers)]
+    shuffled = instance.replace(
+        truck_times=instance.truck_times[np.ix_(order, order)],
+        drone_times=instance.drone_times[np.array(order[1:], int) - 1],
+        service_times=None if instance.service_times is None else instance.service_times[order],
+    )
+    assert pdsc.solve(shuffled).makespan == pytest.approx(pdsc.solve(instance).makespan, rel=1e-5)
+
+
+@examples(0.4)
+@given(instances(most=7), st.sampled_from([1e-7, 1 / 60, np.pi, 60, 1e6]))
+def test_scaling_all_times_scales_the_optimum(instance, factor):
+    scaled = instance.replace(
+        truck_times=instance.truck_times * factor,
+        drone_times=instance.drone_times * factor,
+        service_times=None if instance.service_times is None else instance.service_times * factor,
+    )
+    result = pdsc.solve(scaled)
+    assert result.status == "optimal"
+    assert result.makespan == pytest.approx(factor * pdsc.solve(instance).makespan, rel=1e-5)
+
+
+@examples(0.4)
+@given(instances(most=7))
+def test_one_more_vehicle_never_hurts(instance):
+    makespan = pdsc.solve(instance).makespan * (1 + 1e-5)
+    assert pdsc.solve(instance.replace(trucks=instance.trucks + 1)).makespan <= makespan
+    assert pdsc.solve(instance.replace(drones=instance.drones + 1)).makespan <= makespan
+
+
+def test_the_result_tells_its_story(three):
+    result = pdsc.solve(three)
+    assert (result.makespan, result.lower_bound, result.gap, result.status) == (
+        13,
+        13,
+        0,
+        "optimal",
+    )
+    assert result.plan.missions == (pdsc.Mission(3, (0, 1), 0, 11),)
+    assert result.run["found_by"] and result.run["proved_by"]
+    assert result.run["history"][-1][1:] == [13, 13]
+
+
+def test_a_shortcut_is_used_twice_although_its_two_customers_share_a_place():
+    # Customers 1 and 2 are one place, and the only quick way both to customer 3 and back.
+    times = [[0, 1, 1, 50], [1, 0, 0, 1], [1, 0, 0, 1], [50, 1, 1, 0]]
+    assert pdsc.solve(pdsc.Instance(truck_times=times)).makespan == 4
+
+
+def test_a_cold_model_has_room_for_a_plan_at_the_horizon_on_the_finest_scale():
+    # Legs of no time give no hint of the makespan, so ticks are tiny, and rounding shows.
+    times = [[0, 14, 14, 4], [14, 0, 0, 0], [14, 0, 0, 0], [4, 0, 0, 0]]
+    instance = pdsc.Instance(
+        truck_times=times, drones=1, drone_times=[[22.76891204], [23.90265156], [np.pi]]
+    )
+    assert pdsc.solve(instance, model="cumulative", warm_start="none").makespan == 18
+
+
+def test_large_whole_times_are_proven_exactly():
+    times = 10**8 + np.random.default_rng(1).integers(0, 9, (6, 6))
+    instance = pdsc.Instance(truck_times=times, trucks=2)
+    result = pdsc.solve(instance)
+    assert result.makespan == result.lower_bound == optimum(instance)
+
+
+def test_seed_iterations_and_workers_fix_the_plan():
+    instance = pdsc.generate(120, trucks=2, seed=3)
+    plans = [
+        pdsc.solve(instance, model="none", iterations=6000, workers=3, seed=s).plan
+        for s in (1, 1, 1, 2)
+    ]
+    assert plans[0] == plans[1] == plans[2] != plans[3]
+
+
+@pytest.mark.parametrize("model", ["none", "auto", "cumulative", "cp2", "cp3", "milp"])
+def test_a_result_is_never_worse_than_its_warm_start(model, folder):
+    instance = pdsc.generate(40, trucks=2, seed=1)
+    start = pdsc.solve(instance, model="none", iterations=3000)
+    start.write("start.json")
+    assert (
+        pdsc.solve(instance, model=model, warm_start="start.json", time_limit=0.2).makespan
+        <= start.makespan
+    )
+
+
+def test_an_invalid_warm_start_is_refused(three):
+    with pytest.raises(pdsc.InputError, match="customer 3 is not served"):
+        pdsc.solve(three, warm_start=pdsc.Plan(((0, 1, 2, 0),), (), 13))
+
+
+def test_no_time_still_gives_a_plan_unless_the_start_is_cold(three):
+    assert pdsc.verify(three, pdsc.solve(three, time_limit=0)) == []
+    with pytest.raises(pdsc.NoPlanError):
+        pdsc.solve(three, model="cp1", warm_start="none", time_limit=0)
+
+
+def test_stop_ends_a_run_that_has_no_other_end():
+    stop, seen = threading.Event(), []
+
+    def on_progress(result):
+        seen.append(result.makespan)
+        if result.run["iterations"]:
+            stop.set()
+
+    result = pdsc.solve(
+        pdsc.generate(400, seed=1), time_limit=1e6, on_progress=on_progress, stop=stop
+    )
+    assert result.status == "feasible"
+    assert seen == sorted(seen, reverse=True) and result.makespan < seen[0]
+
+
+def test_a_bound_above_a_plan_is_an_error_and_never_a_result(three, monkeypatch):
+    monkeypatch.setattr(proof, "single_customer_bound", lambda problem: 1000)
+    with pytest.raises(pdsc.InternalError, match="claims a bound"):
+        pdsc.solve(three)
+
+
+def test_an_invalid_plan_never_leaves_the_solver(three, monkeypatch):
+    def lose_everyone(context: Context):
+        context.offer(Draft([], np.zeros(0, np.int64)), "faulty engine")
+
+    monkeypatch.setattr(proof, "cheap_bounds", lose_everyone)
+    with pytest.raises(pdsc.InternalError, match="faulty engine made an invalid plan"):
+        pdsc.solve(three)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"model": "cp9"},
+        {"time_limit": -1},
+        {"time_limit": float("nan")},
+        {"workers": 0},
+        {"iterations": 0},
+        {"seed": -1},
+        {"model": "none", "warm_start": "none"},
+    ],
+)
+def test_unusable_options_are_refused(three, options):
+    with pytest.raises(pdsc.InputError):
+        pdsc.solve(three, **options)
+
+
+def test_the_library_is_silent_and_compiles_nothing_after_its_warm_up():
+    program = """
+import signal, pdsc
+from numba.core.dispatcher import Dispatcher
+import gc
+
+def compiled():
+    functions = [k for k in gc.get_objects() if isinstance(k, Dispatcher)]
+    kernels = [k for k in functions if k.targetoptions.get("nogil")]
+    return sum(len(k.signatures) for k in kernels if "verifier" not in k.__module__)
+
+handler = signal.getsignal(signal.SIGINT)
+pdsc.solve(pdsc.Instance(truck_times=[[0, 1], [1, 0]]))
+before = compiled()
+for trucks in (1, 2):
+    pdsc.solve(pdsc.generate(40, trucks=trucks, seed=5), time_limit=2)
+pdsc.solve(pdsc.generate(5), model="milp")
+assert compiled() == before > 0
+assert signal.getsignal(signal.SIGINT) is handler
+"""
+    run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (run.returncode, run.stdout, run.stderr) == (0, "", "")
+
+
+@needs_data
+@pytest.mark.parametrize(
+    ("name", "trucks", "best"),
+    [("15-r-e", 1, 92), ("26-r-c", 1, 103), ("126-r-c", 1, 152), ("200-r-e", 2, 132)],
+)
+@pytest.mark.parametrize("workers", [1, 4])
+def test_known_optima_are_proven(name, trucks, best, workers):
+    result = pdsc.solve(pdsc.read(DATA / "orlab" / f"{name}.txt", trucks=trucks), workers=workers)
+    assert (result.makespan, result.lower_bound) == (best, best)
