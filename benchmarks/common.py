@@ -13,9 +13,9 @@ from typing import Any
 import pdsc
 from benchmarks.suites import Entry
 from pdsc.batch.cases import Case, instance_json
-from pdsc.batch.executors import LocalExecutor
+from pdsc.batch.processes import LocalExecutor
 from pdsc.batch.study import Record, Study
-from pdsc.solver.options import usable_cores
+from pdsc.solver.cores import usable_cores
 
 RESULTS = Path(__file__).parent / "results"
 

@@ -9,7 +9,7 @@ from typing import Any
 from benchmarks import common
 from benchmarks.suites import Entry, orlab
 from pdsc.batch.study import Record
-from pdsc.solver.options import usable_cores
+from pdsc.solver.cores import usable_cores
 from pdsc.wording import number
 
 TABLE_SAMPLE = ("20-r-c/1", "20-r-c/2", "101-r-c/1", "101-r-c/3")

@@ -1,12 +1,15 @@
 """The largest input that pdsc accepts. docs/formats.md states the same figures."""
 
 MAX_CUSTOMERS = 12_000
-MAX_ROAD_CUSTOMERS = 2000  # a plan carries its matrix, and must stay within the limit on files
+MAX_ROAD_CUSTOMERS = 2000  # so that the matrix, at 20 bytes a time, fits in an instance's file
 MAX_TRUCKS = 256
 MAX_DRONES = 256
 MAX_TIME = 1e9  # of one leg or flight, so that sums of whole times stay exact as floats
 MAX_COORDINATE = 1e9
 MAX_FILE_BYTES = 128 * 2**20
+# A plan carries its instance, so it has this factor on the limits for files and JSON. A byte of
+# an instance becomes at most six: three for "1e9," or for a code page's letter, and names twice.
+PLAN_ROOM = 8
 MAX_NESTING = 32
 MAX_JSON_VALUES = 26_000_000  # a matrix for 5,000 customers
 MAX_LIST_BYTES = 32 * 2**20  # of a list of customers, unpacked

@@ -195,7 +195,10 @@ def test_the_commands_take_their_own_flags(command):
     "path", [*RELEASED.rglob("*-plan.json"), *RELEASED.glob("study/plans/*")], ids=lambda p: p.name
 )
 def test_a_released_plan_opens_whole(path):
-    assert pdsc.load(path).to_document() == json.loads(path.read_bytes())
+    opened, stored = pdsc.load(path).to_document(), json.loads(path.read_bytes())
+    for document in (opened, stored):  # missions that start together may come in any order
+        document["missions"].sort(key=lambda mission: mission["customer"])
+    assert opened == stored
 
 
 def test_a_released_instance_is_written_as_it_was(folder):

@@ -10,6 +10,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from pdsc_heuristics.cache import cached
+
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Record = Any  # one element of a structured array: a mutable struct, passed by pointer
@@ -38,10 +40,7 @@ def kernel(function: F) -> F:
     """Compile a function that Python calls. It runs without the GIL, and is cached if possible."""
     # Numba's cache misses edits to a helper in another file, so the name carries their digest.
     function.__qualname__ += "_" + _digest(Path(function.__code__.co_filename).parent)
-    try:
-        return numba.njit(function, nogil=True, cache=True, **_OPTIONS)
-    except RuntimeError:  # no cache folder is writable
-        return numba.njit(function, nogil=True, **_OPTIONS)
+    return cached(numba.njit(function, nogil=True, **_OPTIONS))
 
 
 def record(**fields: type) -> Record:

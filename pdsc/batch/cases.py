@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -57,12 +58,12 @@ def instance_json(instance: Instance) -> str:
     return dump_json(instance_to_document(instance) | {"trucks": 1, "drones": 0})
 
 
-def run_case(case: Case) -> Outcome:
+def run_case(case: Case, stop: threading.Event | None = None) -> Outcome:
     """Runs on a worker. A failure is an outcome too, so that it costs only its own case."""
     from pdsc.solver import solve
 
     try:
-        return Outcome(solve(case.instance(), **case.options).to_json())
+        return Outcome(solve(case.instance(), **case.options, stop=stop).to_json())
     except NoPlanError as error:
         return Outcome(error=str(error), lower_bound=error.lower_bound)
     except InputError as error:

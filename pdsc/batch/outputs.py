@@ -65,17 +65,20 @@ class Outputs:
         if deadline is not None:
             yield from deadline_answers(label, ranges, deadline, unit)
         if len(ranges) > 1:
+            remarks: list[str] = []
             try:
                 image = render(
                     lambda figure: plot_fleets(figure.subplots(), label, ranges, deadline, unit),
                     (8, 5),
                     "png",
+                    remarks.append,
                 )
             except InputError as missing_extra:
                 yield f"No figure: {missing_extra}"
             else:
                 write_atomically(self._figures[label], image)
                 yield f"Makespan against fleet: {self._figures[label]}"
+                yield from (f"warning: {remark}" for remark in remarks)
 
 
 def _figure_paths(folder: Path, labels: list[str]) -> dict[str, Path]:

@@ -1,14 +1,15 @@
 """A folder of plans, one per case, that a later batch picks up where an earlier one stopped."""
 
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
-from pdsc.batch.cases import Case
+from pdsc.batch.cases import Case, Outcome
 from pdsc.batch.executors import Executor
 from pdsc.errors import InputError
-from pdsc.formats.files import blaming, check_output
+from pdsc.formats.files import WriteError, blaming, check_output
 from pdsc.formats.native import write_json
 from pdsc.result import Result
 from pdsc.verification import load
@@ -55,15 +56,21 @@ class Study:
         except InputError:
             return None
 
-    def run(self, cases: Sequence[Case], executor: Executor) -> Iterator[Record]:
-        """Run the cases, and save each plan as it arrives."""
-        with closing(executor.run(cases)) as outcomes:
-            for case, (plan_json, error, bound) in outcomes:
-                try:
-                    if plan_json:
-                        write_json(self.path(case), plan_json)
-                        yield Record.of(case, self.result(case))
-                        continue
-                except InputError as problem:
-                    error = str(problem)
-                yield Record(case, "failed", lower_bound=bound, error=error)
+    def run(
+        self, cases: Sequence[Case], executor: Executor, stop: threading.Event | None = None
+    ) -> Iterator[Record]:
+        """Run the cases, and save each plan as it arrives. A `WriteError` ends the work."""
+        with closing(executor.run(cases, stop or threading.Event())) as outcomes:
+            for case, outcome in outcomes:
+                yield self._record(case, outcome)
+
+    def _record(self, case: Case, outcome: Outcome) -> Record:
+        if not outcome.plan_json:
+            return Record(case, "failed", lower_bound=outcome.lower_bound, error=outcome.error)
+        try:
+            write_json(self.path(case), outcome.plan_json)
+            return Record.of(case, self.result(case))
+        except WriteError:
+            raise
+        except InputError as error:
+            return Record(case, "failed", error=str(error))

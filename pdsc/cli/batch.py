@@ -8,16 +8,19 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pdsc
-from pdsc.cli import common
+from pdsc.cli import exits, flags
 from pdsc.cli.progress import Progress
+from pdsc.cli.streams import say
 from pdsc.wording import count, number
 
 if TYPE_CHECKING:
     from pdsc.batch.cases import Case
+    from pdsc.batch.executors import Executor
     from pdsc.batch.outputs import About
     from pdsc.batch.study import Record
 
@@ -29,12 +32,12 @@ _EXAMPLES = """\
   pdsc-batch *.json --seeds 0-9 --scheduler tcp://127.0.0.1:8786 -o runs/
 
 Run the same command again to go on after an interruption.
-exit status: 0 done, 1 some case failed, 2 unusable input, 130 interrupted
+exit status: 0 done, 1 some case failed, 2 unusable input, 130 or 143 interrupted
 """
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    parser = common.Parser("pdsc-batch", "Solve many instances, fleets and seeds.", _EXAMPLES)
+    parser = flags.Parser("pdsc-batch", "Solve many instances, fleets and seeds.", _EXAMPLES)
     add = parser.add_argument
     add("instances", nargs="+", metavar="INSTANCE", help="in any format that pdsc-solve reads")
     add(
@@ -55,7 +58,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     solving.add_argument("--warm-start", choices=("rnr", "none"), default="rnr", help="default rnr")
     solving.add_argument("--threads", type=int, default=1, metavar="N", help="per case (default 1)")
     parser.add_reading()
-    return common.run_command(parser, _batch, argv)
+    return exits.run_command(parser, _batch, argv)
 
 
 def _numbers(text: str) -> list[int]:
@@ -72,14 +75,12 @@ def _numbers(text: str) -> list[int]:
 
 
 def _batch(arguments: argparse.Namespace) -> int:
-    from pdsc.batch.executors import DaskExecutor, LocalExecutor
     from pdsc.batch.outputs import Outputs
     from pdsc.batch.study import Study
     from pdsc.formats import input_files
-    from pdsc.solver.options import MOST_WORKERS, usable_cores
 
     _check(arguments)
-    progress, reading = Progress(arguments.quiet), common.reading_options(arguments)
+    progress, reading = Progress(arguments.quiet), flags.reading_options(arguments)
     cases, instances, unreadable = _read_cases(arguments)
     study = Study(Path(arguments.output))
     inputs = [file for path in arguments.instances for file in input_files(path, reading)]
@@ -90,23 +91,36 @@ def _batch(arguments: argparse.Namespace) -> int:
     done = {case.name: record for case in cases if (record := study.finished(case))}
     if done:
         progress.message(f"{count(len(done), 'case')} of {len(cases)} are done already.")
+    left = [case for case in cases if case.name not in done]
+
+    def write_outputs() -> list[str]:
+        records = [done[case.name] for case in cases if case.name in done]
+        return outputs.write(records, complete=len(records) == len(cases))
+
+    with exits.deferring_interrupts() as interrupted:
+        try:
+            for record in study.run(left, _executor(arguments, progress), interrupted):
+                done[record.case.name] = record
+                progress.message(f"[{len(done)}/{len(cases)}] {_describe(record)}")
+        except pdsc.InputError as error:  # the disk or the scheduler has failed
+            with suppress(pdsc.InputError):
+                write_outputs()
+            raise pdsc.InputError(f"{error}; stopped, and the same command will go on") from None
+        for line in write_outputs():
+            say(line)
+    failed = unreadable or any(record.error for record in done.values())
+    return interrupted.status or (exits.FAILED if failed else exits.DONE)
+
+
+def _executor(arguments: argparse.Namespace, progress: Progress) -> Executor:
+    from pdsc.batch.cluster import DaskExecutor
+    from pdsc.batch.processes import LocalExecutor
+    from pdsc.solver.cores import MOST_WORKERS, usable_cores
+
+    if arguments.scheduler:
+        return DaskExecutor(arguments.scheduler, progress.warning)
     workers = arguments.workers or max(usable_cores() // arguments.threads, 1)
-    executor = (
-        DaskExecutor(arguments.scheduler, progress.message)
-        if arguments.scheduler
-        else LocalExecutor(min(workers, MOST_WORKERS))
-    )
-    status = common.DONE
-    try:
-        for record in study.run([case for case in cases if case.name not in done], executor):
-            done[record.case.name] = record
-            progress.message(f"[{len(done)}/{len(cases)}] {_describe(record)}")
-    except KeyboardInterrupt:
-        status = common.INTERRUPTED
-    records = [done[case.name] for case in cases if case.name in done]
-    for line in outputs.write(records, complete=len(records) == len(cases)):
-        common.say(line)
-    return status or (common.FAILED if unreadable or any(r.error for r in records) else common.DONE)
+    return LocalExecutor(min(workers, MOST_WORKERS))
 
 
 def _check(arguments: argparse.Namespace) -> None:
@@ -120,7 +134,7 @@ def _check(arguments: argparse.Namespace) -> None:
         fleet = {
             key: counts[end] for key in ("trucks", "drones") if (counts := getattr(arguments, key))
         }
-        ReadOptions(**fleet, **common.reading_options(arguments))
+        ReadOptions(**fleet, **flags.reading_options(arguments))
     if arguments.deadline is not None:
         coerce.real_number(arguments.deadline, "--deadline", 0, 1e15)
     if arguments.workers is not None:
@@ -149,7 +163,7 @@ def _read_cases(
     from pdsc.batch.outputs import About
 
     cases, instances, unreadable = [], {}, {}
-    reading = common.reading_options(arguments) | (
+    reading = flags.reading_options(arguments) | (
         {"drones": arguments.drones[-1]} if arguments.drones else {}
     )
     for label, path in _labels(arguments.instances).items():

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import pdsc
-from pdsc.cli import common
+from pdsc.cli import exits, flags
+from pdsc.cli.streams import say
 from pdsc.wording import count
 
 _EXAMPLES = """\
@@ -16,7 +17,7 @@ _EXAMPLES = """\
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    parser = common.Parser(
+    parser = flags.Parser(
         "pdsc-generate", "Make a seeded instance after ORLab's recipe.", _EXAMPLES
     )
     parser.add_argument("customers", type=int, metavar="CUSTOMERS", help="how many")
@@ -33,7 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.add_argument("--drones", type=int, metavar="M", help="default: drawn as at ORLab")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="default 0")
     parser.add_argument("-o", "--output", metavar="FILE", help=".json or .csv (default: NAME.json)")
-    return common.run_command(parser, _generate, argv)
+    return exits.run_command(parser, _generate, argv)
 
 
 def _generate(arguments: argparse.Namespace) -> int:
@@ -48,8 +49,8 @@ def _generate(arguments: argparse.Namespace) -> int:
         write_atomically(output, _customer_list(instance))
     else:
         instance.write(output)
-    common.say(f"Wrote {output}: {count(instance.customers, 'customer')}.")
-    return common.DONE
+    say(f"Wrote {output}: {count(instance.customers, 'customer')}.")
+    return exits.DONE
 
 
 def _customer_list(instance: "pdsc.Instance") -> str:

@@ -2,28 +2,33 @@
 
 import sys
 
-from pdsc.cli.common import say
+from pdsc.cli.streams import tell, warn, write_remark
 
 
 class Progress:
     def __init__(self, quiet: bool) -> None:
-        self._quiet, self._live = quiet, sys.stderr.isatty()
+        self._quiet, self._live = quiet, bool(sys.stderr and sys.stderr.isatty())
         self._shown = 0  # the width of the live line
 
     def message(self, text: str) -> None:
         if not self._quiet:
             self.clear()
-            say(text, sys.stderr)
+            tell(text)
+
+    def warning(self, text: str) -> None:
+        """Shown even where progress is not."""
+        self.clear()
+        warn(text)
 
     def update(self, line: str, news: bool) -> None:
         """Show where things stand. Without news, only a terminal is told."""
         if self._live and not self._quiet:
-            print("\r" + line.ljust(self._shown), end="", file=sys.stderr, flush=True)
+            write_remark("\r" + line.ljust(self._shown))
             self._shown = len(line)
         elif news:
             self.message(line)
 
     def clear(self) -> None:
         if self._shown:
-            print("\r" + " " * self._shown + "\r", end="", file=sys.stderr, flush=True)
+            write_remark("\r" + " " * self._shown + "\r")
             self._shown = 0

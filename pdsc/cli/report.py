@@ -1,12 +1,12 @@
 """pdsc-report"""
 
 import argparse
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 import pdsc
-from pdsc.cli import common
+from pdsc.cli import exits, flags
+from pdsc.cli.streams import say, tell, warn
 from pdsc.cli.verify import add_plan_arguments, check_plan
 from pdsc.wording import count
 
@@ -22,7 +22,7 @@ exit status: 0 done, 1 the plan is invalid (a page or figure is still written), 
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    parser = common.Parser("pdsc-report", "Show a plan, or hand it to drivers.", _EXAMPLES)
+    parser = flags.Parser("pdsc-report", "Show a plan, or hand it to drivers.", _EXAMPLES)
     add_plan_arguments(parser)
     parser.add_argument(
         "-o", "--output", default="plan.html", metavar="FILE", help="default plan.html"
@@ -33,7 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         choices=("map", "timeline", "convergence"),
         help="for PNG and SVG; may be repeated (default: all)",
     )
-    return common.run_command(parser, _report, argv)
+    return exits.run_command(parser, _report, argv)
 
 
 def _report(arguments: argparse.Namespace) -> int:
@@ -56,20 +56,18 @@ def _report(arguments: argparse.Namespace) -> int:
     result, violations = checked.result(), checked.violations
     if violations:
         found = count(len(violations), "violation")
-        common.say(
-            f"{arguments.plan} is invalid, with {found}; the first: {violations[0]}", sys.stderr
-        )
+        tell(f"{arguments.plan} is invalid, with {found}; the first: {violations[0]}")
 
     content: str | bytes
     if kind in ("html", "htm"):
         content = page(result, violations)
     elif kind in ("png", "svg"):
-        content = picture(result, arguments.figure, kind)
+        content = picture(result, arguments.figure, kind, on_warning=warn)
     elif violations:
-        common.say("Nothing was written: an invalid plan must not be dispatched.", sys.stderr)
-        return common.FAILED
+        tell("Nothing was written: an invalid plan must not be dispatched.")
+        return exits.FAILED
     else:
         content = dispatch_sheet(result) if kind == "csv" else geojson(result)
     write_atomically(output, content)
-    common.say(f"Wrote {output}.")
-    return common.FAILED if violations else common.DONE
+    say(f"Wrote {output}.")
+    return exits.FAILED if violations else exits.DONE

@@ -5,25 +5,29 @@ from __future__ import annotations
 import argparse
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from time import monotonic
+from contextlib import suppress
+from time import monotonic, sleep
 
 import pdsc
-from pdsc.cli import common
+from pdsc.cli import exits, flags
 from pdsc.cli.progress import Progress
+from pdsc.cli.streams import say
 from pdsc.wording import NO_FLY_REASONS, count, duration, fleet_size, number
 
+_SAVING_PAUSES = (0.2, 1.0)  # seconds
 _EXAMPLES = """\
   pdsc-solve                                       the bundled example
   pdsc-solve deliveries.csv --trucks 2 --drones 6  your own list of places
   pdsc-solve 200-r-e.txt --trucks 2 -o plan.json   an ORLab instance
   pdsc-solve 15-r-e.txt --model cp1 --warm-start none
 
-exit status: 0 done, 1 no plan in time, 2 unusable input, 130 interrupted (the best plan is saved)
+exit status: 0 done, 1 no plan in time, 2 unusable input, 3 internal error,
+130 or 143 interrupted (the best plan is saved)
 """
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    parser = common.Parser(
+    parser = flags.Parser(
         "pdsc-solve", "Plan deliveries by trucks and collective drones.", _EXAMPLES
     )
     parser.add_argument(
@@ -47,16 +51,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     solving.add_argument("--workers", type=int, metavar="N", help="default: all usable cores")
     solving.add_argument("--seed", type=int, default=0, metavar="N", help="default 0")
     parser.add_reading()
-    return common.run_command(parser, _solve, argv)
+    return exits.run_command(parser, _solve, argv)
 
 
 def _solve(arguments: argparse.Namespace) -> int:
     began = monotonic()
-    with common.deferring_interrupts() as interrupted:
+    with exits.deferring_interrupts() as interrupted:
         from pdsc.formats import input_files
         from pdsc.formats.files import check_output
 
-        options = common.reading_options(arguments) | common.fleet_options(arguments)
+        options = flags.reading_options(arguments) | flags.fleet_options(arguments)
         given_plan = None if arguments.warm_start in ("rnr", "none") else arguments.warm_start
         check_output(arguments.output, [*input_files(arguments.instance, options), given_plan])
         instance = pdsc.read(arguments.instance, **options)
@@ -77,17 +81,27 @@ def _solve(arguments: argparse.Namespace) -> int:
             )
         except pdsc.NoPlanError:
             if interrupted.is_set():
-                return common.INTERRUPTED
+                return interrupted.status
             raise
         except pdsc.InternalError:
             watcher.withdraw_bound()
             raise
         finally:
             watcher.progress.clear()
-        result.write(arguments.output)
+        _save_at_last(result, arguments.output)
         for line in _summary(result, arguments.output, interrupted.is_set()):
-            common.say(line)
-        return common.INTERRUPTED if interrupted.is_set() else common.DONE
+            say(line)
+        return interrupted.status
+
+
+def _save_at_last(result: pdsc.Result, output: str) -> None:
+    from pdsc.formats.files import WriteError
+
+    for pause in _SAVING_PAUSES:
+        with suppress(WriteError):
+            return result.write(output)
+        sleep(pause)
+    return result.write(output)
 
 
 def _time_left(limit: float, began: float) -> float:
@@ -101,6 +115,8 @@ class _Watcher:
     def __init__(self, instance: pdsc.Instance, arguments: argparse.Namespace) -> None:
         self.progress, self._output = Progress(arguments.quiet), arguments.output
         self._saved: pdsc.Result | None = None
+        self._shown: tuple[float, float] | None = None
+        self._save_failed = False
         source = arguments.instance or f"the bundled example, {instance.name}"
         # Held back until the options have been accepted, so that an error stands alone.
         self._opening: str | None = f"Solving {source}: {fleet_size(instance)}."
@@ -112,14 +128,10 @@ class _Watcher:
 
     def on_progress(self, result: pdsc.Result) -> None:
         self.on_message(None)
-        saved = self._saved
-        news = not saved or (saved.makespan, saved.lower_bound) != (
-            result.makespan,
-            result.lower_bound,
-        )
-        if news:
-            result.write(self._output)
-            self._saved = result
+        news = _figures(result) != self._shown
+        self._shown = _figures(result)
+        if not self._saved or _figures(self._saved) != self._shown:
+            self._save(result)
         line = (
             f"{result.run['seconds']:7.1f} s   makespan {number(result.makespan):>9}   "
             f"bound {number(result.lower_bound, down=True):>9}   gap {result.gap:7.2%}"
@@ -129,7 +141,23 @@ class _Watcher:
     def withdraw_bound(self) -> None:
         """After a contradiction the saved plan is still verified, but its bound is in doubt."""
         if saved := self._saved:
-            pdsc.Result(saved.instance, saved.plan, 0, "feasible", saved.run).write(self._output)
+            self._save(pdsc.Result(saved.instance, saved.plan, 0, "feasible", saved.run))
+
+    def _save(self, result: pdsc.Result) -> None:
+        from pdsc.formats.files import WriteError
+
+        try:
+            result.write(self._output)
+        except WriteError as error:  # a disk may be full for a moment only
+            if not self._save_failed:
+                self.progress.warning(f"{error}; solving goes on, and saving is tried again")
+            self._save_failed = True
+        else:
+            self._saved, self._save_failed = result, False
+
+
+def _figures(result: pdsc.Result) -> tuple[float, float]:
+    return result.makespan, result.lower_bound
 
 
 def _summary(result: pdsc.Result, output: str, interrupted: bool) -> Iterator[str]:

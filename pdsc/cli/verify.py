@@ -5,12 +5,12 @@ from __future__ import annotations
 import argparse
 import dataclasses
 import json
-import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import pdsc
-from pdsc.cli import common
+from pdsc.cli import exits, flags
+from pdsc.cli.streams import say, tell, write_output
 from pdsc.wording import count, duration
 
 if TYPE_CHECKING:
@@ -21,19 +21,19 @@ _EXAMPLES = """\
   pdsc-verify solution.json --instance 200-r-e.txt --trucks 2
   pdsc-verify 2023-all.txt --instance 15-r-e.txt   one of ORLab's solutions
 
-exit status: 0 valid, 1 invalid, 2 unusable input
+exit status: 0 valid, 1 invalid, 2 unusable input, 3 no verdict for another reason
 """
 _CAVEAT = "This checks the plan, not the proof of its bound. Flight times are taken as stated."
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    parser = common.Parser("pdsc-verify", "Check a plan, independently of the solver.", _EXAMPLES)
+    parser = flags.Parser("pdsc-verify", "Check a plan, independently of the solver.", _EXAMPLES)
     add_plan_arguments(parser)
     parser.add_argument("--json", action="store_true", help="print the verdict as JSON")
-    return common.run_command(parser, _verify, argv)
+    return exits.run_command(parser, _verify, argv)
 
 
-def add_plan_arguments(parser: common.Parser) -> None:
+def add_plan_arguments(parser: flags.Parser) -> None:
     parser.add_argument(
         "plan", metavar="PLAN", help="a pdsc plan, or a solution in ORLab's formats"
     )
@@ -49,13 +49,13 @@ def check_plan(arguments: argparse.Namespace) -> Checked:
     from pdsc.formats.read_options import ReadOptions
     from pdsc.verification import check_file
 
-    options, fleet = common.reading_options(arguments), common.fleet_options(arguments)
+    options, fleet = flags.reading_options(arguments), flags.fleet_options(arguments)
     instance = None
     if arguments.instance is None:
         ReadOptions(**options, **fleet).allow_only_fleet("without --instance")
     else:
         instance = pdsc.read(arguments.instance, **options, **fleet)
-    with on_first_compilation(lambda: common.say("Compiling the checks, once.", sys.stderr)):
+    with on_first_compilation(lambda: tell("Compiling the checks, once.")):
         return check_file(arguments.plan, instance, fleet)
 
 
@@ -71,16 +71,16 @@ def _verify(arguments: argparse.Namespace) -> int:
             "violations": [dataclasses.asdict(violation) for violation in violations],
             "note": _CAVEAT,
         }
-        print(json.dumps(verdict, indent=1))
+        write_output(json.dumps(verdict, indent=1) + "\n")
     elif violations:
-        common.say(f"Invalid: {arguments.plan} has {count(len(violations), 'violation')}.")
+        say(f"Invalid: {arguments.plan} has {count(len(violations), 'violation')}.")
         for violation in violations:
-            common.say(f"- {violation}")
+            say(f"- {violation}")
     else:
-        common.say(
+        say(
             f"Valid: {count(instance.customers, 'customer')} served with "
             f"{count(instance.trucks, 'truck')} and {count(instance.drones, 'drone')}, "
             f"makespan {duration(checked.makespan or 0, instance.time_unit)}."
         )
-        common.say(_CAVEAT)
-    return common.FAILED if violations else common.DONE
+        say(_CAVEAT)
+    return exits.FAILED if violations else exits.DONE

@@ -1,12 +1,15 @@
 """Bytes in and out: limits, encodings, and writing without ever losing a file."""
 
 import codecs
+import itertools
 import os
 import re
 import secrets
+import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from pdsc import limits
 from pdsc.errors import InputError
@@ -24,32 +27,53 @@ _CODE_PAGES = [
     f"cp{n}" for n in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 936, 949, 950)
 ]
 _SAMPLE_BYTES = 200_000
+_PIECE_BYTES = 2**20
+_REPLACING_PAUSES = (0.02, 0.05, 0.1, 0.3, 0.5)  # seconds
+# How pdsc begins a plan. Nothing else is allowed a plan's size.
+PLAN_START = '{\n "format": "pdsc-solution"'
 
 
 class FileError(InputError):
     """An input error that already names its file."""
 
 
+class WriteError(FileError):
+    """The system refused a write, which may work later."""
+
+
 @contextmanager
-def blaming(path: PathLike) -> Iterator[None]:
+def blaming(path: PathLike, kind: type[FileError] = FileError) -> Iterator[None]:
     """Put the file's name in front of any error that does not have one yet."""
     try:
         yield
     except FileError:
         raise
     except InputError as error:
-        raise FileError(f"{path}: {error}") from None
+        raise kind(f"{path}: {error}") from None
     except OSError as error:
-        raise FileError(f"{path}: {(error.strerror or str(error)).lower()}") from None
+        raise kind(f"{path}: {(error.strerror or str(error)).lower()}") from None
 
 
 def read_bytes(path: PathLike) -> bytes:
     with blaming(path), Path(path).open("rb") as file:
-        too_large = os.fstat(file.fileno()).st_size > limits.MAX_FILE_BYTES
-        data = b"" if too_large else file.read(limits.MAX_FILE_BYTES + 1)  # a pipe has no size
-        if too_large or len(data) > limits.MAX_FILE_BYTES:
-            raise InputError(f"the file is past the limit of {limits.MAX_FILE_BYTES >> 20} MiB")
-        return data
+        start = file.read(len(PLAN_START))
+        most = limits.MAX_FILE_BYTES * room_for(start.decode("latin-1"))
+        too_large = os.fstat(file.fileno()).st_size > most
+        rest = b"" if too_large else _read_at_most(file, most)  # a pipe has no size
+        if too_large or len(start) + len(rest) > most:
+            raise InputError(f"the file is past the limit of {most >> 20} MiB")
+        return start + rest
+
+
+def room_for(text: str) -> int:
+    """The factor on the limits for a file that begins like this."""
+    return limits.PLAN_ROOM if text.startswith(PLAN_START) else 1
+
+
+def _read_at_most(file: BinaryIO, most: int) -> bytes:
+    """In pieces, as `read` reserves all that it is asked for."""
+    pieces = iter(lambda: file.read(_PIECE_BYTES), b"")
+    return b"".join(itertools.islice(pieces, most // _PIECE_BYTES + 1))
 
 
 def read_text(path: PathLike, encoding: str | None = None) -> str:
@@ -137,7 +161,7 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
     """Readers see either the old file or the whole new one, even if this process is killed."""
     if Path(path) == Path(os.devnull):
         return
-    with blaming(f"cannot write {path}"):
+    with blaming(f"cannot write {path}", WriteError):
         output = Path(path).resolve()
         if output.exists() and not output.is_file():
             raise InputError("it is not a plain file")
@@ -149,9 +173,21 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
                 os.fsync(file.fileno())
             if output.exists():
                 temporary.chmod(output.stat().st_mode)
-            temporary.replace(output)
+            _replace(temporary, output)
         finally:
             temporary.unlink(missing_ok=True)
+
+
+def _replace(temporary: Path, output: Path) -> Path:
+    """Windows refuses while another program has the file open. Most let go in a moment."""
+    for pause in _REPLACING_PAUSES:
+        with suppress(PermissionError):
+            return temporary.replace(output)
+        time.sleep(pause)
+    try:
+        return temporary.replace(output)
+    except PermissionError:
+        raise InputError("permission denied; does another program have it open?") from None
 
 
 def _beside(path: Path) -> Path:

@@ -10,6 +10,7 @@ import numpy as np
 
 from pdsc import coerce, limits
 from pdsc.errors import InputError
+from pdsc.formats.files import room_for
 
 _MOST_CONTAINERS = 40 * limits.MAX_CUSTOMERS
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
@@ -58,17 +59,19 @@ _compact = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
 def check_structure(text: str) -> None:
-    if text.count(",") > limits.MAX_JSON_VALUES:
-        raise InputError(f"the JSON is past the limit of {limits.MAX_JSON_VALUES:,} values")
+    room = room_for(text)
+    most_values, most_containers = room * limits.MAX_JSON_VALUES, room * _MOST_CONTAINERS
+    if text.count(",") > most_values:
+        raise InputError(f"the JSON is past the limit of {most_values:,} values")
     data = text.encode("utf-8", "replace").replace(b"\\\\", b"").replace(b'\\"', b"")
     marks = data.translate(None, _NOT_STRUCTURE)
-    if len(marks) <= 8 * _MOST_CONTAINERS:
+    if len(marks) <= 8 * most_containers:
         marks = b"".join(marks.split(b'"')[::2])
-    codes = np.frombuffer(marks[: 2 * _MOST_CONTAINERS], np.uint8)
+    codes = np.frombuffer(marks[: 2 * most_containers], np.uint8)
     steps = np.isin(codes, list(b"[{")).astype(int) - np.isin(codes, list(b"]}"))
     if np.cumsum(steps).max(initial=0) > limits.MAX_NESTING:
         raise InputError(f"the JSON is nested past the limit of {limits.MAX_NESTING} levels")
-    if len(marks) > 2 * _MOST_CONTAINERS:
+    if len(marks) > 2 * most_containers:
         raise InputError(
             f"the JSON is too large for the limit of {limits.MAX_CUSTOMERS:,} customers"
         )

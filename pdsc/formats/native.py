@@ -10,7 +10,7 @@ import numpy as np
 from pdsc import coerce, limits
 from pdsc.errors import InputError
 from pdsc.flight import Drone, fly
-from pdsc.formats.files import PathLike, blaming, write_atomically
+from pdsc.formats.files import PathLike, blaming, room_for, write_atomically
 from pdsc.formats.json_text import check_structure, dump_json
 from pdsc.instance import Instance
 from pdsc.plan import plain
@@ -86,10 +86,9 @@ def write_instance(instance: Instance, path: PathLike) -> None:
 
 def write_json(path: PathLike, text: str) -> None:
     """Nothing is stored that could not be opened again."""
-    if len(content := text.encode()) > limits.MAX_FILE_BYTES:
-        raise InputError(
-            f"cannot write {path}: it would be past the limit of {limits.MAX_FILE_BYTES >> 20} MiB"
-        )
+    most = limits.MAX_FILE_BYTES * room_for(text)
+    if len(content := text.encode()) > most:
+        raise InputError(f"cannot write {path}: it would be past the limit of {most >> 20} MiB")
     with blaming(f"cannot write {path}"):
         check_structure(text)
     write_atomically(path, content)
@@ -98,6 +97,8 @@ def write_json(path: PathLike, text: str) -> None:
 def _plain_table(table: np.ndarray) -> list[Any]:
     if table.ndim > 1:
         return [_plain_table(row) for row in table]
+    if np.isfinite(table).all() and not (table % 1).any():
+        return table.astype(np.int64).tolist()
     return [plain(value) if value < np.inf else None for value in table.tolist()]
 
 

@@ -7,6 +7,7 @@ from types import ModuleType
 from typing import Any
 
 from pdsc.errors import import_extra
+from pdsc.report.fonts import fit_fonts
 
 Axes = Any
 Figure = Any
@@ -70,13 +71,24 @@ def legend_above(ax: Axes, columns: int = 7) -> None:
         )
 
 
-def render(draw: Callable[[Figure], object], size: tuple[float, float], kind: str) -> bytes:
+def render(
+    draw: Callable[[Figure], object],
+    size: tuple[float, float],
+    kind: str,
+    on_warning: Callable[[str], None] | None = None,
+) -> bytes:
     """Draw on a new figure, without touching pyplot's state, and return it as PNG or SVG."""
     settings = {"svg.fonttype": "none", "svg.hashsalt": "pdsc", "text.usetex": False}
     with matplotlib("").rc_context(settings), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # said once below; SVG holds text
+        warnings.filterwarnings("ignore", "Matplotlib currently does not support")
         figure = matplotlib("figure").Figure(figsize=size, layout="constrained")
         draw(figure)
+        if kind == "png" and (missing := fit_fonts(figure)) and on_warning:
+            on_warning(
+                f"no installed font has the letters {short(missing, 12)}, so the PNG shows boxes; "
+                "install one such as Noto, or write SVG or HTML"
+            )
         image = io.BytesIO()
         blank = (
             dict.fromkeys(("Date", "Creator", "Format", "Type"))

@@ -6,6 +6,7 @@ from pdsc.arrays import Floats
 from pdsc.errors import InputError
 from pdsc.report import figures
 from pdsc.report.figures import Axes
+from pdsc.report.fonts import fit_fonts
 from pdsc.result import Result
 
 _MOST_LABELS = 40
@@ -67,6 +68,7 @@ def plot_map(result: Result, ax: Axes | None = None) -> Axes:
     if instance.customers <= _MOST_LABELS:
         _label_places(ax, result, points)
     figures.legend_above(ax)
+    fit_fonts(ax)
     return ax
 
 

@@ -26,7 +26,13 @@ def available_plots(result: Result) -> dict[str, Plot]:
     return plots
 
 
-def picture(result: Result, names: list[str] | None, kind: str, titled: bool = True) -> bytes:
+def picture(
+    result: Result,
+    names: list[str] | None,
+    kind: str,
+    titled: bool = True,
+    on_warning: Callable[[str], None] | None = None,
+) -> bytes:
     """The named figures, or else all that there are."""
     available = available_plots(result)
     for name in set(names or ()) - available.keys():
@@ -50,4 +56,4 @@ def picture(result: Result, names: list[str] | None, kind: str, titled: bool = T
                 parse_math=False,
             )
 
-    return render(draw, (plots[0].size[0], sum(heights)), kind)
+    return render(draw, (plots[0].size[0], sum(heights)), kind, on_warning)

@@ -8,6 +8,7 @@ import numpy as np
 from pdsc.plan import Mission
 from pdsc.report import figures
 from pdsc.report.figures import Axes
+from pdsc.report.fonts import fit_fonts
 from pdsc.report.stops import drone_stops, truck_stops
 from pdsc.result import Result
 
@@ -62,6 +63,7 @@ def plot_timeline(result: Result, ax: Axes | None = None) -> Axes:
     ax.set(xlim=(min([0, *(m.start for m in missions)]), 1.02 * end), ylim=(len(names) - 0.4, -0.6))
     ax.set_xlabel(figures.time_label("Time", result.instance.time_unit), parse_math=False)
     figures.legend_above(ax, columns=8)
+    fit_fonts(ax)
     return ax
 
 

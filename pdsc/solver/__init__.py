@@ -10,11 +10,13 @@ from pdsc.formats.files import PathLike
 from pdsc.instance import Instance
 from pdsc.plan import Plan
 from pdsc.result import Result
+from pdsc.solver.assistant import Assistant
 from pdsc.solver.clock import Clock
+from pdsc.solver.cores import usable_cores
 from pdsc.solver.engines.run import run_engines
 from pdsc.solver.incumbent import Incumbent
 from pdsc.solver.models.size import check_model_fits
-from pdsc.solver.options import Options, usable_cores
+from pdsc.solver.options import Options
 from pdsc.solver.reporter import Reporter
 from pdsc.solver.timing import first_plan, nearest_neighbour_order, timed_plan
 from pdsc.verification import load, require_valid, verify
@@ -72,11 +74,13 @@ def solve(
         reporter.report()  # from here on, an interrupted run has a plan
 
         pool = ThreadPoolExecutor(1, thread_name_prefix="pdsc")
+        assistant = Assistant()
         try:
-            engines = pool.submit(run_engines, instance, order, incumbent, options)
+            engines = pool.submit(run_engines, instance, order, incumbent, options, assistant)
             _supervise(engines, clock, reporter, stop or threading.Event())
         finally:
             clock.halt()
+            assistant.dismiss()
             pool.shutdown(wait=False)  # an engine in the middle of a long step is not waited for
         if not (result := reporter.result()):
             raise NoPlanError(incumbent.standing.bound)

@@ -1,19 +1,13 @@
 """How to solve."""
 
-import os
 from dataclasses import dataclass
 
 from pdsc import coerce
 from pdsc.errors import InputError
+from pdsc.solver.cores import MOST_WORKERS
 
 PAPER_MODELS = ("cp1", "cp2", "cp3", "milp")
 MODELS = ("auto", "none", "cumulative", *PAPER_MODELS)
-MOST_WORKERS = 256
-
-
-def usable_cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, MOST_WORKERS)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -65,8 +65,9 @@ class Reporter:
                 self._listener(result)
             # Checking and saving a large plan is slow, and must not take the engines' time.
             now = time.monotonic()
-            self._next_news = now + (0.0 if first else min(20 * (now - began), 2.0))
-            self._next_heartbeat = now + _HEARTBEAT_SECONDS
+            spent = 0.0 if first else now - began
+            self._next_news = now + max(min(20 * spent, 2.0), 5 * spent)
+            self._next_heartbeat = now + max(_HEARTBEAT_SECONDS, 5 * spent)
 
 
 @functools.cache

@@ -1,14 +1,12 @@
 """Running every kernel once, so that all compiling happens at the start and is cached."""
 
-import subprocess
-import sys
-from contextlib import ExitStack, suppress
 from functools import cache
 
 import numpy as np
 
 from pdsc.compilation import on_first_compilation
 from pdsc.instance import Instance
+from pdsc.solver.assistant import Assistant
 from pdsc.solver.bounds.mission_orders import OrderSearch
 from pdsc.solver.bounds.route_lp import RouteRelaxation
 from pdsc.solver.bounds.routing import RoutingRelaxation
@@ -20,27 +18,18 @@ from pdsc_heuristics.rng import new_rng
 from pdsc_heuristics.search import Search
 
 
-def warm_up(bounds: bool, spare_core: bool) -> None:
-    with ExitStack() as stack:
-        if bounds and spare_core:
-            stack.enter_context(on_first_compilation(lambda: _start_assistant(stack)))
-        _warm_up_search()
-    if bounds:
-        _warm_up_bounds()
+def warm_up(parts: list[str], assistant: Assistant | None) -> None:
+    """Compile the first part here, and the others there if there is an assistant."""
+    with on_first_compilation(lambda: assistant.start(parts[1:]) if assistant else None):
+        warm_up_parts(parts[:1])
+    if assistant:
+        assistant.dismiss()
+    warm_up_parts(parts[1:])
 
 
-def _start_assistant(stack: ExitStack) -> None:
-    """Have a second process cache the bounds while this one compiles the search.
-
-    Threads would not help, as Numba compiles under one lock. Nothing depends on that process: it
-    is ended with `stack`, and whatever it has not cached by then is compiled here.
-    """
-    if hasattr(sys, "frozen"):  # a frozen application would start itself
-        return
-    line, null = [sys.executable, "-P", "-m", __name__], subprocess.DEVNULL
-    with suppress(OSError):
-        process = stack.enter_context(subprocess.Popen(line, stdin=null, stdout=null, stderr=null))
-        stack.callback(process.kill)
+def warm_up_parts(parts: list[str]) -> None:
+    for part in parts:
+        {"search": _warm_up_search, "bounds": _warm_up_bounds}[part]()
 
 
 @cache
@@ -75,7 +64,3 @@ def _tiny_problem() -> Problem:
         truck_times=[[0, 2, 3], [2, 0, 2], [3, 2, 0]], drone_times=[[3], [4]], drones=1
     )
     return reduce(instance, [1, 2], horizon=9).problem
-
-
-if __name__ == "__main__":
-    _warm_up_bounds()

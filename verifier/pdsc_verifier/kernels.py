@@ -1,13 +1,11 @@
 """The arithmetic of the checks. Every index must be in range before it gets here."""
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple
 
-import numba
 import numpy as np
 
-F = TypeVar("F", bound=Callable[..., Any])
+from pdsc_verifier.compiling import compiled
 
 MATRIX, MANHATTAN, EUCLIDEAN = range(3)
 UNROUNDED, UP, NEAREST = range(3)
@@ -21,13 +19,6 @@ class Roads(NamedTuple):
     speed: float
     rounding: int
     service: np.ndarray
-
-
-def compiled(function: F) -> F:
-    try:
-        return numba.njit(function, cache=True, nogil=True)
-    except RuntimeError:  # no cache folder is writable
-        return numba.njit(function, nogil=True)
 
 
 @compiled

@@ -1,8 +1,7 @@
 """One run of the engines, from the instance to the end of its time."""
 
-from threadpoolctl import threadpool_limits
-
 from pdsc.instance import Instance
+from pdsc.solver.assistant import Assistant
 from pdsc.solver.bounds.single_customer import single_customer_bound
 from pdsc.solver.engines import line_up, proof
 from pdsc.solver.incumbent import Context, Incumbent
@@ -13,11 +12,16 @@ from pdsc.solver.warm_up import warm_up
 
 
 def run_engines(
-    instance: Instance, order: list[int], incumbent: Incumbent, options: Options
+    instance: Instance,
+    order: list[int],
+    incumbent: Incumbent,
+    options: Options,
+    assistant: Assistant,
 ) -> None:
     if incumbent.finished:
         return
-    warm_up(bounds=options.model == "auto", spare_core=options.workers > 1)
+    parts = ["search", "bounds"] if options.model == "auto" else ["search"]
+    warm_up(parts, assistant if options.workers > 1 else None)
     horizon = (
         incumbent.standing.plan or first_plan(instance, list(range(1, len(order) + 1)))
     ).makespan
@@ -26,18 +30,16 @@ def run_engines(
     if options.model not in PAPER_MODELS:  # the paper's models report their own bounds only
         proof.cheap_bounds(context)
 
-    # The matrices here are small, and threads of the linear algebra library would only take cores.
-    with threadpool_limits(1, user_api="blas"):
-        if options.model == "auto":
-            line_up.run_auto(context, options)
-        elif options.model == "none":
-            line_up.run_search(context, options)
-        else:
-            if options.warm_start == "rnr":
-                line_up.run_warm_start(context, options, single_customer_bound(context.problem))
-            if options.model in PAPER_MODELS:
-                context = Context(unreduced(instance, reduction.scale), incumbent)
-            if context.has_plan:
-                incumbent.handed_over = incumbent.standing.makespan
-            if not incumbent.finished:
-                line_up.run_model(context, options)
+    if options.model == "auto":
+        line_up.run_auto(context, options)
+    elif options.model == "none":
+        line_up.run_search(context, options)
+    else:
+        if options.warm_start == "rnr":
+            line_up.run_warm_start(context, options, single_customer_bound(context.problem))
+        if options.model in PAPER_MODELS:
+            context = Context(unreduced(instance, reduction.scale), incumbent)
+        if context.has_plan:
+            incumbent.handed_over = incumbent.standing.makespan
+        if not incumbent.finished:
+            line_up.run_model(context, options)

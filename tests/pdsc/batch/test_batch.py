@@ -1,16 +1,19 @@
 import csv
 import multiprocessing
+import os
 import signal
-import subprocess
+import sys
+import threading
 from pathlib import Path
+from unittest.mock import Mock
 
-import distributed
 import pytest
 
 import pdsc
+from pdsc.batch import processes
 from pdsc.batch.cases import Case, instance_json
-from pdsc.batch.executors import LocalExecutor
 from pdsc.batch.fleets import Fleet, Range, share_between_fleets, smallest_fleets
+from pdsc.batch.processes import LocalExecutor
 from pdsc.batch.study import Record, Study
 from tests.support.data import SAMPLES, wait_for
 
@@ -74,12 +77,39 @@ def test_a_mistake_in_the_flags_is_reported_once(command, flags):
     assert (status, errors.count("\n")) == (2, 1)
 
 
-def test_an_interrupted_batch_goes_on(start, command):
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /proc")
+def test_ctrl_c_while_the_workers_start_prints_no_traceback(start):
     pdsc.generate(300).write("big.json")
-    run = start("pdsc-batch", *SLOW)
+    run = start("pdsc-batch", *SLOW, start_new_session=True)
+    children = Path(f"/proc/{run.pid}/task/{run.pid}/children")
+    wait_for(lambda: len(children.read_text().split()) > 2)  # Python's own helper, and two workers
+    os.killpg(run.pid, signal.SIGINT)  # as a terminal does
+    assert (run.communicate(timeout=100)[1], run.returncode) == ("", 130)
+
+
+def test_a_batch_that_cannot_save_stops(command, monkeypatch):
+    def disk_full(_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", disk_full)
+    status, _, errors = command("batch", THREE, "--seeds", "0-999", "--workers", 1)
+    assert (status, errors.count("\n")) == (2, 1) and "no space left" in errors
+
+
+def test_a_worker_ends_quietly_where_a_closed_pipe_raises(monkeypatch):
+    lifeline, ended = Mock(**{"poll.side_effect": BrokenPipeError}), []
+    monkeypatch.setattr(os, "_exit", ended.append)
+    processes._end_with_batch(lifeline)
+    assert ended == [0]
+
+
+def test_a_terminated_batch_writes_its_table_and_goes_on(start, command):
+    pdsc.generate(300).write("big.json")
+    run = start("pdsc-batch", *SLOW, start_new_session=True)
     wait_for(plans)
-    run.send_signal(signal.SIGINT)
-    assert "Traceback" not in run.communicate(timeout=100)[1] and run.returncode == 130
+    os.killpg(run.pid, signal.SIGTERM)  # as Slurm does
+    assert "Traceback" not in run.communicate(timeout=100)[1] and run.returncode == 143
+    assert len(table()) == len(plans())
     early = plans()
     assert 0 < len(early) < 6 and command("batch", *SLOW)[0] == 0
     assert early.items() < plans().items() and len(table()) == 6
@@ -91,7 +121,7 @@ def test_a_case_whose_process_dies_is_run_again():
         Case("big", text, 1, 2, True, {"model": "none", "time_limit": 1, "seed": seed})
         for seed in (0, 1)
     ]
-    outcomes = LocalExecutor(1).run(cases)
+    outcomes = LocalExecutor(1).run(cases, threading.Event())
     first = next(outcomes)
     (worker,) = multiprocessing.active_children()
     worker.kill()
@@ -122,41 +152,3 @@ def test_a_smallest_fleet_is_proven_only_by_bounds():
     assert smallest_fleets(ranges, 60, True)[0].undecided == [Fleet(1, 1, True)]
     assert smallest_fleets(ranges, 52, True)[0].undecided == []
     assert smallest_fleets(ranges, 70, True)[0].undecided == [Fleet(1, 0, True)]  # it was not run
-
-
-def test_no_case_is_lost_when_a_dask_worker_is_killed(start, folder):
-    pdsc.generate(300).write("big.json")
-    quiet, loopback = (
-        dict.fromkeys(("stdout", "stderr"), subprocess.DEVNULL),
-        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
-    )
-    start(
-        "dask", "scheduler", *loopback, "--port", 0, "--scheduler-file", "scheduler.json", **quiet
-    )
-    with distributed.Client(
-        scheduler_file="scheduler.json", timeout=60, set_as_default=False
-    ) as client:
-        address, workers = client.scheduler.address, {}
-        for name in ("a", "b"):
-            (folder / name).mkdir()  # a worker sees nothing of the batch's folder
-            workers[name] = start(
-                "dask",
-                "worker",
-                address,
-                *loopback,
-                "--no-nanny",
-                "--nthreads",
-                1,
-                "--name",
-                name,
-                cwd=name,
-                **quiet,
-            )
-        client.wait_for_workers(2, timeout=60)
-        run = start("pdsc-batch", *SLOW, "--scheduler", address)
-        wait_for(lambda: plans() and all(client.processing().values()))
-        workers["a"].kill()
-        errors = run.communicate(timeout=120)[1]
-    assert run.returncode == 0, errors
-    assert [row["seed"] for row in table() if row["status"] != "failed"] == list("012345")
-    assert len(plans()) == 6

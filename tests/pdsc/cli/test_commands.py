@@ -122,7 +122,7 @@ def test_verifying_does_not_load_ortools():
     ("model", "stop", "status"),
     [
         ("auto", signal.SIGINT, 130),
-        ("cp2", signal.SIGINT, 130),
+        ("cp2", signal.SIGTERM, 143),
         ("milp", signal.SIGINT, 130),
         ("none", signal.SIGKILL, -9),
     ],
@@ -138,14 +138,6 @@ def test_a_stopped_run_leaves_a_valid_plan(start, folder, model, stop, status):
     errors = run.communicate(timeout=100)[1]
     assert run.returncode == status and "Traceback" not in errors and "SCIP" not in errors
     assert pdsc.load("solution.json").plan.missions
-
-
-def test_compiling_is_announced_and_can_be_interrupted(start, folder):
-    run = start("pdsc-solve", env=os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")})
-    assert "Compiling" in run.stderr.readline() + run.stderr.readline()
-    run.send_signal(signal.SIGINT)
-    assert run.wait(100) == 130
-    assert pdsc.load("solution.json").run["seconds"] < 60
 
 
 def test_a_bad_warm_start_gets_one_line_before_anything_is_compiled(start, folder):

@@ -8,11 +8,13 @@ from xml.etree import ElementTree
 
 import pytest
 from hypothesis import given
+from matplotlib import font_manager
 from matplotlib.figure import Figure
 from selenium import webdriver
 from selenium.webdriver.common.by import By
 
 import pdsc
+from pdsc.report.fonts import fit_fonts
 from pdsc.report.page import page
 from pdsc.verification import check_file
 from tests.support.data import SAMPLES
@@ -168,3 +170,28 @@ def test_any_broken_plan_still_gets_a_page(tmp_path_factory, parts):
     assert ("This plan is invalid" in page(checked.result(), checked.violations)) == bool(
         checked.violations
     )
+
+
+def test_geojson_lines_are_cut_at_the_antimeridian(command):
+    records = [{"lat": -16, "lon": 179.9, "kg": 0}, {"lat": -16.3, "lon": -179.8, "kg": 1}]
+    pdsc.solve(pdsc.Instance.from_records(records)).write("fiji.json")
+    command("report", "fiji.json", "-o", "fiji.geojson")
+    tour = json.loads(Path("fiji.geojson").read_text())["features"][1]["geometry"]
+    out, beyond, home = tour["coordinates"]
+    assert tour["type"] == "MultiLineString"
+    assert out[-1] == home[0] == pytest.approx([180, -16.1])  # a third of the way
+    assert [point[0] for point in beyond] == [-180, -179.8, -180]
+
+
+def test_letters_that_no_font_has_are_named(command, odd_plan, monkeypatch):
+    monkeypatch.setattr(font_manager, "findSystemFonts", list)
+    status, _, errors = command("report", odd_plan, "-o", "map.png", "--figure", "map")
+    assert status == 0 and "warning: no installed font has the letters 京北" in errors
+
+
+def test_an_installed_font_supplies_missing_letters(monkeypatch):
+    stix = font_manager.findfont("STIXGeneral")  # comes with matplotlib, and has circled letters
+    monkeypatch.setattr(font_manager, "findSystemFonts", lambda: [stix])
+    figure = Figure()
+    text = figure.text(0, 0, "Gate \u24b6")
+    assert fit_fonts(figure) == "" and text.get_fontfamily()[-1] == "STIXGeneral"

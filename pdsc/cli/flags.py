@@ -1,23 +1,11 @@
-"""What all commands share: flags, exit statuses, and text that is safe on a terminal."""
+"""The flags that several commands share."""
 
 import argparse
-import gc
-import io
-import os
-import re
-import signal
-import sys
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any, NoReturn, TextIO
+from typing import Any, NoReturn
 
-from pdsc.errors import InputError, InternalError, NoPlanError
+from pdsc.cli.exits import UNUSABLE
+from pdsc.cli.streams import tell
 from pdsc.version import __version__
-
-DONE, FAILED, UNUSABLE, BROKEN, INTERRUPTED = 0, 1, 2, 3, 130
-
-_CONTROL = re.compile("[\0-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 
 # Flag, type, placeholder and help for each option of `pdsc.read` other than the fleet.
 _READING: tuple[tuple[str, type, str, str], ...] = (
@@ -48,7 +36,7 @@ class Parser(argparse.ArgumentParser):
         self.add_argument("--version", action="version", version=f"{name} {__version__}")
 
     def error(self, message: str) -> NoReturn:
-        say(f"{self.prog}: error: {message} (see --help)", sys.stderr)
+        tell(f"{self.prog}: error: {message} (see --help)")
         raise SystemExit(UNUSABLE)
 
     def add_fleet(self) -> None:
@@ -96,58 +84,3 @@ def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
 def fleet_options(arguments: argparse.Namespace) -> dict[str, Any]:
     fleet = {"trucks": arguments.trucks, "drones": arguments.drones}
     return {name: count for name, count in fleet.items() if count is not None}
-
-
-def say(line: str, stream: TextIO | None = None) -> None:
-    """Print one line, with any control character from a user's file spelt out."""
-    print(
-        _CONTROL.sub(lambda found: ascii(found[0])[1:-1], line),
-        file=stream or sys.stdout,
-        flush=True,
-    )
-
-
-@contextmanager
-def deferring_interrupts() -> Iterator[threading.Event]:
-    """Turn the first Ctrl-C into an event, so that work can be saved. A second one is obeyed."""
-    interrupted = threading.Event()
-
-    def handle(*_: object) -> None:
-        if interrupted.is_set():
-            raise KeyboardInterrupt
-        interrupted.set()
-
-    previous = signal.signal(signal.SIGINT, handle)
-    try:
-        yield interrupted
-    finally:
-        signal.signal(signal.SIGINT, previous)
-
-
-def run_command(
-    parser: Parser, command: Callable[[argparse.Namespace], int], argv: Sequence[str] | None
-) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    statuses = {InputError: UNUSABLE, NoPlanError: FAILED, InternalError: BROKEN}
-    try:
-        status = command(parser.parse_args(argv))
-    except (InputError, NoPlanError, InternalError) as error:
-        status = next(code for kind, code in statuses.items() if isinstance(error, kind))
-        say(f"{parser.prog}: {'internal ' * (status == BROKEN)}error: {error}", sys.stderr)
-    except KeyboardInterrupt:
-        status = INTERRUPTED
-    except BrokenPipeError:  # the reader has gone, as with `| head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = 141
-    if argv is None:
-        _hasten_exit(status)
-    return status
-
-
-def _hasten_exit(status: int) -> None:
-    """Everything is saved by now."""
-    if any(thread.name.startswith("pdsc") for thread in threading.enumerate()):
-        os._exit(status)  # do not wait for a solver or the compiler to notice
-    gc.freeze()  # or Python spends half a second on collecting Numba's objects

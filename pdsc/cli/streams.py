@@ -1,0 +1,68 @@
+"""Results on standard output, and remarks on standard error, safe on a terminal."""
+
+import io
+import os
+import re
+import sys
+from contextlib import suppress
+from typing import TextIO
+
+_CONTROL = re.compile("[\0-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+
+
+class OutputError(Exception):
+    """A result could not be printed."""
+
+
+def prepare() -> None:
+    for descriptor in (0, 1, 2):
+        try:
+            os.fstat(descriptor)
+        except OSError:  # closed, so the next file to be opened would take its place
+            os.set_inheritable(os.open(os.devnull, os.O_RDWR), True)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def say(line: str) -> None:
+    """Print a line of the result, with any control character from a user's file spelt out."""
+    write_output(_spelt_out(line) + "\n")
+
+
+def tell(line: str) -> None:
+    write_remark(_spelt_out(line) + "\n")
+
+
+def warn(text: str) -> None:
+    tell(f"warning: {text}")
+
+
+def write_output(text: str) -> None:
+    try:
+        print(text, end="", flush=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise OutputError(f"cannot write to standard output: {error.strerror or error}") from None
+
+
+def write_remark(text: str) -> None:
+    """Work goes on whether or not anyone can hear of it."""
+    if sys.stderr:
+        with suppress(OSError, ValueError):
+            print(text, end="", file=sys.stderr, flush=True)
+
+
+def drop_unwritten(stream: TextIO | None) -> None:
+    """Python would try again as it exits, and then change the exit status."""
+    try:
+        if stream:
+            stream.flush()
+    except OSError:
+        with suppress(OSError, ValueError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())  # type: ignore[union-attr]
+
+
+def _spelt_out(line: str) -> str:
+    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], line)

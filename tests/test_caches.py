@@ -1,0 +1,53 @@
+"""The search and the verifier each have a cache of compiled code, which may fail."""
+
+import errno
+import importlib.util
+import sys
+from pathlib import Path
+
+import numba
+import pytest
+
+DECORATORS = {
+    "search": "from pdsc_heuristics.jit import kernel as compiled",
+    "verifier": "from pdsc_verifier.compiling import compiled",
+}
+DAMAGE = {
+    "cut": lambda data: data[: len(data) // 2],
+    "empty": lambda data: b"",
+    "zeroed": lambda data: data[:300] + bytes(200) + data[500:],
+}
+
+
+@pytest.fixture(params=DECORATORS)
+def was_cached(request, write, monkeypatch):
+    """Loads a kernel anew, checks its result, and tells whether it came from the cache."""
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    path = write("own.py", DECORATORS[request.param] + "\n@compiled\ndef twice(n): return 2 * n")
+
+    def was_cached():
+        spec = importlib.util.spec_from_file_location("own", path)
+        module = importlib.util.module_from_spec(spec)
+        monkeypatch.setitem(sys.modules, "own", module)
+        spec.loader.exec_module(module)
+        assert module.twice(21) == 42
+        return bool(module.twice.stats.cache_hits)
+
+    return was_cached
+
+
+@pytest.mark.parametrize("suffix", ["nbc", "nbi"])
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_a_damaged_cache_is_made_again(was_cached, suffix, damage):
+    assert [was_cached(), was_cached()] == [False, True]
+    (path,) = Path("__pycache__").glob(f"*.{suffix}")
+    path.write_bytes(DAMAGE[damage](path.read_bytes()))
+    assert [was_cached(), was_cached()] == [False, True]
+
+
+def test_a_full_disk_only_costs_compiling(was_cached, monkeypatch):
+    def disk_full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr("os.replace", disk_full)
+    assert [was_cached(), was_cached()] == [False, False]
