@@ -58,6 +58,41 @@ def classic_large() -> Iterator[Entry]:
         )
 
 
+def classic_several() -> Iterator[Entry]:
+    """The classic files with a central depot and most parcels light, with more trucks."""
+    for name in ("att48", "berlin52", "eil101", "gr120", "pr152", "gr229"):
+        for trucks, drones in ((2, 2), (2, 4), (3, 3)):
+            options = {"trucks": trucks, "drones": drones, "drone_speed": 2}
+            yield Entry(f"{name}/{trucks}/{drones}", DATA / "classic" / f"{name}_0_80.csv", options)
+
+
+def roads() -> Iterator[Entry]:
+    for row in _table("roads/days/best.csv"):
+        folder = DATA / "roads" / "days" / row["folder"]
+        options = {
+            "truck_times": folder / "tbl_truck_travel_data_PG.csv",
+            "trucks": int(row["trucks"]),
+            "drones": int(row["drones"]),
+            "stop_time": float(row["stop_time"]),
+        }
+        known, size = {"best": float(row["best_known"])}, row["folder"].split("_")[1]
+        yield Entry(folder.name, folder / "tbl_locations.csv", options, known, f"{size} customers")
+
+
+def minmax() -> Iterator[Entry]:
+    for row in _table("minmax/best.csv"):
+        options = {"trucks": int(row["trucks"]), "drones": 0, "truck_metric": "euclidean"}
+        label = f"{Path(row['file']).stem}/{row['trucks']}"
+        yield Entry(
+            label, DATA / "minmax" / row["file"], options, {"best": float(row["best_known"])}
+        )
+
+
+def thousands() -> Iterator[Entry]:
+    for customers in (2000, 10_000):
+        yield Entry(str(customers), None, {"customers": customers, "trucks": 10, "drones": 40})
+
+
 def generated() -> Iterator[Entry]:
     """Like ORLab's set, for those without the public data. Nothing is known of these."""
     for customers in (20, 60, 120, 200):
@@ -78,7 +113,17 @@ def generated() -> Iterator[Entry]:
 
 SUITES = {
     suite.__name__.replace("_", "-"): suite
-    for suite in (orlab, classic, classic_large, vrplib, generated)
+    for suite in (
+        orlab,
+        roads,
+        classic,
+        classic_several,
+        classic_large,
+        vrplib,
+        minmax,
+        thousands,
+        generated,
+    )
 }
 
 

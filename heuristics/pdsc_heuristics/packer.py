@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pdsc_heuristics.balance import balanced
 from pdsc_heuristics.data import Formations
 from pdsc_heuristics.drones import copy, launch, launch_all
 from pdsc_heuristics.jit import Ints, Record, helper, kernel, record, wide
@@ -14,6 +15,8 @@ IDLE_WEIGHT = 0.5
 # Temperatures are shares of the mean flight time.
 HOT = 0.1
 COLD = 0.02
+MOVES_PER_BALANCING = 1000
+MANY_MISSIONS = 5  # per drone; with so many, balancing needs no help from annealing
 
 
 class Packing(NamedTuple):
@@ -40,6 +43,7 @@ class Packer:
         free = np.zeros((len(order) + 1, drones), np.int64)
         self._packing = Packing(order, order.copy(), order.copy(), free, scratch, run)
         self._formations, self._rng = formations, rng
+        self._random: np.random.Generator | None = None
         self._typical_flight = formations.time[order].sum() / max(len(order), 1)
 
     @property
@@ -57,9 +61,20 @@ class Packer:
 
     def advance(self, moves: int, progress: float) -> None:
         """Try some moves. `progress` goes from 0 to 1 as the packing cools."""
-        if not self.done:
-            self._packing.run.temperature = self._typical_flight * HOT * (COLD / HOT) ** progress
-            anneal_packing(self._formations, self._packing, self._rng, moves)
+        packing, drones = self._packing, len(self._packing.scratch)
+        solo = self._formations.size.max(initial=1) == 1
+        if solo and not self.done and drones > 1:
+            self._balance(moves // MOVES_PER_BALANCING + drones)
+        if not self.done and not (solo and len(packing.best) > MANY_MISSIONS * drones):
+            packing.run.temperature = self._typical_flight * HOT * (COLD / HOT) ** progress
+            anneal_packing(self._formations, packing, self._rng, moves)
+
+    def _balance(self, rounds: int) -> None:
+        best, run, free = self._packing.best, self._packing.run, 0 * self._packing.scratch
+        self._random = self._random or np.random.default_rng(int(self._rng.state))
+        times = self._formations.time[best]
+        best[:] = best[balanced(times, len(free), run.target, rounds, self._random)]
+        run.best = launch_all(self._formations, best, free)
 
 
 @helper

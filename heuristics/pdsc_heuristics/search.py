@@ -20,9 +20,11 @@ HOTTEST = 15.0
 MILDEST = 0.5
 WARM = 0.3
 COLD = 0.03
+HUGE_LEG = 10  # times the median
 
 # Lengths of a round are iterations per site.
 FIRST_ROUND = 5
+POLISHING = 25
 LONGEST_ROUND = 400  # or 1.5 times the number of sites: large plans gain from slow cooling
 
 # With one truck there are no tours to balance, and a softer target lets truck and drones trade.
@@ -79,7 +81,7 @@ class Search:
         length, heat = FIRST_ROUND * sites, HOTTEST
         longest = int(sites * max(LONGEST_ROUND, 1.5 * sites))
         while sites and (left := self._left()) > 0:
-            yield from self._round(length, heat)
+            yield from self._round(self.best, length, heat)
             affordable = int(length * self._left() / max(left - self._left(), 1e-9))
             if affordable > 1.5 * longest or self._left() > 0.9 * budget:
                 length = min(2 * length, longest)
@@ -88,8 +90,12 @@ class Search:
                 length = max(affordable, STAGES)
                 heat = HOTTEST if self._left() > 0.5 * budget else WARM
 
-    def _round(self, length: int, heat: float) -> Iterator[None]:
-        routed = yield from self._anneal(self.best, length, heat, scheduled=False)
+    def polish(self, tours: list[Ints]) -> Iterator[None]:
+        """One short, mild round from these tours. They leave out only sites that can be flown."""
+        return self._round(self._with_missions(tours), POLISHING * len(self._network.times), WARM)
+
+    def _round(self, start: Draft, length: int, heat: float) -> Iterator[None]:
+        routed = yield from self._anneal(start, length, heat, scheduled=False)
         work = (self._formations.size * self._formations.time)[routed.missions].sum()
         pooled = work / max(self._drones, 1)
         step = self._formations.step(self.makespan - 1)
@@ -198,5 +204,6 @@ def _short_leg(network: Network, formations: Formations) -> float:
     near = np.take_along_axis(network.times, network.neighbours[:, :3], axis=1)
     for times in (near, network.times[0], formations.time):
         if times.any():
-            return float(times[times > 0].mean())
+            positive = times[times > 0]  # a few huge legs must not set the scale
+            return float(np.minimum(positive, HUGE_LEG * np.median(positive)).mean())
     return 1.0

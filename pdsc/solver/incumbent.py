@@ -78,6 +78,7 @@ class Context:
     def __init__(self, reduction: Reduction, incumbent: Incumbent) -> None:
         self.problem, self.incumbent = reduction.problem, incumbent
         self._reduction, self._scale = reduction, reduction.scale
+        self.certifying = False
         self._converted: tuple[Plan, Draft] | None = None
         incumbent.allowed_gap = 0.0 if self._scale.whole else OPTIMALITY_GAP
 
@@ -111,6 +112,6 @@ class Context:
     def offer(self, draft: Draft, found_by: str, rank: int = 0) -> None:
         self.incumbent.offer(self._reduction.to_plan(draft), found_by, rank)
 
-    def prove(self, bound: int, proved_by: str) -> None:
+    def prove(self, bound: int, proved_by: str, proof: object = None) -> None:
         """Record that no plan takes fewer ticks than `bound`."""
         self.incumbent.raise_bound(self._scale.bound(bound), proved_by)

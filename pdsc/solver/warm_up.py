@@ -1,15 +1,21 @@
-"""Running every kernel once, so that all compiling happens at the start and is cached."""
+"""Running the kernels that a problem needs once, so that compiling happens at the start."""
 
 from functools import cache
+from itertools import islice
 
 import numpy as np
 
 from pdsc.compilation import on_first_compilation
 from pdsc.instance import Instance
 from pdsc.solver.assistant import Assistant
-from pdsc.solver.bounds.mission_orders import OrderSearch
-from pdsc.solver.bounds.route_lp import RouteRelaxation
-from pdsc.solver.bounds.routing import RoutingRelaxation
+from pdsc.solver.bounds.drones.mission_orders import OrderSearch
+from pdsc.solver.bounds.forest import Forest
+from pdsc.solver.bounds.legs.halving import broken_halved_cuts
+from pdsc.solver.bounds.legs.leg_lp import LegRelaxation
+from pdsc.solver.bounds.legs.support import Support
+from pdsc.solver.bounds.routes.listing import Listing
+from pdsc.solver.bounds.routes.memory import Memory
+from pdsc.solver.bounds.routes.pricing import Pricer, Prices
 from pdsc.solver.reduction.problem import Problem
 from pdsc.solver.reduction.reduce import reduce
 from pdsc_heuristics.data import Draft
@@ -29,34 +35,50 @@ def warm_up(parts: list[str], assistant: Assistant | None) -> None:
 
 def warm_up_parts(parts: list[str]) -> None:
     for part in parts:
-        {"search": _warm_up_search, "bounds": _warm_up_bounds}[part]()
+        _PARTS[part]()
 
 
 @cache
-def _warm_up_search() -> None:
+def _search() -> None:
     problem, sites = _tiny_problem(), np.array([1, 2])
-    missions = problem.formations.leanest(sites, 9)
-    Packer(problem.formations, 1, missions, 0, new_rng(0)).advance(1, 0.0)
-    search = Search(
-        problem.network,
-        problem.formations,
-        1,
-        1,
-        Draft([sites], missions[:0]),
-        (0,),
-        lambda: 1.0,
-        1,
-    )
-    next(search.steps())
+    network, formations = problem.network, problem.formations
+    missions = formations.leanest(sites, 9)
+    Packer(formations, 1, missions, 0, new_rng(0)).advance(1, 0.0)
+    start = Draft([sites], missions[:0])
+    next(Search(network, formations, 1, 1, start, (0,), lambda: 1.0, 1).steps())
 
 
 @cache
-def _warm_up_bounds() -> None:
+def _orders() -> None:
     OrderSearch(_tiny_problem(), np.array([1]), 9).advance(1)
-    for kind in (RoutingRelaxation, RouteRelaxation):
-        relaxation = kind(_tiny_problem(), 9)
-        list(relaxation.solve({}))
-        relaxation.lp.rebuild()
+
+
+@cache
+def _legs() -> None:
+    relaxation = LegRelaxation(_tiny_problem(), 9, 1, [])
+    list(relaxation.solve(relaxation.root(), 0))
+    # Two triangles of half legs, joined by three full ones: the smallest blossom.
+    one, other = np.array([[1, 1, 2, 4, 4, 5, 1, 2, 3], [2, 3, 3, 5, 6, 6, 4, 5, 6]])
+    broken_halved_cuts(Support(0, 1, one, other, np.repeat([0.5, 0.5, 1], 3), np.zeros(7)), [], 1)
+
+
+@cache
+def _routes() -> None:
+    problem = _tiny_problem()
+    pricer = Pricer(problem, 9, problem.usable_legs(9), Memory.nearest(problem.network.neighbours))
+    prices = Prices(np.arange(3.0), np.zeros((3, 3)))
+    pricer.best_routes(prices, 0.0, False, 1)
+    listing = Listing(pricer, prices, 0.0)
+    list(listing.tours(10))
+    listing.useful_legs()
+
+
+@cache
+def _forest() -> None:
+    list(islice(Forest(_tiny_problem(), 9).bounds(), 2))
+
+
+_PARTS = {"search": _search, "orders": _orders, "legs": _legs, "routes": _routes, "forest": _forest}
 
 
 def _tiny_problem() -> Problem:

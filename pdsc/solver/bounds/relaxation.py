@@ -1,118 +1,150 @@
-"""What the linear relaxations share: the choice of sites to fly, and the limits on it.
+"""What the tree needs from a relaxation, which asks whether any plan can meet a target.
 
-A relaxation asks whether any plan can meet a target. It drops the drones' schedule, keeps rows
-`W @ flown <= load`, and minimises the load. A plan has a load of at most 1.
-
-The answer "no" never rests on the LP's objective. The rows are added up with the duals as weights,
+The answer "no" never rests on an LP's objective. The rows are added up with the duals as weights,
 and the target is refuted only if no choice of flights and tours can satisfy that one inequality.
-This holds for any weights, however inexact.
+This holds for any weights, however inexact. By how much it must fail is the *excess*.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Generator, Mapping
+from collections.abc import Generator
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from pdsc.arrays import Floats, Ints
-from pdsc.solver.bounds.drone_work import work_rows
-from pdsc.solver.bounds.lp import LinearProgram
+from pdsc.solver.bounds.drones.work import WorkRow
 from pdsc.solver.reduction.problem import Problem
 
 TOLERANCE = 1e-6
-
-Leg = tuple[int, int]
-# Limits on how often a leg (origin, destination) is driven. The loop (v, v) means that v is flown.
-Limits = Mapping[Leg, tuple[int, int]]
+LARGEST_WEIGHT = 2.0**32
+ROW_SCALE = 1000  # a full truck or fleet counts this much, so that one leg or flight is about 1
 
 
-@dataclass(frozen=True)
+class Row(Protocol):
+    def statement(self) -> list[Any]:
+        """The row as a certificate names it."""
+
+
+class Evidence(NamedTuple):
+    """The weights behind one step of a proof."""
+
+    equations: Floats  # of the rows that every site has
+    rows: list[Row]
+    weights: Floats
+    bound: int  # this step alone refutes every target below this
+    details: dict[str, Any]
+
+
+class Choice(NamedTuple):
+    """A whole number that a plan decides, such as how often it drives a leg."""
+
+    layer: int
+    origin: int
+    destination: int
+
+
+class Split(NamedTuple):
+    choice: Choice
+    value: float  # one half has the choice below this, and the other above
+
+
+@dataclass
 class Point:
-    """A fractional plan."""
+    """What came of a node. Unless that is refuted or failed, it is a fractional plan."""
 
-    legs: Floats  # as in Limits; where direction does not count, only origin <= destination is used
-    load: float
-    implied: Limits  # further limits that every plan within the given ones keeps to
+    bound: int  # every lower target is refuted within the node's limits
+    evidence: list[Evidence]
+    limits: Any = None  # the node's own, and those that every plan within them keeps to
+    flown: Floats | None = None
+    objective: float = 0.0
+    tours: list[Ints] | None = None  # if the legs are whole, and form tours that meet the target
 
-    @property
-    def flown(self) -> Floats:
-        return self.legs.diagonal()
+
+Solving = Generator[None, None, Point]
+Splitting = Generator[None, None, Split | None]
 
 
-Solving = Generator[None, None, Point | None]
+class Relaxation(ABC):
+    name: str
+
+    def __init__(self, problem: Problem, target: int) -> None:
+        self.problem, self.target = problem, target
+        self.directed = not problem.network.symmetric
+        self.progress = Point(0, [])  # the best bound so far, while the root is being solved
+        self.certifiable = False  # leave out whatever a certificate cannot show
+
+    @abstractmethod
+    def aim_at(self, target: int) -> None:
+        """Lower the target. Whatever was refuted stays so."""
+
+    @abstractmethod
+    def root(self) -> Any:
+        """The limits that every plan keeps to. Limits from earlier roots become unusable."""
+
+    @abstractmethod
+    def solve(self, limits: Any, depth: int) -> Solving:
+        """Pauses between LPs."""
+
+    @abstractmethod
+    def split(self, point: Point) -> Splitting:
+        """How to divide the node that was solved last, or None if it holds just its point."""
+
+    @abstractmethod
+    def halves(self, limits: Any, split: Split) -> tuple[Any, Any]:
+        """The limits below and above the split."""
+
+    @abstractmethod
+    def open_flight(self, point: Point) -> Split | None:
+        """A split on a site that the point flies, although its limits do not force that."""
+
+    @abstractmethod
+    def add_work_row(self, row: WorkRow) -> None: ...
+
+    @abstractmethod
+    def statement(self) -> dict[str, Any]:
+        """The relaxation as a certificate names it."""
+
+    def rounded_tours(self) -> list[Ints] | None:
+        """Tours near the last point. They leave out only sites that can be flown."""
+        return None
+
+    def known_tours(self) -> list[Ints]:
+        """Promising tours that have come up so far."""
+        return []
 
 
 def fractional(values: Floats) -> np.ndarray:
     return np.abs(values - np.rint(values)) > 100 * TOLERANCE
 
 
-class Relaxation(ABC):
-    """Column v of the LP says whether site v is flown. Column 0, the depot's, is the load."""
+def whole_weights(duals: Floats) -> tuple[Floats, float]:
+    """The duals as whole numbers, so that a checker can use the very same, and their unit."""
+    unit = max(float(np.abs(duals).max(initial=0)), 1e-30) / LARGEST_WEIGHT
+    return np.rint(duals / unit), unit
 
-    name: str
 
-    def __init__(self, problem: Problem, target: int) -> None:
-        self.problem, self.target = problem, target
-        self.directed = not problem.network.symmetric
-        self.flyable = problem.flyable(target)
-        self.lp = LinearProgram()
-        sites = problem.sites
-        self.lp.add_columns(np.zeros((0, sites)), np.arange(sites) == 0, 2.0, [None] * sites)
-        self.work_rows = work_rows(problem, target)
-        self.site_work = self.work_rows[0]
+def rounding_margin(weights: Floats) -> float:
+    """A thousand times what floating point can lose in a weighted sum of rows."""
+    return 1e-9 * (LARGEST_WEIGHT + float(np.abs(weights).sum()))
 
-    @abstractmethod
-    def solve(self, limits: Limits) -> Solving:
-        """Return None if no plan within these limits meets the target. Pauses between LPs."""
 
-    @abstractmethod
-    def learn_from(self, earlier: Self) -> None:
-        """Start with the rows or columns that served for another target."""
-
-    def known_tours(self) -> list[Ints]:
-        """Promising tours that have come up so far."""
-        return []
-
-    def add_work_row(self, weights: Floats) -> None:
-        """From now on, require `weights @ flown <= 1`."""
-        self.work_rows = np.vstack([self.work_rows, weights])
-
-    def _enforce(self, weights: Floats) -> None:
-        self.lp.add_rows(np.append(-1.0, weights[1:])[None], -np.inf, 0.0, [None])
-
-    def _separate_work_row(self) -> bool:
-        """Enforce the row that the last solution breaks most, if there is one."""
-        loads = self.work_rows @ self._flown()
-        if loads.max() <= max(1.0, self.lp.values[0]) + TOLERANCE:
-            return False
-        self._enforce(self.work_rows[loads.argmax()])
-        return True
-
-    def _limit_flying(self, limits: Limits) -> None:
-        lp, sites = self.lp, self.problem.sites
-        lp.lower[1:sites], lp.upper[1:sites] = 0.0, self.flyable[1:]
-        for (origin, destination), limit in limits.items():
-            if origin == destination:
-                lp.lower[origin], lp.upper[origin] = limit
-
-    def _flying_is_decided(self) -> bool:
-        return not fractional(self._flown()).any()
-
-    def _flown(self) -> Floats:
-        return np.append(0.0, self.lp.values[1 : self.problem.sites])
-
-    def _excess(self, duals: Floats, most_from_tours: float) -> float:
-        """By how much the weighted sum of the rows must fail. Above 0, the target is refuted."""
-        lp, sites = self.lp, self.problem.sites
-        gains = duals @ lp.matrix[:, :sites]
-        most_from_flights = np.maximum(gains * lp.lower[:sites], gains * lp.upper[:sites])[1:].sum()
-        rounding = 1e-9 * (1 + np.abs(duals).sum())  # a thousand times what floating point loses
-        return lp.row_bound(duals) - gains[0] - most_from_flights - most_from_tours - rounding
-
-    def _implied_flying(self, duals: Floats, excess: float) -> dict[Leg, tuple[int, int]]:
-        """Fix each site whose other choice alone would refute the target."""
-        lp, sites = self.lp, self.problem.sites
-        gains = duals @ lp.matrix[:, :sites]
-        decided = (excess + np.abs(gains) > 0) & (lp.lower < lp.upper)[:sites]
-        return {(v, v): (int(gains[v] > 0),) * 2 for v in np.flatnonzero(decided).tolist() if v}
+def follow_legs(legs: list[tuple[int, int]], directed: bool) -> list[Ints] | None:
+    """The tours that these legs make from the depot, or None if legs or visits are left over."""
+    onward: dict[int, list[int]] = {0: []}
+    for origin, destination in legs:
+        onward.setdefault(origin, []).append(destination)
+        if not directed:
+            onward.setdefault(destination, []).append(origin)
+    tours, stops, here = [], list[int](), 0
+    while onward.get(here):
+        there = onward[here].pop()
+        if not directed:
+            onward[there].remove(here)
+        if here := there:
+            stops.append(here)
+        else:
+            tours.append(np.array(stops, np.int64))
+            stops = []
+    visits = [site for tour in tours for site in tour.tolist()]
+    return tours if len(set(visits)) + len(tours) == len(legs) else None

@@ -1,10 +1,15 @@
 """From a set of sites for the drones to their schedule, or to the proof that there is none."""
 
 from collections.abc import Generator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from pdsc.arrays import Ints
-from pdsc.solver.bounds.mission_orders import IMPOSSIBLE, PACKED, OrderSearch
+import numpy as np
+
+from pdsc.arrays import Floats, Ints
+from pdsc.solver.bounds.drones.mission_orders import IMPOSSIBLE, PACKED, SEARCHING, OrderSearch
+from pdsc.solver.bounds.drones.parity import parity_refutes
+from pdsc.solver.bounds.drones.work import WorkRow, packing_cut
+from pdsc.solver.bounds.relaxation import fractional
 from pdsc.solver.incumbent import Context
 from pdsc_heuristics.jit import Record
 from pdsc_heuristics.packer import Packer
@@ -12,8 +17,9 @@ from pdsc_heuristics.packer import Packer
 # The effort for one set, at a patience of 1.
 _STAGES = 20
 _MOVES_PER_STAGE = 200  # per mission
-_ORDER_STEPS_PER_STAGE = 100_000
-_EXACT_SECONDS = 1.0
+_ORDER_STEPS_PER_STAGE = 150_000
+_EXACT_SECONDS = 0.5
+_FEW_SITES = 25  # are packed even while others are undecided
 
 
 @dataclass(frozen=True)
@@ -22,62 +28,79 @@ class Packed:
     on_time: bool
     impossible: bool = False
 
+    @property
+    def decided(self) -> bool:
+        return self.on_time or self.impossible
+
 
 class DroneFit:
     """Packs sets of sites for one target, and remembers the answers."""
 
     def __init__(self, context: Context, target: int, patience: float, rng: Record) -> None:
         self.patience = patience
-        self._context, self._target, self._rng = context, target, rng
+        self._context, self.target, self.rng = context, target, rng
         self._known: dict[frozenset[int], Packed] = {}
 
+    def be_more_patient(self) -> None:
+        self.patience *= 3
+        self._known = {key: p for key, p in self._known.items() if p.decided}
+
     def pack(self, sites: Ints) -> Generator[None, None, Packed]:
-        """Anneal the missions. Where that fails, try every order, and then ask CP-SAT."""
+        """Test the parity, anneal the missions, try every order, and then ask CP-SAT."""
         key = frozenset(sites.tolist())
         if key not in self._known:
-            packed = yield from self._anneal(sites)
-            if not packed.on_time:
+            refuted = parity_refutes(self._context.problem, sites, self.target)
+            packed = yield from self._anneal(sites, 0 if refuted else _STAGES * self.patience)
+            if refuted:
+                packed = replace(packed, impossible=True)
+            if not packed.decided:
                 packed = yield from self._try_orders(sites, packed)
-            self._known[key] = (
-                packed if packed.on_time or packed.impossible else self._ask_cpsat(sites, packed)
-            )
+            self._known[key] = packed if packed.decided else self._ask_cpsat(sites, packed)
         return self._known[key]
 
-    def may_fit(self, sites: Ints) -> Generator[None, None, bool]:
+    def broken_row(self, flown: Floats) -> Generator[None, None, WorkRow | None]:
+        """A row against the sites that a point flies wholly, if they are proven not to fit."""
+        sites = np.flatnonzero((flown > 0.5) & ~fractional(flown))
+        if fractional(flown).any() and len(sites) > _FEW_SITES:
+            return None
+        formations = self._context.problem.formations
+        work = formations.site_costs(formations.size * formations.time, self.target)
+        sites = sites[np.argsort(-work[sites])]
+        if (yield from self._may_fit(sites)):
+            return None
+        fits, fails = 0, len(sites)  # look for a short prefix that still does not fit
+        while fails - fits > 1:
+            middle = (fits + fails) // 2
+            if (yield from self._may_fit(sites[:middle])):
+                fits = middle
+            else:
+                fails = middle
+        return packing_cut(sites[:fails], len(flown), [])
+
+    def _may_fit(self, sites: Ints) -> Generator[None, None, bool]:
         """False only if the sites are proven not to fit."""
         key = frozenset(sites.tolist())
         if any(key <= other and not packed.impossible for other, packed in self._known.items()):
             return True
         return not (yield from self.pack(sites)).impossible
 
-    def core(self, sites: Ints) -> Generator[None, None, Ints]:
-        """Of sites that do not fit, a short prefix that still does not."""
-        fits, fails = 0, len(sites)
-        while fails - fits > 1:
-            middle = (fits + fails) // 2
-            if (yield from self.may_fit(sites[:middle])):
-                fits = middle
-            else:
-                fails = middle
-        return sites[:fails]
-
-    def _anneal(self, sites: Ints) -> Generator[None, None, Packed]:
+    def _anneal(self, sites: Ints, stages: float) -> Generator[None, None, Packed]:
         problem = self._context.problem
-        missions = problem.formations.leanest(sites, self._target)
-        packer = Packer(problem.formations, problem.drones, missions, self._target, self._rng)
-        stages = int(_STAGES * self.patience)
-        for stage in range(stages):
+        missions = problem.formations.leanest(sites, self.target)
+        packer = Packer(problem.formations, problem.drones, missions, self.target, self.rng)
+        for stage in range(int(stages)):
             if packer.done:
                 break
             packer.advance(min(_MOVES_PER_STAGE * len(missions), 20_000), stage / stages)
             yield
-        return Packed(packer.missions, packer.finish <= self._target)
+        return Packed(packer.missions, packer.finish <= self.target)
 
     def _try_orders(self, sites: Ints, annealed: Packed) -> Generator[None, None, Packed]:
-        packer = OrderSearch(self._context.problem, sites, self._target)
+        packer = OrderSearch(self._context.problem, sites, self.target)
         for _ in range(int(_STAGES * self.patience)):
-            packer.advance(_ORDER_STEPS_PER_STAGE)
-            yield
+            if packer.verdict == SEARCHING and packer.can_search:
+                packer.advance(_ORDER_STEPS_PER_STAGE)
+                yield
         if packer.verdict == PACKED:
             return Packed(packer.missions, on_time=True)
         return Packed(annealed.missions, on_time=False, impossible=packer.verdict == IMPOSSIBLE)
@@ -87,12 +110,12 @@ class DroneFit:
         from pdsc.solver.models.mission_starts import StartsModel
 
         context = self._context
-        packing = StartsModel(context.problem, sites, self._target)
+        packing = StartsModel(context.problem, sites, self.target)
         outcome = run_cpsat(
             packing.model,
             context.incumbent,
             Effort(_EXACT_SECONDS * self.patience, seed=int(self.patience)),
-            outdated=lambda: context.target < self._target,
+            outdated=lambda: context.target < self.target,
         )
         if outcome.values:
             return Packed(packing.missions(outcome.values), on_time=True)

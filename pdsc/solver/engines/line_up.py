@@ -3,18 +3,22 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
-from pdsc.solver.bounds.relaxation import Relaxation
-from pdsc.solver.bounds.routing import RoutingRelaxation
-from pdsc.solver.engines import proof
+from pdsc.solver.engines import Engine, proof
 from pdsc.solver.engines.conductor import Part, conduct
 from pdsc.solver.engines.cumulative import cumulative_turns
 from pdsc.solver.engines.search import search
 from pdsc.solver.incumbent import Context
 from pdsc.solver.options import Options
+from pdsc.solver.reduction.problem import Problem
 
 _WARM_START_SHARE = 0.25  # of the time limit, at most
 _WARM_START_ITERATIONS = 2000  # per site
-_MOST_LP_SITES = 320  # beyond this, one step of a dense LP takes too long
+_FEWEST_FOREST_SITES = 250  # below this the leg LP is as quick
+_MOST_LEG_SITES = 1100  # beyond these, one step of an LP takes too long
+_MOST_ROUTE_SITES = 320
+_MOST_OWN_LEGS = 3  # trucks
+_LONG_TOUR = 14  # stops
+_LONGEST_PRICED_TOUR = 45
 _MOST_CP_SITES = 140
 _SMALL_SITES = 35  # up to here CP-SAT often has the first proof
 
@@ -32,18 +36,46 @@ def run_auto(context: Context, options: Options) -> None:
     conduct(searches + provers, context.incumbent, workers, lambda: context.incumbent.finished)
 
 
+def kernels_needed(problem: Problem) -> list[str]:
+    """The parts of `warm_up` that the provers of this problem use."""
+    by_legs = problem.sites <= _MOST_LEG_SITES
+    needed = {
+        "legs": by_legs,
+        "routes": problem.trucks > 1 and problem.sites <= _MOST_ROUTE_SITES,
+        "orders": by_legs and len(problem.formations.size) > 0,
+        "forest": problem.sites >= _FEWEST_FOREST_SITES,
+    }
+    return [part for part in needed if needed[part]]
+
+
 def _provers(context: Context, seed: int, cp_workers: int) -> Iterator[Part]:
-    """The tree starts once the search has a fair plan, and the others only if the tree is slow."""
+    """A tree starts once the search has a fair plan, and the others only if it is slow."""
     problem = context.problem
-    if problem.sites <= _MOST_LP_SITES:
-        yield Part(proof.branch_and_bound(context, seed), share=1.0, charged=0.03)
-        kinds: list[type[Relaxation]] = [proof.strongest_relaxation(problem), RoutingRelaxation]
-        share = 0.5 if problem.trucks > 1 else 0.2  # one truck's bound starts close to its plan
-        for kind in dict.fromkeys(kinds):
-            yield Part(proof.climb(context, kind), share, charged=2.0)
+    kernels = kernels_needed(problem)
+    if "forest" in kernels:
+        yield Part(proof.forest(context), 2.0, charged=0.02)
+    if "legs" in kernels and problem.trucks == 1:
+        yield Part(proof.branch_and_bound(context, proof.shared_legs, seed), 2.0, charged=0.03)
+    elif "legs" in kernels:
+        yield Part(proof.branch_and_bound(context, proof.shared_legs, seed, 1), 0.5, charged=0.1)
+    if "routes" in kernels and problem.trucks > 1:
+        by_tours = proof.branch_and_bound(context, proof.whole_tours, seed)
+        yield Part(_for_tours(context, 0, _LONGEST_PRICED_TOUR, by_tours), 1.5, charged=0.03)
+        climb = proof.climb(context, seed)
+        yield Part(_for_tours(context, 0, _LONGEST_PRICED_TOUR, climb), 0.5, charged=1.0)
+        if problem.trucks <= _MOST_OWN_LEGS:
+            by_legs = proof.branch_and_bound(context, proof.own_legs, seed)
+            share = 2.0 if problem.trucks == 2 else 0.5
+            yield Part(_for_tours(context, _LONG_TOUR, problem.sites, by_legs), share, charged=0.2)
     if problem.sites <= _MOST_CP_SITES:
         share, charged = (0.5, 0.3) if problem.sites <= _SMALL_SITES else (0.05, 5.0)
         yield Part(cumulative_turns(context, cp_workers, seed), share, charged)
+
+
+def _for_tours(context: Context, fewest: int, most: int, engine: Engine) -> Engine:
+    """Run an engine if, when its turn comes, the longest tour has so many stops."""
+    if fewest <= max(map(len, context.draft.tours), default=0) <= most:
+        yield from engine
 
 
 def run_search(context: Context, options: Options) -> None:

@@ -1,26 +1,28 @@
-"""Raising the bound: at once by the cheap bounds, and then by the linear relaxations."""
+"""Raising the bound: at once by the cheap bounds, and then by trees on the linear relaxations."""
 
-from collections.abc import Generator
-from contextlib import suppress
-from typing import TypeVar
+import math
+from collections.abc import Callable, Generator
 
-from pdsc.solver.bounds.drone_work import work_bound
-from pdsc.solver.bounds.pricing import TooManyLabelsError
+from pdsc.solver.bounds.drones.work import work_bound
+from pdsc.solver.bounds.forest import Forest
+from pdsc.solver.bounds.legs.leg_lp import LegRelaxation
 from pdsc.solver.bounds.relaxation import Relaxation
-from pdsc.solver.bounds.route_lp import RouteRelaxation
-from pdsc.solver.bounds.routing import RoutingRelaxation
+from pdsc.solver.bounds.routes.route_lp import RouteRelaxation
 from pdsc.solver.bounds.single_customer import single_customer_bound
 from pdsc.solver.engines import Engine
 from pdsc.solver.engines.drone_fit import DroneFit
+from pdsc.solver.engines.search import polish
 from pdsc.solver.engines.tree import Tree
 from pdsc.solver.incumbent import Context
-from pdsc.solver.reduction.problem import Problem
 from pdsc_heuristics.rng import new_rng
-
-T = TypeVar("T")
 
 _MOST_PATIENCE = 1e6
 _CLIMBING_PRECISION = 1000  # the climb ends within this part of the bound
+_FIRST_TOUR_CHOICE = 16  # nodes; after that, at four times as many each time
+_TOUR_CHOICE_SECONDS = 0.5
+_REPLANTING = 0.6  # a tree starts again once the gap at its root has shrunk to this share
+
+Relax = Callable[[Context, int], Relaxation]
 
 
 def cheap_bounds(context: Context) -> None:
@@ -29,62 +31,106 @@ def cheap_bounds(context: Context) -> None:
     context.prove(work_bound(problem, context.bound, context.horizon), "work bound")
 
 
-def strongest_relaxation(problem: Problem) -> type[Relaxation]:
-    return RoutingRelaxation if problem.trucks == 1 else RouteRelaxation
+def forest(context: Context) -> Engine:
+    for found in Forest(context.problem, max(context.target, 0)).bounds():
+        if found:
+            context.prove(found.bound, "forest bound", found)
+        yield
 
 
-def branch_and_bound(context: Context, seed: int) -> Engine:
-    """Try to refute the target. Start again, with what was learnt, whenever the target drops."""
-    kind, relaxation = strongest_relaxation(context.problem), None
-    rng, patience = new_rng(seed), 1.0
-    with suppress(TooManyLabelsError):
-        while (target := context.target) >= context.bound and patience <= _MOST_PATIENCE:
-            relaxation = _relax(kind, context.problem, target, relaxation)
-            tree = Tree(context, relaxation, DroneFit(context, target, patience, rng))
-            if (yield from _while_current(context, target, tree.explore())):
-                context.prove(target + 1, tree.description)
-            elif context.target == target:
-                patience *= 3
-            yield
+def shared_legs(context: Context, target: int) -> Relaxation:
+    return LegRelaxation(context.problem, target, 1, context.draft.tours)
 
 
-def climb(context: Context, kind: type[Relaxation]) -> Engine:
-    """Find the highest target that the relaxation refutes without branching, by bisection.
+def own_legs(context: Context, target: int) -> Relaxation:
+    return LegRelaxation(context.problem, target, context.problem.trucks, context.draft.tours)
 
-    This gives a good bound where the tree does not finish. Each try is nearer to the bound than to
-    the plan, because low targets fall quickly and those near the relaxation's value do not.
+
+def whole_tours(context: Context, target: int) -> Relaxation:
+    return RouteRelaxation(context.problem, target, context.draft.tours)
+
+
+def branch_and_bound(context: Context, relax: Relax, seed: int, most_nodes: float = 1e18) -> Engine:
+    """Try to refute the target. When a better plan lowers it, what was refuted stays so."""
+    if context.target < context.bound:
+        return
+    relaxation = relax(context, context.target)
+    relaxation.certifiable = context.certifying
+    fit = DroneFit(context, relaxation.target, 1.0, new_rng(seed))
+    tree, planted_for = Tree(context, relaxation, fit), relaxation.target
+    next_choice, steps = _FIRST_TOUR_CHOICE, 0
+    while context.target >= context.bound and tree.nodes < most_nodes:
+        if context.target < relaxation.target:
+            relaxation.aim_at(context.target)
+            tree.fit = DroneFit(context, context.target, tree.fit.patience, tree.fit.rng)
+            tree.retry_stuck()
+            floor = tree.root.bound or context.bound
+            if tree.nodes > 1 and context.target - floor < _REPLANTING * (planted_for - floor):
+                tree, planted_for = Tree(context, relaxation, tree.fit), context.target
+        elif tree.is_stuck:
+            if tree.fit.patience > _MOST_PATIENCE:
+                return
+            tree.fit.be_more_patient()
+            tree.retry_stuck()
+        yield from _while_current(context, relaxation, tree.advance())
+        context.prove(tree.bound, tree.description, tree.proof)
+        steps += 1
+        if math.isqrt(steps) ** 2 == steps and context.target >= context.bound:  # ever rarer
+            yield from _polish_point(context, relaxation, seed + steps)
+        if tree.nodes >= next_choice and context.target == relaxation.target:
+            next_choice *= 4
+            yield from _combine_known_tours(context, relaxation, tree)
+        yield
+
+
+def climb(context: Context, seed: int) -> Engine:
+    """Find the highest target that the route LP refutes, by bisection.
+
+    Its duals say nothing of other targets, so its tree gives no bound until it ends. Each try is
+    nearer to the bound than to the plan, because low targets fall quickly and others do not.
     """
-    unrefuted, relaxation = context.target + 1, None
-    with suppress(TooManyLabelsError):
-        while (
-            unrefuted := min(unrefuted, context.target + 1)
-        ) - context.bound > unrefuted // _CLIMBING_PRECISION:
-            target = (2 * context.bound + unrefuted) // 3
-            relaxation = _relax(kind, context.problem, target, relaxation)
-            if (yield from relaxation.solve({})) is None:
-                context.prove(target + 1, relaxation.name)
-            else:
-                unrefuted = target
-            yield
+    unrefuted, most_nodes = context.target + 1, 1
+    earlier: RouteRelaxation | None = None
+    while context.target >= context.bound:
+        unrefuted = min(unrefuted, context.target + 1)
+        if unrefuted - context.bound <= unrefuted // _CLIMBING_PRECISION:
+            unrefuted, most_nodes = context.target + 1, 6 * most_nodes
+        target = (2 * context.bound + unrefuted) // 3
+        if target >= context.target:
+            return
+        tours, memory = (earlier.tours_in_play(), earlier.memory) if earlier else ([], None)
+        relaxation = earlier = RouteRelaxation(context.problem, target, tours, memory)
+        relaxation.certifiable, relaxation.lists = context.certifying, most_nodes > 1
+        tree = Tree(context, relaxation, DroneFit(context, target, 1.0, new_rng(seed)))
+        while tree.nodes < most_nodes and not tree.is_stuck and context.target > target:
+            yield from tree.advance()
+        if tree.bound > target:
+            context.prove(target + 1, tree.description, tree.proof)
+        else:
+            unrefuted = target
+        yield
 
 
-def _relax(
-    kind: type[Relaxation], problem: Problem, target: int, earlier: Relaxation | None
-) -> Relaxation:
-    relaxation = kind(problem, target)
-    if earlier:
-        relaxation.learn_from(earlier)
-    return relaxation
+def _polish_point(context: Context, relaxation: Relaxation, seed: int) -> Engine:
+    if tours := relaxation.rounded_tours():
+        yield from polish(context, tours, seed, relaxation.name)
+
+
+def _combine_known_tours(context: Context, relaxation: Relaxation, tree: Tree) -> Engine:
+    if relaxation.known_tours() and context.target >= context.bound:
+        from pdsc.solver.models.tour_choice import choose_tours
+
+        seconds = _TOUR_CHOICE_SECONDS * tree.fit.patience
+        if (tours := choose_tours(context, relaxation, seconds)) is not None:
+            yield from tree.offer(tours)
 
 
 def _while_current(
-    context: Context, target: int, work: Generator[None, None, T]
-) -> Generator[None, None, T | None]:
-    """Run some work to its result, unless a better plan makes its target obsolete."""
-    while context.target == target:
-        try:
-            next(work)
-        except StopIteration as end:
-            return end.value
+    context: Context, relaxation: Relaxation, work: Generator[None, None, None]
+) -> Engine:
+    """Run some work to its end, unless a better plan makes its target obsolete."""
+    for _ in work:
+        context.prove(relaxation.progress.bound, relaxation.name, relaxation.progress)
         yield
-    return None
+        if context.target < relaxation.target:
+            work.close()

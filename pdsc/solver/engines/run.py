@@ -20,13 +20,13 @@ def run_engines(
 ) -> None:
     if incumbent.finished:
         return
-    parts = ["search", "bounds"] if options.model == "auto" else ["search"]
-    warm_up(parts, assistant if options.workers > 1 else None)
     horizon = (
         incumbent.standing.plan or first_plan(instance, list(range(1, len(order) + 1)))
     ).makespan
     reduction = reduce(instance, order, horizon)
     context = Context(reduction, incumbent)
+    provers = line_up.kernels_needed(context.problem) if options.model == "auto" else []
+    warm_up(["search", *provers], assistant if options.workers > 1 else None)
     if options.model not in PAPER_MODELS:  # the paper's models report their own bounds only
         proof.cheap_bounds(context)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from pdsc.arrays import Ints
 from pdsc.solver.engines import Engine
 from pdsc.solver.incumbent import Context
 from pdsc_heuristics.data import Draft
@@ -22,17 +23,8 @@ def search(
 
     With `iterations` it ignores what the others find, so that its result does not depend on timing.
     """
-    problem, incumbent = context.problem, context.incumbent
-    run = Search(
-        problem.network,
-        problem.formations,
-        problem.trucks,
-        problem.drones,
-        start,
-        (seed, number),
-        time_left,
-        iterations,
-    )
+    incumbent = context.incumbent
+    run = _new_search(context, start, (seed, number), time_left, iterations)
     shared = run.best
     steps = run.steps()
     while run.makespan > context.bound and time_left():
@@ -48,3 +40,24 @@ def search(
         if ended:
             return
         yield
+
+
+def polish(context: Context, tours: list[Ints], seed: int, source: str) -> Engine:
+    """Look for a better plan near these tours."""
+    start = context.draft
+    run = _new_search(context, start, (seed,), context.incumbent.clock.time_left)
+    yield from run.polish(tours)
+    if run.best is not start:
+        context.offer(run.best, f"{source} and {NAME}")
+
+
+def _new_search(
+    context: Context,
+    start: Draft,
+    seeds: tuple[int, ...],
+    time_left: Callable[[], float],
+    iterations: int | None = None,
+) -> Search:
+    problem = context.problem
+    fleet = problem.trucks, problem.drones
+    return Search(problem.network, problem.formations, *fleet, start, seeds, time_left, iterations)

@@ -23,13 +23,14 @@ class StartsModel:
 
     def __init__(self, problem: Problem, sites: Ints, target: int) -> None:
         self.model = cp_model.CpModel()
-        self._drones, self._target = problem.drones, target
         formations = problem.formations
+        in_time = np.isin(formations.site, sites) & (formations.time <= target)
+        step = formations.step(target)  # the unit of time here
+        target //= step
+        self._drones, self._target = problem.drones, target
         self._options: dict[int, dict[Shape, int]] = defaultdict(dict)  # per job, its missions
-        for mission in np.flatnonzero(
-            np.isin(formations.site, sites) & (formations.time <= target)
-        ):
-            shape = int(formations.size[mission]), int(formations.time[mission])
+        for mission in np.flatnonzero(in_time):
+            shape = int(formations.size[mission]), int(formations.time[mission]) // step
             self._options[formations.job[mission]][shape] = int(mission)
         self._kinds = Counter(tuple(options) for options in self._options.values())
         self._uses = {

@@ -4,6 +4,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from pdsc.arrays import Ints
+from pdsc.solver.bounds.drones.work import WorkRows
 from pdsc.solver.bounds.relaxation import Relaxation
 from pdsc.solver.incumbent import Context
 from pdsc.solver.models.cpsat import Effort, run_cpsat
@@ -17,13 +18,12 @@ def choose_tours(context: Context, relaxation: Relaxation, seconds: float) -> li
     problem, model = context.problem, cp_model.CpModel()
     distinct = {frozenset(tour.tolist()): tour for tour in relaxation.known_tours()[-_MOST_TOURS:]}
     taken = {sites: model.new_bool_var("") for sites in distinct}
-    flown = [model.new_int_var(0, int(can), "") for can in relaxation.flyable]
+    flown = [model.new_int_var(0, int(can), "") for can in problem.flyable(relaxation.target)]
     model.add(sum(taken.values()) <= problem.trucks)
     for site in range(1, problem.sites):
         model.add(flown[site] + sum(take for sites, take in taken.items() if site in sites) >= 1)
-    work = cp_model.LinearExpr.weighted_sum(
-        flown, (relaxation.site_work * _FULL_LOAD).astype(int).tolist()
-    )
+    site_work = WorkRows(problem, relaxation.target, 0).weights[0]
+    work = cp_model.LinearExpr.weighted_sum(flown, (site_work * _FULL_LOAD).astype(int).tolist())
     model.add(work <= _FULL_LOAD)
     model.minimize(work)
 

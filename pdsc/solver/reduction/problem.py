@@ -32,6 +32,11 @@ class Problem:
         """How many sites there are, the depot included."""
         return len(self.network.times)
 
+    @property
+    def reversible(self) -> bool:
+        """Whether every tour is as good backwards."""
+        return self.network.symmetric
+
     def tour_limit(self, target: int) -> int:
         """The longest tour that can exist and meets the target."""
         return target - target % self.network.tour_step

@@ -11,39 +11,101 @@ before, so their f(size) add up to at most f(m). With f and g the identity, this
 inequality.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pdsc.arrays import Floats, Ints
+from pdsc.arrays import Floats, Ints, dot
 from pdsc.solver.reduction.problem import Problem
 from pdsc.solver.reduction.scale import shortest_legs_in
 
+FULL = 55_440  # shares are counted in parts of this, which 1 to 12 all divide
 _MOST_THRESHOLDS = 24
 _FEW_THRESHOLDS = 4
 _ROUNDING = 1e-9
 
 
-def work_rows(problem: Problem, target: int, most_thresholds: int = _MOST_THRESHOLDS) -> Floats:
-    """A matrix W with `W @ flown <= 1` for each set of sites that can be flown by the target.
+@dataclass(frozen=True, eq=False)
+class WorkRow:
+    """Every set of sites that can be flown by the target has `weights @ flown <= 1`."""
 
-    Row 0 is plain work. Sites that cannot be flown at all have zeros: see `Problem.flyable`.
+    weights: Floats
+    statement: Callable[[], list[Any]]
+
+
+class WorkRows:
+    """A row for each pair of functions. Sites that cannot be flown at all have zeros.
+
+    Row 0 is plain work.
     """
-    formations = problem.formations
-    target -= target % formations.step(target)
-    in_time = np.flatnonzero(formations.time <= target)
-    if not len(in_time) or target <= 0:
-        return np.zeros((1, problem.sites))
-    widths = np.array(list(shares(formations.size[in_time], problem.drones, most_thresholds)))
-    lengths = np.array(list(shares(formations.time[in_time], target, most_thresholds)))
-    jobs = np.flatnonzero(np.diff(formations.job[in_time], prepend=-1))
-    owner = formations.site[in_time][jobs]
-    sites = np.flatnonzero(np.diff(owner, prepend=-1))
-    rows = np.zeros((len(widths), len(lengths), problem.sites))
-    for block, width in zip(rows, widths, strict=True):
-        least = np.minimum.reduceat(width * lengths, jobs, axis=1)
-        block[:, owner[sites]] = np.add.reduceat(least, sites, axis=1)
-    return rows.reshape(-1, problem.sites) * problem.flyable(target)
+
+    def __init__(
+        self, problem: Problem, target: int, most_thresholds: int = _MOST_THRESHOLDS
+    ) -> None:
+        formations = problem.formations
+        self.step = formations.step(target)
+        self.limit = target - target % self.step
+        in_time = np.flatnonzero(formations.time <= target)
+        self.sizes, size_of = np.unique(formations.size[in_time], return_inverse=True)
+        self.times, time_of = np.unique(formations.time[in_time], return_inverse=True)
+        self._widths = rounded_shares(self.sizes, max(problem.drones, 1), most_thresholds)
+        self._lengths = rounded_shares(self.times, max(self.limit, 1), most_thresholds)
+        rows = np.zeros((len(self._widths), len(self._lengths), problem.sites))
+        jobs = np.flatnonzero(np.diff(formations.job[in_time], prepend=-1))
+        owner = formations.site[in_time][jobs]
+        sites = np.flatnonzero(np.diff(owner, prepend=-1))
+        lengths = self._lengths[:, time_of]
+        for block, width in zip(rows, self._widths[:, size_of], strict=True) if len(jobs) else ():
+            least = np.minimum.reduceat(width * lengths, jobs, axis=1)
+            block[:, owner[sites]] = np.add.reduceat(least, sites, axis=1)
+        self.weights = rows.reshape(-1, problem.sites) * problem.flyable(target)
+
+    def row(self, index: int) -> WorkRow:
+        width, length = divmod(index, len(self._lengths))
+        term = Term(
+            1.0,
+            parts_by_size(self.sizes, self._widths[width]) if width else None,
+            parts_by_size(self.times, self._lengths[length]) if length else None,
+        )
+        return WorkRow(self.weights[index], lambda: work_statement(self.limit, [term]))
+
+    def most_broken(self, flown: Floats, load: float = 1.0) -> WorkRow | None:
+        """The row that is most over 1 and over a load that is known already."""
+        loads = dot(self.weights, flown)
+        return self.row(int(loads.argmax())) if loads.max() > max(load, 1) + 1e-5 else None
+
+
+class Term(NamedTuple):
+    """`share` times f(size) times g(time), with tables in parts of FULL. None is the identity."""
+
+    share: float
+    widths: list[list[int]] | None
+    lengths: list[list[int]] | None
+
+
+def work_statement(limit: int, terms: list[Term]) -> list[Any]:
+    return ["work", limit, [[round(term.share * FULL), *term[1:]] for term in terms]]
+
+
+def parts_by_size(sizes: Ints, share: Floats) -> list[list[int]]:
+    return np.column_stack([sizes, np.rint(share * FULL).astype(np.int64)]).tolist()
+
+
+def packing_cut(sites: Ints, count: int, proof: list[Any]) -> WorkRow:
+    """Not all of these sites fly."""
+    weights = np.zeros(count)
+    weights[sites] = 1 / max(len(sites) - 1, 0.5)
+    return WorkRow(weights, lambda: ["packing", sites.tolist(), proof])
+
+
+def rounded_shares(sizes: Ints, capacity: int, most_thresholds: int) -> Floats:
+    """The identity, and then the other functions, each rounded down to whole parts."""
+    identity, *others = shares(sizes, capacity, most_thresholds)
+    parts = np.floor(np.reshape(others, (len(others), len(sizes))) * FULL + 1e-7)
+    distinct = {row.tobytes(): row for row in parts if row.any()}
+    return np.array([identity, *(row / FULL for row in distinct.values())])
 
 
 def work_bound(problem: Problem, lowest: int, highest: int) -> int:
@@ -74,8 +136,8 @@ def _overloads(problem: Problem, least_driving: np.ndarray, target: int) -> bool
     drivable = problem.from_depot + problem.to_depot <= limit
     if (~flyable & ~drivable).any():
         return True
-    rows = work_rows(problem, target, _FEW_THRESHOLDS if not drivable.all() else 0)
-    if (rows @ ~drivable).max() > 1 + _ROUNDING:
+    rows = WorkRows(problem, target, _FEW_THRESHOLDS if not drivable.all() else 0).weights
+    if dot(rows, ~drivable).max() > 1 + _ROUNDING:
         return True
     # Trucks and drones are each at most full, and so is any weighted mean of the two.
     driving, share = least_driving / max(problem.trucks * limit, 1), np.linspace(0, 1, 21)[:, None]

@@ -15,19 +15,22 @@ from pdsc.solver.reduction.problem import Problem
 from pdsc_heuristics.drones import copy, launch
 from pdsc_heuristics.jit import Record, helper, kernel, record, wide
 
-_MEMORY_CELLS = 2**20
+_MEMORY_CELLS = 2**22
+_SHORT_ROOM = 63
 SEARCHING, PACKED, IMPOSSIBLE = range(3)
 
 
 class Orders(NamedTuple):
-    """Jobs with the same formations are one kind. A move is a formation of a kind."""
+    """Jobs with the same formations are one kind. A move is a formation of a kind.
+
+    Times are in the flights' common unit.
+    """
 
     kind: Ints
     size: Ints
     time: Ints
     left: Ints  # per kind
     least_work: Ints
-    least_time: Ints
     digit: Ints  # the kind's place value in a number that spells out `left`
     free: Ints  # per depth
     move: Ints  # per depth, the move being tried
@@ -40,16 +43,15 @@ class OrderSearch:
 
     def __init__(self, problem: Problem, sites: Ints, target: int) -> None:
         formations, drones = problem.formations, problem.drones
-        options = defaultdict(list)
+        options, step = defaultdict(list), formations.step(target)
+        times = formations.time // step
         for mission in np.flatnonzero(
             np.isin(formations.site, sites) & (formations.time <= target)
         ):
             options[formations.job[mission]].append(mission)
         by_kind = defaultdict(list)
         for missions in options.values():
-            shapes = zip(
-                formations.size[missions].tolist(), formations.time[missions].tolist(), strict=True
-            )
+            shapes = zip(formations.size[missions].tolist(), times[missions].tolist(), strict=True)
             by_kind[tuple(shapes)].append(missions)
         kinds = sorted(by_kind, key=lambda shapes: -min(size * time for size, time in shapes))
         self._jobs = [by_kind[shapes] for shapes in kinds]
@@ -60,14 +62,13 @@ class OrderSearch:
         kind, size, time = np.array(moves, np.int64).reshape(-1, 3).T.copy()
         run = record(target=np.int64, depth=np.int64, number=np.int64)
         digits = np.cumprod([1, *(count + 1 for count in counts)] if self.can_search else [1])
-        run.target, run.number = target - target % formations.step(target), digits[-1]
+        run.target, run.number = target // step, digits[-1]
         self._orders = Orders(
             kind,
             size,
             time,
             np.array(counts, np.int64),
             np.array([min(k * t for k, t in shapes) for shapes in kinds], np.int64),
-            np.array([min(t for _, t in shapes) for shapes in kinds], np.int64),
             digits,
             np.zeros((len(options) + 1, drones), np.int64),
             np.full(len(options) + 1, -1),
@@ -98,15 +99,24 @@ def memory_row(orders: Orders, free: Ints) -> int:
 
 @helper
 def is_hopeless(orders: Orders, free: Ints) -> bool:
-    """Whether the work that is left exceeds the time that can still be used, or failed before."""
-    work, shortest = 0, orders.run.target
-    for kind in range(len(orders.left)):
+    """Whether the work that is left exceeds the time that can still be used, or failed before.
+
+    The bits of `sums` are the times that one drone could fill with the jobs that are left.
+    """
+    work, shortest, sums, before = 0, orders.run.target, 1, 1
+    for move in range(len(orders.kind)):
+        kind, time = orders.kind[move], orders.time[move]
+        if not move or kind != orders.kind[move - 1]:
+            work, before = work + orders.left[kind] * orders.least_work[kind], sums
         if orders.left[kind]:
-            work += orders.left[kind] * orders.least_work[kind]
-            shortest = min(shortest, orders.least_time[kind])
+            shortest = min(shortest, time)
+            for _ in range(orders.left[kind] if time < _SHORT_ROOM else 0):
+                sums |= (sums if orders.left[kind] > 1 else before) << time
     for time in free:
-        if time + shortest <= orders.run.target:
-            work -= orders.run.target - time
+        room = orders.run.target - time
+        while 0 < room < _SHORT_ROOM and not sums >> room & 1:
+            room -= 1
+        work -= room if room >= shortest else 0
     if work > 0:
         return True
     known = orders.failed[memory_row(orders, free)]
@@ -114,6 +124,16 @@ def is_hopeless(orders: Orders, free: Ints) -> bool:
     for drone in range(len(free)):
         same &= known[drone] == free[drone]
     return same
+
+
+@helper
+def was_tried_in_turn(orders: Orders, move: int, start: int) -> bool:
+    """Two missions that start together did no worse in the other order, which has failed."""
+    depth = orders.run.depth - 1
+    if depth < 0 or move >= orders.move[depth]:
+        return False
+    last = orders.move[depth]
+    return orders.time[last] > 0 and orders.free[depth, orders.size[last] - 1] == start
 
 
 @helper
@@ -140,7 +160,8 @@ def search_orders(orders: Orders, steps: int) -> int:
             take(orders, orders.move[run.depth - 1], -1)
             continue
         start = free[orders.size[move] - 1]
-        if orders.left[orders.kind[move]] and start + orders.time[move] <= run.target:
+        fits = orders.left[orders.kind[move]] and start + orders.time[move] <= run.target
+        if fits and not was_tried_in_turn(orders, move, start):
             after = orders.free[run.depth + 1]
             copy(free, after, drones)
             launch(after, orders.size[move], orders.time[move])

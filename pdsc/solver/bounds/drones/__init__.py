@@ -1,0 +1,1 @@
+"""What the drones can and cannot do by a target."""

@@ -1,0 +1,167 @@
+"""A bound for any size, from spanning trees with penalties in the manner of Held and Karp.
+
+Leave out the last leg of each tour, and tie each flown site to the depot: a plan becomes a spanning
+tree, and one *last leg* per truck. Its driving plus its weighted flying is then at least that of
+the cheapest such tree. Two rules that every plan keeps to may be added with any penalties: a site
+has two legs unless it is flown, and a leg is not used if one of its ends is flown.
+"""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pdsc.arrays import Floats, Ints, dot
+from pdsc.solver.bounds.spanning import UNIT, Surcharges, span, take_cheapest
+from pdsc.solver.reduction.problem import Problem
+
+_NEIGHBOURS = 8
+_STAGES = 12  # each ends with a tree over all legs, and only that gives a bound
+_STEPS = 120  # per stage
+_FIRST_STEP, _LAST_STEP = 0.25, 0.004  # in typical legs
+_MEMORY = 0.85  # the share of the last direction in the next
+
+
+class Penalties(NamedTuple):
+    flying: float  # what a tick of one drone's time costs
+    degree: Floats  # per site, on each of its legs
+    one: Ints  # the legs between customers that are in play, in order, with one < other
+    other: Ints
+    flown_end: Floats  # [end, leg]
+
+
+class ForestBound(NamedTuple):
+    bound: int
+    target: int  # only formations that are back by this were counted
+    shift: Ints
+    penalties: Penalties
+
+    def statement(self) -> dict[str, Any]:
+        flying, degree, one, other, flown_end = self.penalties
+        ends = np.column_stack([one, other, *flown_end]).astype(np.int64)
+        return {
+            "kind": "forest",
+            "target": self.target,
+            "driving": UNIT,
+            "flying": int(flying),
+            "shift": self.shift.tolist(),
+            "degree": degree.astype(np.int64).tolist(),
+            "ends": ends[flown_end.any(axis=0)].tolist(),
+        }
+
+
+class Forest:
+    def __init__(self, problem: Problem, target: int) -> None:
+        self._problem, self._target, times = problem, target, problem.times
+        formations = problem.formations
+        self._work = formations.site_costs(formations.size * formations.time, target)
+        self._work[0] = np.inf
+        # Along a tour, shift[origin] - shift[destination] adds up to 0. It makes times symmetric
+        # where they differ only by service.
+        self._shift = np.rint((times.mean(axis=0) - times.mean(axis=1)) * UNIT / 2).astype(np.int64)
+        everyone = np.arange(problem.sites)
+        self._home = self._leg_costs(0 * everyone, everyone)
+        self._degree, self._flying = np.zeros(problem.sites), UNIT * problem.trucks / 2.0
+        self._flying /= max(problem.drones, 1)
+        self._legs, self._flown_end = np.zeros(0, np.int64), np.zeros((2, 0))
+        near = problem.network.neighbours[1:, :_NEIGHBOURS]
+        self._add_legs(np.repeat(everyone[1:], near.shape[1]), near.ravel())
+
+    def bounds(self) -> Iterator[ForestBound | None]:
+        """Ever better penalties by subgradient steps. None is a pause."""
+        yield self._over_all_legs()
+        near = self._costs[self._costs > 0]
+        typical = float(np.median(near - near.min() / 2)) if len(near) else 0.0
+        steps = np.geomspace(_FIRST_STEP, _LAST_STEP, _STAGES * _STEPS).reshape(_STAGES, -1)
+        for stage in steps:
+            by_degree, by_end, imbalance = np.zeros(1), np.zeros(1), 0.0
+            for step in stage:
+                degree, end, late = self._subgradient()
+                by_degree = degree + _MEMORY * (by_degree - degree)
+                by_end = end + _MEMORY * (by_end - end)
+                imbalance = late + _MEMORY * (imbalance - late)
+                self._degree += step * typical * by_degree
+                self._flown_end = np.maximum(self._flown_end + step * typical * by_end, 0)
+                self._flying = min(self._flying * np.exp(step * imbalance), 1000.0 * UNIT)
+                yield None
+            yield self._over_all_legs()
+
+    def _subgradient(self) -> tuple[Floats, Floats, float]:
+        """By how much the cheapest tree over the legs in play breaks each rule."""
+        problem, penalties = self._problem, self._penalties()
+        sites, one, other = problem.sites, self._one, self._other
+        home, flight = self._ties(penalties)
+        costs = self._costs + self._degree[one] + self._degree[other] + self._flown_end.sum(axis=0)
+        costs = np.append(costs, np.minimum(home, flight))
+        taken = np.zeros(len(costs))
+        take_cheapest(np.argsort(costs), one, other, np.arange(sites), taken)
+        used, tied = np.split(taken, [len(one)])
+        flown = tied * (flight < home)
+        at_depot = tied - flown
+        last = self._last_legs(home, penalties)
+        at_depot[last] += 1
+        degree = np.bincount(one, used, sites) + np.bincount(other, used, sites)
+        degree = degree + at_depot + 2 * flown - 2
+        degree[0] = np.clip(at_depot.sum() - 2 * len(last), -4, 4)
+        driving = (dot(used, self._costs) + dot(at_depot, self._home)) / UNIT / problem.trucks
+        flying = self._work[flown > 0].sum() / max(problem.drones, 1)
+        late = (flying - driving) / max(flying + driving, 1)
+        return degree, used + flown[[one, other]] - 1, late
+
+    def _over_all_legs(self) -> ForestBound:
+        problem, sites = self._problem, self._problem.sites
+        flying, degree, one, other, flown_end = self._penalties()
+        penalties = Penalties(round(flying), np.rint(degree), one, other, np.rint(flown_end))
+        home, flight = self._ties(penalties)
+        reach, parent = np.minimum(home, flight), np.zeros(sites, np.int64)
+        origin, head = np.append(self._one, self._other), np.append(self._other, self._one)
+        order = np.argsort(origin)
+        surcharges = Surcharges(
+            np.searchsorted(origin[order], np.arange(sites + 1)),
+            head[order],
+            np.tile(penalties.flown_end.sum(axis=0), 2)[order],
+            penalties.degree.copy(),
+        )
+        symmetric = problem.network.symmetric
+        span(problem.times, symmetric, self._shift, surcharges, np.arange(sites), reach, parent)
+        last, idle = self._last_legs(home, penalties), 2 * penalties.degree[0]
+        terms = np.concatenate(
+            [reach[1:], home[last] - idle, -2 * penalties.degree[1:], -penalties.flown_end.ravel()]
+        )
+        total = terms.sum() - 1e-12 * np.abs(terms).sum()
+        capacity = UNIT * problem.trucks + penalties.flying * problem.drones
+        self._add_legs(np.flatnonzero(parent), parent[parent > 0])
+        bound = min(int(np.ceil(total / capacity)), self._target + 1)
+        return ForestBound(bound, self._target, self._shift, penalties)
+
+    def _penalties(self) -> Penalties:
+        flying = max(self._flying, 1.0)
+        return Penalties(flying, self._degree, self._one, self._other, self._flown_end)
+
+    def _ties(self, penalties: Penalties) -> tuple[Floats, Floats]:
+        """Per site, the cost of its leg to the depot, and of flying it."""
+        flying, degree, one, other, flown_end = penalties
+        flight = flying * self._work + 2 * degree
+        flight += np.bincount(np.append(one, other), flown_end.ravel(), len(degree))
+        home = self._home + degree + degree[0]
+        home[0] = np.inf
+        return home, flight
+
+    def _last_legs(self, home: Floats, penalties: Penalties) -> Ints:
+        """A truck that stays at home pays the depot's penalty twice instead."""
+        cheapest = np.argpartition(home, self._problem.trucks - 1)[: self._problem.trucks]
+        return cheapest[home[cheapest] < 2 * penalties.degree[0]]
+
+    def _leg_costs(self, one: Ints, other: Ints) -> Floats:
+        times, shift = self._problem.times, self._shift[one] - self._shift[other]
+        there, back = UNIT * times[one, other] + shift, UNIT * times[other, one] - shift
+        return np.minimum(there, back).astype(float)
+
+    def _add_legs(self, one: Ints, other: Ints) -> None:
+        sites = self._problem.sites
+        legs = np.union1d(self._legs, np.minimum(one, other) * sites + np.maximum(one, other))
+        flown_end = np.zeros((2, len(legs)))
+        flown_end[:, np.searchsorted(legs, self._legs)] = self._flown_end
+        self._legs, self._flown_end = legs, flown_end
+        self._one, self._other = np.divmod(legs, sites)
+        self._costs = self._leg_costs(self._one, self._other)

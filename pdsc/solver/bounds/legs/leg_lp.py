@@ -1,0 +1,350 @@
+"""The leg LP: any plan gives each driven site two legs, and keeps to the cuts of `cuts`.
+
+With the trucks in one group, there is one limit on all the driving. That is strong for one truck
+and weak for several, as one may then drive for two. With a group for each truck, each has its own
+legs, cuts and limit, and the tree decides who serves whom.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from pdsc.arrays import Floats, Ints, dot
+from pdsc.solver.bounds.branching import PseudoCosts
+from pdsc.solver.bounds.drones.work import WorkRow, WorkRows
+from pdsc.solver.bounds.legs.cuts import Legs
+from pdsc.solver.bounds.legs.master import Master
+from pdsc.solver.bounds.legs.rounding import rounded_tour
+from pdsc.solver.bounds.legs.separation import separate
+from pdsc.solver.bounds.legs.support import Support
+from pdsc.solver.bounds.lp import Ending, Solution
+from pdsc.solver.bounds.relaxation import (
+    ROW_SCALE,
+    Choice,
+    Evidence,
+    Point,
+    Relaxation,
+    Solving,
+    Split,
+    Splitting,
+    follow_legs,
+    fractional,
+    rounding_margin,
+    whole_weights,
+)
+from pdsc.solver.reduction.problem import Problem
+
+_FIRST_NEIGHBOURS = 5
+_MOST_ROUNDS = 2000
+_IDLE_SOLUTIONS = 6
+_PROBE_PIVOTS = 40
+# Cutting ends once so many rounds have closed less than this share of the room, at the root or not.
+_STALLING = {True: (8, 0.01), False: (2, 0.08)}
+
+Limits = np.ndarray  # the least and the most of each variable
+
+
+class LegRelaxation(Relaxation):
+    def __init__(self, problem: Problem, target: int, groups: int, tours: list[Ints]) -> None:
+        """The LP starts with the legs of `tours`, and those between near sites."""
+        super().__init__(problem, target)
+        self.name = "leg LP" + " for each truck" * (groups > 1)
+        usable = problem.usable_legs(target)
+        usable = usable if self.directed else np.triu(usable)
+        np.fill_diagonal(usable, True)
+        legs = Legs.of(*(np.ascontiguousarray(ends) for ends in np.nonzero(usable)), problem.sites)
+        self._work = self._first_work = WorkRows(problem, target)
+        self._first_limit = problem.tour_limit(target)
+        self._master = Master(problem, groups, legs, self._first_limit, self._work.row(0))
+        self._anchors = _far_apart(problem, target, groups - 1)
+        self._limits = self._first_limits()
+        self._costs = PseudoCosts()
+        self._values = np.zeros(0)
+        self._root_evidence: list[Evidence] = []
+        self._master.add_variables(self._first_variables(tours), self._limits)
+        self.aim_at(target)
+
+    def aim_at(self, target: int) -> None:
+        if target < self.target:
+            self.target, self._work = target, WorkRows(self.problem, target)
+        self._master.fill_to(*self._fill(target))
+        self._flights = np.flatnonzero(self._master.legs.origin == self._master.legs.destination)
+        self._flights += (self._master.layers - 1) * len(self._master.legs.origin)
+        self._grounded = ~self.problem.flyable(target)
+        self._grounded[0] = False
+
+    def root(self) -> Limits:
+        return self._limits
+
+    def statement(self) -> dict[str, Any]:
+        return {"kind": "legs", "groups": self._master.groups, "anchors": self._anchors}
+
+    def add_work_row(self, row: WorkRow) -> None:
+        self._master.add_work_row(row)
+
+    def solve(self, limits: Limits, depth: int) -> Solving:
+        master, limits = self._master, (limits if depth else self._limits).copy()
+        limits[1, self._flights[self._grounded]] = 0
+        if refutation := self._refute_at_sight(limits):
+            return refutation
+        master.add_variables(np.setdiff1d(np.flatnonzero(limits[0]), master.columns), limits)
+        evidence = [] if depth else self._root_evidence
+        objectives: list[float] = []
+        best, to_the_end = None, False
+        for _ in range(_MOST_ROUNDS):
+            master.limit(limits)
+            while (solution := master.lp.solve(to_the_end=to_the_end)).ending is Ending.PAUSED:
+                yield
+            if solution.ending is Ending.FAILED:
+                break
+            step, excess, costs = self._weigh(solution, limits)
+            best = step if best is None or step.bound > best.bound else best
+            if excess > 0:
+                return Point(step.bound, [*evidence, step])
+            yield
+            if not depth and best is step:
+                self.progress = Point(step.bound, [*evidence, step])
+            priced = self._price(costs, limits, solution)
+            to_the_end = solution.ending is not Ending.OPTIMAL and not priced
+            if solution.ending is not Ending.OPTIMAL:
+                if to_the_end and solution.ending is Ending.INFEASIBLE:
+                    break
+                continue
+            objectives.append(solution.objective)
+            cut = self._cut(objectives, depth, priced)
+            done = not (priced or cut)
+            if done or (not depth and len(objectives) % 5 == 0):
+                if _fix(limits, costs, excess) or best is step:
+                    evidence.append(step)
+                limits = limits if depth else self._forget_fixed(limits)
+            if done:
+                extra = [] if best is step else [best]
+                return self._point(best.bound, evidence + extra, limits, solution.objective)
+        return Point(best.bound, [*evidence, best]) if best else Point(0, list(evidence))
+
+    def split(self, point: Point) -> Splitting:
+        master, values = self._master, self._values
+        loose = np.flatnonzero(fractional(values))
+        if not len(loose):  # the tours are too long by less than the LP can tell
+            loose = np.flatnonzero(values > point.limits[0] + 0.5)
+            return Split(self._choice(loose[0]), values[loose[0]] - 0.5) if len(loose) else None
+        layer, leg = np.divmod(loose, len(master.legs.origin))
+        origin, destination = master.legs.origin[leg], master.legs.destination[leg]
+        doubt = np.abs(values[loose] - np.rint(values[loose]))
+        loop = origin == destination
+        if master.groups > 1:
+            weight = np.where(layer < master.groups, self._remoteness(point.limits)[origin], 0)
+        else:
+            weight = self._work.weights[0][origin] + 1e-9
+        by_site = np.flatnonzero(loop)[np.argsort(-(doubt * weight)[loop])]
+        length = self.problem.times[origin, destination] + 1.0
+        by_leg = np.flatnonzero(~loop)[np.argsort(-(doubt**2 * np.sqrt(length))[~loop])]
+        if master.groups > 1 and len(by_site):
+            order = by_site
+        else:  # sites and legs in turn
+            rank = np.append(np.arange(len(by_site)), np.arange(len(by_leg)) + 0.5)
+            order = np.append(by_site, by_leg)[np.argsort(rank)]
+        splits = [Split(self._choice(index), values[index]) for index in loose[order[:40]]]
+        with master.lp.probing():
+            room = max(-point.objective, 1e-6)
+            split = yield from self._costs.choose(
+                splits, point.objective, room, lambda split: self._probe(point.limits, split)
+            )
+            master.limit(point.limits)
+        return split
+
+    def halves(self, limits: Limits, split: Split) -> tuple[Limits, Limits]:
+        below, above, variable = limits.copy(), limits.copy(), self._variable(split.choice)
+        below[1, variable], above[0, variable] = np.floor(split.value), np.ceil(split.value)
+        return below, above
+
+    def open_flight(self, point: Point) -> Split | None:
+        flights = self._flights[1:]
+        open_ones = flights[self._values[flights] > point.limits[0, flights] + 0.5]
+        return Split(self._choice(open_ones[0]), 0.5) if len(open_ones) else None
+
+    def rounded_tours(self) -> list[Ints] | None:
+        master, tours = self._master, []
+        if master.trucks > 1 or not len(self._values):
+            return None
+        layers = self._values.reshape(master.layers, -1)[: master.groups]
+        supports = [Support.of(0, 1, master.legs.some(use > 0), use[use > 0]) for use in layers]
+        server = np.argmax([*(1 - support.absent for support in supports), self._flown()], axis=0)
+        server[0] = -1
+        for group, support in enumerate(supports):
+            tours.append(rounded_tour(self.problem, support, server == group))
+        return tours
+
+    def _weigh(self, solution: Solution, limits: Limits) -> tuple[Evidence, float, Floats]:
+        """The excess at these duals, and each variable's cost, in the duals' own unit."""
+        master = self._master
+        duals = solution.duals.copy()
+        duals[master.equations :] = duals[master.equations :].clip(0)
+        weights, unit = whole_weights(duals)
+        costs, right = master.add_up(weights)
+        costs -= 2  # a checker rounds down
+        excess = np.minimum(costs * limits[0], costs * limits[1]).sum() - right
+        excess -= rounding_margin(weights)
+        shares = weights[master.equations :]
+        rows = [*master.lengths, master.work, *master.extras]
+        used = np.flatnonzero(shares)
+        bound = self._first_unrefuted(excess, shares[: master.groups].sum(), shares[master.groups])
+        step = Evidence(
+            weights[: master.equations], [rows[row] for row in used], shares[used], bound, {}
+        )
+        if solution.ending is Ending.OPTIMAL:
+            master.note(duals)
+            self._values = np.zeros(len(costs))
+            self._values[master.columns] = solution.values[1:]
+        return step, excess * unit, costs * unit
+
+    def _first_unrefuted(self, excess: float, driving: float, flying: float) -> int:
+        """A lower target leaves trucks and drones less room, and so the same duals more excess."""
+        lowest, highest, full = 0, self.target + 1, self._fill(self.target)
+        while lowest < highest:
+            target = (lowest + highest) // 2
+            trucks, drones = self._fill(target)
+            gained = driving * (full[0] - trucks) + flying * (full[1] - drones)
+            if excess + ROW_SCALE * gained > 0:
+                lowest = target + 1
+            else:
+                highest = target
+        return lowest
+
+    def _fill(self, target: int) -> tuple[float, float]:
+        """The time that trucks and drones have, as shares of what they had at the first target."""
+        flying = target - target % self._work.step
+        driving = self._master.trucks * self.problem.tour_limit(target)
+        return driving / self._master.divisor, flying / max(self._first_work.limit, 1)
+
+    def _refute_at_sight(self, limits: Limits) -> Point | None:
+        """Limits that clash, or forced legs that are too long. This takes no floating point."""
+        master = self._master
+        forced = limits[0].reshape(master.layers, -1)[: master.groups].astype(np.int64)
+        driving = dot(forced, self.problem.times[master.legs.origin, master.legs.destination])
+        too_long = driving.max() > master.trucks * self.problem.tour_limit(self.target)
+        clash = (limits[0] > limits[1]).any()
+        return Point(self.target + 1, []) if too_long or clash else None
+
+    def _price(self, costs: Floats, limits: Limits, solution: Solution) -> bool:
+        master = self._master
+        noise = 1e-6 if solution.ending is not Ending.INFEASIBLE else 1e-9 * np.abs(costs).max()
+        wanted = (costs < -noise) & (limits[1] > 0)
+        wanted[master.columns] = False
+        variables = np.flatnonzero(wanted)
+        most = 20 + self.problem.sites * master.groups // 2
+        if len(variables) > most:
+            variables = variables[np.argpartition(costs[variables], most)[:most]]
+        if len(variables):
+            master.add_variables(variables, limits)
+        return bool(len(variables))
+
+    def _cut(self, objectives: list[float], depth: int, priced: bool) -> bool:
+        master, (rounds, share) = self._master, _STALLING[not depth]
+        gained = objectives[-1] - objectives[-1 - rounds] if len(objectives) > rounds else np.inf
+        stalled = abs(gained) < share * -objectives[-1] and fractional(self._values).any()
+        if not priced and (row := self._work.most_broken(self._flown())):
+            master.add_work_row(row)
+            return True
+        numbers = [] if stalled else separate(master, self._values, halving=True)
+        if len(numbers):
+            master.drop_idle_cuts(_IDLE_SOLUTIONS)
+            master.add_cuts(np.asarray(numbers))
+        return bool(len(numbers))
+
+    def _forget_fixed(self, limits: Limits) -> Limits:
+        """What is ruled out at the root is ruled out for good."""
+        master = self._master
+        loops = np.tile(master.legs.origin == master.legs.destination, master.layers)
+        gone = (limits[1] == 0) & ~loops
+        master.drop_variables(gone[master.columns] & (self._values[master.columns] == 0))
+        kept = master.forget_legs(gone.reshape(master.layers, -1).all(axis=0))
+        self._limits, self._values = limits[:, kept], self._values[kept]
+        self.aim_at(self.target)
+        return self._limits.copy()
+
+    def _point(
+        self, bound: int, evidence: list[Evidence], limits: Limits, objective: float
+    ) -> Point:
+        point = Point(bound, evidence, limits, self._flown(), objective)
+        if not fractional(self._values).any():
+            point.tours = self._tours()
+        return point
+
+    def _tours(self) -> list[Ints] | None:
+        master, tours = self._master, []
+        for uses in np.rint(self._values).astype(int).reshape(master.layers, -1)[: master.groups]:
+            ends = np.repeat(np.column_stack(master.legs[:2]), uses, axis=0).tolist()
+            own = follow_legs([(a, b) for a, b in ends if a != b], self.directed)
+            if own is None:
+                return None
+            tours += own
+        longest = max(map(self.problem.tour_length, tours), default=0)
+        return tours if longest <= self.target else None
+
+    def _flown(self) -> Floats:
+        return np.append(0.0, self._values[self._flights[1:]])
+
+    def _probe(self, limits: Limits, split: Split) -> tuple[float, float]:
+        ends = []
+        for half in self.halves(limits, split):
+            self._master.limit(half)
+            ends.append(self._master.lp.estimate(_PROBE_PIVOTS))
+        return ends[0], ends[1]
+
+    def _remoteness(self, limits: Limits) -> Floats:
+        """Per site, the time to the nearest one that has its truck."""
+        master = self._master
+        loops = self._flights % len(master.legs.origin)
+        served = (limits[1].reshape(master.layers, -1)[: master.groups, loops] == 0).any(axis=0)
+        served[0] = True
+        return self.problem.times[served].min(axis=0) + 1.0
+
+    def _choice(self, variable: int) -> Choice:
+        legs = self._master.legs
+        layer, leg = divmod(int(variable), len(legs.origin))
+        return Choice(layer, int(legs.origin[leg]), int(legs.destination[leg]))
+
+    def _variable(self, choice: Choice) -> int:
+        legs = self._master.legs
+        lo, hi = legs.first[choice.origin : choice.origin + 2]
+        leg = lo + np.searchsorted(legs.destination[lo:hi], choice.destination)
+        return choice.layer * len(legs.origin) + int(leg)
+
+    def _first_limits(self) -> Limits:
+        master, (origin, destination, _) = self._master, self._master.legs
+        limits = np.zeros((2, master.layers, len(origin)), np.int16)
+        limits[1, : master.groups] = 1 if self.directed else 1 + (origin == 0)  # there and back
+        limits[1, :, origin == destination] = 1
+        limits[1, : master.groups, 0], limits[1, master.groups :, 0] = master.trucks, 0
+        # The trucks are alike, so they may be numbered in the order in which they serve anchors.
+        for rank, site in enumerate(self._anchors):
+            limits[0, rank + 1 : master.groups, (origin == site) & (destination == site)] = 1
+        return limits.reshape(2, -1)
+
+    def _first_variables(self, tours: list[Ints]) -> Ints:
+        master, sites = self._master, self.problem.sites
+        near = np.eye(sites, dtype=bool)
+        neighbours = self.problem.network.neighbours[:, :_FIRST_NEIGHBOURS]
+        np.put_along_axis(near, neighbours, True, axis=1)
+        for tour in tours:
+            near[np.append(0, tour), np.append(tour, 0)] = True
+        wanted = (near | near.T)[master.legs.origin, master.legs.destination]
+        return np.flatnonzero(np.tile(wanted, master.layers) & (self._limits[1] > 0))
+
+
+def _fix(limits: Limits, costs: Floats, excess: float) -> bool:
+    """Fix each variable that would refute the target by moving one step off its best limit."""
+    decided = (excess + np.abs(costs) > 0) & (limits[0] < limits[1])
+    dear, cheap = decided & (costs > 0), decided & (costs < 0)
+    limits[1, dear], limits[0, cheap] = limits[0, dear], limits[1, cheap]
+    return bool(decided.any())
+
+
+def _far_apart(problem: Problem, target: int, count: int) -> list[int]:
+    """Sites far from the depot and from each other, and if possible ones that cannot fly."""
+    anchors, distance = [], problem.times[0] * np.where(problem.flyable(target), 0.01, 1)
+    for _ in range(count):
+        anchors.append(int(distance[1:].argmax()) + 1)
+        distance = np.minimum(distance, problem.times[anchors[-1]])
+    return anchors

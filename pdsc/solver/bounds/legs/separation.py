@@ -1,0 +1,51 @@
+"""Choosing the cuts that a fractional plan gets."""
+
+import numpy as np
+
+from pdsc.arrays import Floats, Ints, dot
+from pdsc.solver.bounds.legs.cuts import Legs
+from pdsc.solver.bounds.legs.halving import broken_halved_cuts
+from pdsc.solver.bounds.legs.master import Master
+from pdsc.solver.bounds.legs.subtours import broken_subtour_cuts
+from pdsc.solver.bounds.legs.support import Support
+
+_VIOLATION = 0.004
+_REMEMBERED = 1500  # cuts that have left the LP, and are tried again
+
+
+def separate(master: Master, values: Floats, halving: bool) -> Ints:
+    """The numbers of broken cuts that are not in the LP, the most telling first."""
+    found = []
+    for group, used in enumerate(values.reshape(master.layers, -1)[: master.groups]):
+        in_use = used > 1e-9
+        found += _separate_group(master, group, master.legs.some(in_use), used[in_use], halving)
+    return np.array(found, np.int64)
+
+
+def _separate_group(
+    master: Master, group: int, legs: Legs, values: Floats, halving: bool
+) -> list[int]:
+    table, support = master.table, Support.of(group, master.trucks, legs, values)
+    most = 30 + len(support.absent) // 3
+    count = len(table.cuts)
+    waiting = (table.group[:count] == group) & (table.last_used[:count] > 0)
+    waiting[master.numbers[master.numbers >= 0]] = False
+    remembered = np.flatnonzero(waiting)
+    remembered = remembered[np.argsort(-table.last_used[remembered])[:_REMEMBERED]]
+    subtours = [table.number(cut) for cut in broken_subtour_cuts(support, master.problem.times)]
+    found = _broken(master, np.array([*remembered, *subtours], np.int64), legs, values)
+    if halving and len(found) < most // 4:
+        in_lp = [table.cuts[number] for number in master.numbers.tolist() if number >= 0]
+        teeth = [cut for cut in in_lp if cut.group == group and not cut.halved]
+        halved = [table.number(cut) for cut in broken_halved_cuts(support, teeth, most // 2)]
+        found = _broken(master, np.array([*found, *halved], np.int64), legs, values)
+    return found[:most]
+
+
+def _broken(master: Master, numbers: Ints, legs: Legs, values: Floats) -> list[int]:
+    numbers = np.setdiff1d(numbers, master.numbers)
+    coefficients = master.table.coefficients(numbers, legs)
+    violation = dot(coefficients, values) - master.table.most[numbers]
+    broken = np.flatnonzero(violation > _VIOLATION)
+    size = np.count_nonzero(coefficients[broken], axis=1)
+    return numbers[broken[np.argsort(-violation[broken] / np.sqrt(1 + size))]].tolist()

@@ -1,0 +1,1 @@
+"""The route LP: a variable for each whole tour that meets the target."""
