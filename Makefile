@@ -8,7 +8,7 @@ unexport PYTHONDONTWRITEBYTECODE
 .PHONY: run test lint fuzz
 
 run: .venv/.run
-	$(BIN)/pdsc-solve --warm-start rnr
+	$(BIN)/pdsc-solve --certify
 	$(BIN)/pdsc-verify solution.json
 
 test: lint

@@ -14,3 +14,4 @@ MAX_NESTING = 32
 MAX_JSON_VALUES = 26_000_000  # a matrix for 5,000 customers
 MAX_LIST_BYTES = 32 * 2**20  # of a list of customers, unpacked
 MAX_LINES = 1_100_000  # of a list of customers, empty ones included: a full spreadsheet
+MAX_CERTIFICATE_BYTES = 48 * 2**20  # of one that the solver writes, with 16 more for each list

@@ -16,13 +16,22 @@ from pdsc.plan import Plan
 
 @dataclass(frozen=True)
 class Result:
-    """`status` is "optimal" or "feasible". `run` says how the plan and the bound came about."""
+    """`status` is "optimal" or "feasible". `run` says how the plan and the bound came about.
+
+    A `certificate` lets the verifier check a bound; see `certified_bound`.
+    """
 
     instance: Instance
     plan: Plan
     lower_bound: float
     status: str
     run: Mapping[str, Any]
+    certificate: Mapping[str, Any] | None = None
+
+    @property
+    def certified_bound(self) -> float | None:
+        """The certificate's bound, which may be below `lower_bound`."""
+        return self.certificate["bound"] if self.certificate else None
 
     @property
     def makespan(self) -> float:
@@ -56,6 +65,7 @@ class Result:
             "truck_only": truck_only(self.instance),
             "run": dict(self.run),
             "instance": instance,
+            **({"certificate": self.certificate} if self.certificate else {}),
         }
 
     def __repr__(self) -> str:

@@ -1,6 +1,6 @@
 """Plans from objects and files, through the independent verifier."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +18,7 @@ from pdsc.instance import Instance
 from pdsc.plan import Mission, Plan, plain
 from pdsc.result import Result
 from pdsc_verifier import Violation
+from pdsc_verifier.certificates import Watch
 from pdsc_verifier.claims import Claims
 from pdsc_verifier.orlab import judge_orlab
 from pdsc_verifier.world import World
@@ -31,6 +32,8 @@ class Checked:
     document: Mapping[str, Any]
     violations: list[Violation]
     makespan: float | None  # as the verifier works it out
+    certified_bound: float | None = None
+    certified_optimal: bool = False
 
     def result(self) -> Result:
         """The plan as an object. Of an invalid one, that is whatever can still be made out."""
@@ -50,26 +53,38 @@ class Checked:
             plain(claims.lower_bound or 0),
             "invalid" if self.violations else claims.status,
             run if isinstance(run, Mapping) else {},
+            None if self.certified_bound is None else self.document["certificate"],
         )
 
 
 def verify(instance: Instance, plan: Plan | Result | Mapping[str, Any]) -> list[Violation]:
-    """Every rule that a plan breaks. This checks the plan, not the proof of its bound."""
+    """Every rule that a plan breaks. A bound is checked only if the plan has a certificate."""
     document: Any = plan
     if isinstance(plan, Result):
         document = plan.plan.to_document() | {
             "lower_bound": plan.lower_bound,
             "status": plan.status,
+            "certificate": plan.certificate,
         }
     elif isinstance(plan, Plan):
         document = plan.to_document()
-    return pdsc_verifier.check(instance_to_document(instance, arrays=True), document)
+    try:
+        return pdsc_verifier.check(instance_to_document(instance, arrays=True), document)
+    except pdsc_verifier.DocumentError as error:
+        raise InputError(str(error)) from None
 
 
 def check_file(
-    path: PathLike, instance: Instance | None = None, fleet: Mapping[str, int] | None = None
+    path: PathLike,
+    instance: Instance | None = None,
+    fleet: Mapping[str, int] | None = None,
+    on_progress: Callable[[float], None] | None = None,
+    with_certificate: bool = True,
 ) -> Checked:
-    """Judge a plan in any format against `instance`, or else against the one that it carries."""
+    """Judge a plan in any format against `instance`, or else against the one that it carries.
+
+    `on_progress` hears which share of a long certificate is checked.
+    """
     with blaming(path):
         text = read_text(path)
         try:
@@ -77,19 +92,29 @@ def check_file(
                 document = parse_json(text)
                 check_format(document, PLAN_FORMAT)
                 instance = instance or instance_from_document(document, fleet)
-                verdict = pdsc_verifier.judge(instance_to_document(instance, arrays=True), document)
+                judged = document if with_certificate else document | {"certificate": None}
+                world = instance_to_document(instance, arrays=True)
+                verdict = pdsc_verifier.judge(world, judged, Watch(on_progress))
             elif instance:
                 document, verdict = judge_orlab(instance_to_document(instance, arrays=True), text)
             else:
                 raise InputError("this is not a pdsc plan; one of ORLab's needs its --instance")
         except pdsc_verifier.DocumentError as error:
             raise InputError(str(error)) from None
-    return Checked(instance, document, verdict.violations, verdict.makespan)
+    return Checked(instance, document, **vars(verdict))
 
 
 def load(path: PathLike, instance: Instance | None = None) -> Result:
     """Read a saved plan. One that is not valid is an error."""
-    checked = check_file(path, instance)
+    return _valid_result(path, check_file(path, instance))
+
+
+def load_plan(path: PathLike, instance: Instance | None = None) -> Result:
+    """Like `load`, without the certificate, which need not hold for another fleet."""
+    return _valid_result(path, check_file(path, instance, with_certificate=False))
+
+
+def _valid_result(path: PathLike, checked: Checked) -> Result:
     with blaming(path):
         require_valid(checked.violations)
     return checked.result()

@@ -43,3 +43,12 @@ def fleet_size(instance: Instance) -> str:
         (instance.drones, "drone"),
     )
     return ", ".join(count(*part) for part in parts)
+
+
+def certification(bound: float, certified: float | None, unit: str) -> str:
+    """Whether the verifier has checked a bound."""
+    if certified is not None and certified >= bound:
+        return "certified"
+    if not certified:
+        return "stated, not certified"
+    return f"stated; only {duration(certified, unit, down=True)} is certified"

@@ -32,12 +32,14 @@ class Range(NamedTuple):
     lower_bound: float
     makespan: float
     optimal: bool
+    certified_bound: float = 0
 
 
 class Answer(NamedTuple):
     fleet: Fleet
     makespan: float
     undecided: list[Fleet]  # the next smaller fleets, where they are not proven to be too slow
+    certified: bool  # that they all are
 
 
 def fleet_of(case: Case) -> Fleet:
@@ -73,7 +75,8 @@ def _take_over(study: Study, record: Record, group: list[Record]) -> Record:
             run[key] = f"run {source.case.name}"
     plan, bound = study.result(planner.case).plan, prover.lower_bound or 0
     result = dataclasses.replace(result, plan=plan, lower_bound=bound, status="optimal", run=run)
-    if verify(result.instance, result):  # the verifier knows when a gap counts as closed
+    if verify(result.instance, dataclasses.replace(result, certificate=None)):
+        # The verifier knows when a gap counts as closed.
         result = dataclasses.replace(result, status="feasible")
     result.write(study.path(record.case))
     return Record.of(record.case, study.result(record.case))
@@ -88,7 +91,8 @@ def fleet_ranges(records: Iterable[Record]) -> dict[Fleet, Range]:
         bounds = [r.lower_bound or 0 for r in records if fleet.within(fleet_of(r.case))]
         makespan = min((value for value in makespans if value is not None), default=math.inf)
         optimal = any(r.status == "optimal" for r in records if fleet_of(r.case) == fleet)
-        ranges[fleet] = Range(max(bounds), makespan, optimal or max(bounds) >= makespan)
+        certified = max(r.certified_bound or 0 for r in records if fleet.within(fleet_of(r.case)))
+        ranges[fleet] = Range(max(bounds), makespan, optimal or max(bounds) >= makespan, certified)
     return ranges
 
 
@@ -103,15 +107,16 @@ def smallest_fleets(ranges: dict[Fleet, Range], deadline: float, coupling: bool)
                 fleet._replace(trucks=fleet.trucks - 1),
                 fleet._replace(drones=fleet.drones - 1),
             )
-            undecided = [
-                other
-                for other in next_smaller
-                if other.trucks >= 1 and other.drones >= 0 and not too_slow(ranges, other, deadline)
-            ]
-            answers.append(Answer(fleet, ranges[fleet].makespan, undecided))
+            smaller = [other for other in next_smaller if other.trucks >= 1 and other.drones >= 0]
+            undecided = [other for other in smaller if not too_slow(ranges, other, deadline)]
+            certified = all(too_slow(ranges, other, deadline, certified=True) for other in smaller)
+            answers.append(Answer(fleet, ranges[fleet].makespan, undecided, certified))
     return answers
 
 
-def too_slow(ranges: dict[Fleet, Range], fleet: Fleet, deadline: float) -> bool:
-    """Whether a bound proves that this fleet cannot meet the deadline."""
-    return any(fleet.within(other) and ranges[other].lower_bound > deadline for other in ranges)
+def too_slow(
+    ranges: dict[Fleet, Range], fleet: Fleet, deadline: float, certified: bool = False
+) -> bool:
+    """Whether a bound, or a certified one, proves that this fleet cannot meet the deadline."""
+    larger = [ranges[other] for other in ranges if fleet.within(other)]
+    return any((r.certified_bound if certified else r.lower_bound) > deadline for r in larger)

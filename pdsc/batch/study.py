@@ -27,12 +27,14 @@ class Record:
     error: str | None = None
     own_makespan: float | None = None  # before anything was taken over from other fleets
     own_lower_bound: float | None = None
+    certified_bound: float | None = None
 
     @classmethod
     def of(cls, case: Case, result: Result) -> "Record":
         run, makespan, bound = result.run, result.makespan, result.lower_bound
         own = run.get("own_makespan", makespan), run.get("own_lower_bound", bound)
-        return cls(case, result.status, makespan, bound, run.get("seconds"), None, *own)
+        seconds, certified = run.get("seconds"), result.certified_bound
+        return cls(case, result.status, makespan, bound, seconds, None, *own, certified)
 
 
 class Study:

@@ -9,8 +9,10 @@ from pdsc.wording import count, duration
 
 _COLUMNS = (
     "instance trucks drones coupling seed status makespan lower_bound gap seconds "
-    "own_makespan own_lower_bound plan error"
+    "own_makespan own_lower_bound plan error certified_bound"
 )
+_CERTIFIED = "  The bounds behind this are certified."
+_STATED = "  Some bounds behind this are only stated, not certified; see --certify."
 
 
 def results_table(study: Study, records: list[Record], unreadable: Mapping[str, str]) -> str:
@@ -43,7 +45,7 @@ def deadline_answers(
         kind = "" if settings == [True] else " with coupling" if coupling else " without coupling"
         yield f"{label}: the smallest fleets{kind} that are back within {duration(deadline, unit)}"
         answers = smallest_fleets(ranges, deadline, coupling)
-        for fleet, makespan, undecided in answers:
+        for fleet, makespan, undecided, _ in answers:
             doubts = " or ".join(map(_fleet, undecided))
             proof = (
                 f"not proven smallest: {doubts} may do"
@@ -51,13 +53,15 @@ def deadline_answers(
                 else "proven: no smaller fleet can"
             )
             yield f"  {_fleet(fleet)}: {duration(makespan, unit)} ({proof})"
-        if not answers:
-            proven = all(
-                too_slow(ranges, fleet, deadline) for fleet in ranges if fleet.coupling == coupling
-            )
-            yield "  none of these fleets " + (
-                "can (proven)" if proven else "was found to (not proven)"
-            )
+        fleets = [fleet for fleet in ranges if fleet.coupling == coupling]
+        proven = [answer.certified for answer in answers if not answer.undecided]
+        if not answers and all(too_slow(ranges, fleet, deadline) for fleet in fleets):
+            proven = [all(too_slow(ranges, fleet, deadline, certified=True) for fleet in fleets)]
+            yield "  none of these fleets can (proven)"
+        elif not answers:
+            yield "  none of these fleets was found to (not proven)"
+        if proven:
+            yield _CERTIFIED if all(proven) else _STATED
 
 
 def _fleet(fleet: Fleet) -> str:

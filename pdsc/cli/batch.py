@@ -152,7 +152,8 @@ def _check(arguments: argparse.Namespace) -> None:
 
 def _solve_options(arguments: argparse.Namespace) -> dict[str, Any]:
     names = ("model", "warm_start", "valid_inequality", "time_limit", "iterations")
-    return {name: getattr(arguments, name) for name in names} | {"workers": arguments.threads}
+    options = {name: getattr(arguments, name) for name in names} | {"workers": arguments.threads}
+    return options | {"certify": True} if arguments.certify else options  # they name a case
 
 
 def _read_cases(

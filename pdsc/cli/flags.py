@@ -71,6 +71,9 @@ class Parser(argparse.ArgumentParser):
             metavar="N",
             help="per worker; makes --model none reproducible",
         )
+        group.add_argument(
+            "--certify", action="store_true", help="store a proof of the bound for pdsc-verify"
+        )
         return group
 
 

@@ -12,7 +12,7 @@ import pdsc
 from pdsc.cli import exits, flags
 from pdsc.cli.progress import Progress
 from pdsc.cli.streams import say
-from pdsc.wording import NO_FLY_REASONS, count, duration, fleet_size, number
+from pdsc.wording import NO_FLY_REASONS, certification, count, duration, fleet_size, number
 
 _SAVING_PAUSES = (0.2, 1.0)  # seconds
 _EXAMPLES = """\
@@ -75,6 +75,7 @@ def _solve(arguments: argparse.Namespace) -> int:
                 iterations=arguments.iterations,
                 workers=arguments.workers,
                 seed=arguments.seed,
+                certify=arguments.certify,
                 on_progress=watcher.on_progress,
                 on_message=watcher.on_message,
                 stop=interrupted,
@@ -89,6 +90,11 @@ def _solve(arguments: argparse.Namespace) -> int:
         finally:
             watcher.progress.clear()
         _save_at_last(result, arguments.output)
+        if result.certificate and (result.certified_bound or 0) < result.lower_bound:
+            watcher.progress.warning(
+                "the proof could not be checked in time or is too large, so a weaker bound is "
+                "certified; a longer --time-limit may help"
+            )
         for line in _summary(result, arguments.output, interrupted.is_set()):
             say(line)
         return interrupted.status
@@ -171,6 +177,8 @@ def _summary(result: pdsc.Result, output: str, interrupted: bool) -> Iterator[st
     yield f"Makespan  {duration(result.makespan, unit)} ({verdict}), found by the {run['found_by']}"
     source = f", from the {run['proved_by']}" if run["proved_by"] else ""
     yield f"Bound     {duration(result.lower_bound, unit, down=True)}{source}"
+    if result.certificate:
+        yield f"Proof     {certification(result.lower_bound, result.certified_bound, unit)}"
     driven = count(instance.customers - len(missions), "customer")
     yield f"Trucks    {driven} on {count(len(result.plan.tours), 'tour')}"
     if instance.drones:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import dataclasses
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import pdsc
@@ -24,6 +24,9 @@ _EXAMPLES = """\
 exit status: 0 valid, 1 invalid, 2 unusable input, 3 no verdict for another reason
 """
 _CAVEAT = "This checks the plan, not the proof of its bound. Flight times are taken as stated."
+_CERTIFIED = (
+    "This checks the plan and the certificate of its bound. Flight times are taken as stated."
+)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -56,7 +59,11 @@ def check_plan(arguments: argparse.Namespace) -> Checked:
     else:
         instance = pdsc.read(arguments.instance, **options, **fleet)
     with on_first_compilation(lambda: tell("Compiling the checks, once.")):
-        return check_file(arguments.plan, instance, fleet)
+        return check_file(arguments.plan, instance, fleet, _show_progress)
+
+
+def _show_progress(share: float) -> None:
+    tell(f"Checking the certificate: {share:.0%} of its steps are done.")
 
 
 def _verify(arguments: argparse.Namespace) -> int:
@@ -64,12 +71,14 @@ def _verify(arguments: argparse.Namespace) -> int:
 
     checked = check_plan(arguments)
     instance, violations = checked.instance, checked.violations
+    note = _CAVEAT if checked.certified_bound is None else _CERTIFIED
     if arguments.json:
         verdict = {
             "valid": not violations,
             "makespan": None if checked.makespan is None else plain(checked.makespan),
             "violations": [dataclasses.asdict(violation) for violation in violations],
-            "note": _CAVEAT,
+            "certified_bound": checked.certified_bound,
+            "note": note,
         }
         write_output(json.dumps(verdict, indent=1) + "\n")
     elif violations:
@@ -82,5 +91,15 @@ def _verify(arguments: argparse.Namespace) -> int:
             f"{count(instance.trucks, 'truck')} and {count(instance.drones, 'drone')}, "
             f"makespan {duration(checked.makespan or 0, instance.time_unit)}."
         )
-        say(_CAVEAT)
+        for line in (*_bounds(checked), note):
+            say(line)
     return exits.FAILED if violations else exits.DONE
+
+
+def _bounds(checked: Checked) -> Iterator[str]:
+    unit, certified = checked.instance.time_unit, checked.certified_bound
+    if certified is not None:
+        verdict = "Certified optimal" if checked.certified_optimal else "Certified"
+        yield f"{verdict}: no plan ends before {duration(certified, unit, down=True)}."
+    if (stated := checked.document.get("lower_bound") or 0) > (certified or 0):
+        yield f"The bound of {duration(stated, unit, down=True)} is only stated, not certified."

@@ -8,7 +8,7 @@ from pdsc.report.figures import time_label
 from pdsc.report.pictures import available_plots, picture
 from pdsc.report.stops import Stop, vehicle_stops
 from pdsc.result import Result, truck_only
-from pdsc.wording import NO_FLY_REASONS, count, duration, fleet_size, number
+from pdsc.wording import NO_FLY_REASONS, certification, count, duration, fleet_size, number
 from pdsc_verifier import Violation
 
 _MOST_VIOLATIONS = 200
@@ -74,7 +74,8 @@ def _headline(result: Result) -> Iterator[str]:
     yield (
         f"</dl><p>Everyone is back after {makespan}. {verdict} Trucks serve "
         f"{count(result.instance.customers - flown, 'customer')}, and drones {flown:,}.</p>"
-        '<p class="quiet">The plan has been verified. The bound is as its solver stated it.</p>'
+        '<p class="quiet">The plan has been verified. Its bound is '
+        f"{certification(result.lower_bound, result.certified_bound, unit)}.</p>"
     )
 
 

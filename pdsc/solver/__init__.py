@@ -1,5 +1,6 @@
 """`solve`: from an instance to a verified plan with a bound."""
 
+import dataclasses
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -17,12 +18,15 @@ from pdsc.solver.engines.run import run_engines
 from pdsc.solver.incumbent import Incumbent
 from pdsc.solver.models.size import check_model_fits
 from pdsc.solver.options import Options
+from pdsc.solver.proofs import Proofs
 from pdsc.solver.reporter import Reporter
 from pdsc.solver.timing import first_plan, nearest_neighbour_order, timed_plan
-from pdsc.verification import load, require_valid, verify
+from pdsc.verification import load_plan, require_valid, verify
 
 _POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.25  # for the engines to report after the deadline
+_CHECKING_SHARE = 0.15  # of the time limit
+_INTERRUPTED_CHECKING_SECONDS = 1.0
 
 
 def solve(
@@ -35,6 +39,7 @@ def solve(
     iterations: int | None = None,
     workers: int | None = None,
     seed: int = 0,
+    certify: bool = False,
     on_progress: Callable[[Result], None] | None = None,
     on_message: Callable[[str], None] | None = None,
     stop: threading.Event | None = None,
@@ -43,6 +48,7 @@ def solve(
 
     `warm_start` is "rnr" (the search), "none", or a plan or its file. `on_progress` gets a verified
     result after each improvement and about once a second, and `on_message` hears of compilation.
+    With `certify`, the final result has a certificate of its bound, or else of a weaker one.
     Setting `stop` ends the run early. A model that starts cold may raise `NoPlanError`.
     """
     kind = "none" if warm_start is None else warm_start if warm_start in ("rnr", "none") else "plan"
@@ -54,11 +60,15 @@ def solve(
         iterations=iterations,
         workers=usable_cores() if workers is None else workers,
         seed=seed,
+        certify=bool(certify),
     )
     check_model_fits(instance, model)
     given = _retimed(instance, warm_start) if warm_start is not None and kind == "plan" else None
     clock = Clock(options.time_limit)
-    incumbent = Incumbent(clock)
+    incumbent, stop = Incumbent(clock), stop or threading.Event()
+    proofs = Proofs() if certify else None
+    clock.share = 1 - _CHECKING_SHARE if certify else 1
+    deadline = clock.share * options.time_limit
 
     def announce() -> None:
         if on_message:
@@ -76,15 +86,32 @@ def solve(
         pool = ThreadPoolExecutor(1, thread_name_prefix="pdsc")
         assistant = Assistant()
         try:
-            engines = pool.submit(run_engines, instance, order, incumbent, options, assistant)
-            _supervise(engines, clock, reporter, stop or threading.Event())
+            engines = pool.submit(
+                run_engines, instance, order, incumbent, options, assistant, proofs
+            )
+            _supervise(engines, clock, reporter, stop, deadline)
         finally:
             clock.halt()
             assistant.dismiss()
             pool.shutdown(wait=False)  # an engine in the middle of a long step is not waited for
+        time_left = _checking_time(clock, options.time_limit, stop)
+        certificate = proofs.certificate(time_left) if proofs else None
         if not (result := reporter.result()):
             raise NoPlanError(incumbent.standing.bound)
-        return result
+        return dataclasses.replace(result, certificate=certificate)
+
+
+def _checking_time(clock: Clock, limit: float, stop: threading.Event) -> Callable[[], float]:
+    """The time that is left for checking a certificate. An interrupt leaves only a moment."""
+    deadline = max(limit, clock.seconds + _GRACE_SECONDS)
+
+    def time_left() -> float:
+        nonlocal deadline
+        if stop.is_set():
+            deadline = min(deadline, clock.seconds + _INTERRUPTED_CHECKING_SECONDS)
+        return deadline - clock.seconds
+
+    return time_left
 
 
 def _retimed(instance: Instance, start: PathLike | Plan | Result) -> Plan:
@@ -92,7 +119,7 @@ def _retimed(instance: Instance, start: PathLike | Plan | Result) -> Plan:
     plan = (
         start
         if isinstance(start, Plan)
-        else (start if isinstance(start, Result) else load(start, instance)).plan
+        else (start if isinstance(start, Result) else load_plan(start, instance)).plan
     )
     require_valid(verify(instance, plan))
     missions = sorted(plan.missions, key=lambda mission: (mission.start, mission.end))
@@ -104,10 +131,10 @@ def _retimed(instance: Instance, start: PathLike | Plan | Result) -> Plan:
 
 
 def _supervise(
-    engines: Future[None], clock: Clock, reporter: Reporter, stop: threading.Event
+    engines: Future[None], clock: Clock, reporter: Reporter, stop: threading.Event, deadline: float
 ) -> None:
     while not wait([engines], _POLL_SECONDS).done:
-        if stop.is_set() or not clock.time_left():
+        if stop.is_set() or clock.seconds >= deadline:
             clock.halt()
             wait([engines], _GRACE_SECONDS)
             break

@@ -16,6 +16,7 @@ class Clock:
         self._time_limit = time_limit
         self._state: tuple[float, float | None] = (time.monotonic(), None)  # started, paused
         self._halted = threading.Event()
+        self.share = 1.0  # of the time limit, after which the present work must end
 
     @property
     def seconds(self) -> float:
@@ -23,7 +24,8 @@ class Clock:
         return (time.monotonic() if paused is None else paused) - started
 
     def time_left(self) -> float:
-        return 0.0 if self._halted.is_set() else max(self._time_limit - self.seconds, 0.0)
+        left = self.share * self._time_limit - self.seconds
+        return 0.0 if self._halted.is_set() else max(left, 0.0)
 
     def halt(self) -> None:
         self._halted.set()

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from pdsc.errors import InternalError
 from pdsc.plan import Plan, plain
 from pdsc.solver.clock import Clock
+from pdsc.solver.proofs import Proof, Proofs
 from pdsc.solver.reduction.problem import Reduction
 from pdsc.solver.reduction.scale import OPTIMALITY_GAP
 from pdsc_heuristics.data import Draft
@@ -26,8 +27,8 @@ class Standing(NamedTuple):
 class Incumbent:
     """Safe to share between threads. `standing` is replaced whole, so it can be read unlocked."""
 
-    def __init__(self, clock: Clock) -> None:
-        self.clock = clock
+    def __init__(self, clock: Clock, reports_to: "Incumbent | None" = None) -> None:
+        self.clock, self._reports_to = clock, reports_to
         self.standing = Standing()
         self.allowed_gap = 0.0  # until the times are known not to be whole numbers
         self.iterations: dict[int, int] = {}  # of each search
@@ -46,6 +47,8 @@ class Incumbent:
 
     def offer(self, plan: Plan, found_by: str, rank: int = 0) -> None:
         """Keep a better plan. Of equal ones the lowest rank wins, whichever came first."""
+        if self._reports_to:
+            self._reports_to.offer(plan, found_by, rank)
         with self._lock:
             if (plan.makespan, rank) < (self.standing.makespan, self._rank):
                 self._rank = rank
@@ -54,6 +57,8 @@ class Incumbent:
                 )
 
     def raise_bound(self, bound: float, proved_by: str) -> None:
+        if self._reports_to:
+            self._reports_to.raise_bound(bound, proved_by)
         with self._lock:
             if bound > self.standing.bound:
                 self._update(self.standing._replace(bound=plain(bound), proved_by=proved_by))
@@ -75,10 +80,13 @@ class Incumbent:
 class Context:
     """An engine's view of the incumbent: in ticks and drafts, and with no word of the instance."""
 
-    def __init__(self, reduction: Reduction, incumbent: Incumbent) -> None:
+    def __init__(
+        self, reduction: Reduction, incumbent: Incumbent, proofs: Proofs | None = None
+    ) -> None:
+        """With `proofs`, a bound counts only if it comes with one."""
         self.problem, self.incumbent = reduction.problem, incumbent
         self._reduction, self._scale = reduction, reduction.scale
-        self.certifying = False
+        self._proofs, self.certifying = proofs, proofs is not None
         self._converted: tuple[Plan, Draft] | None = None
         incumbent.allowed_gap = 0.0 if self._scale.whole else OPTIMALITY_GAP
 
@@ -98,6 +106,10 @@ class Context:
         return self._scale.horizon_ticks
 
     @property
+    def needs_finer_ticks(self) -> bool:
+        return self._scale.is_blunt(self.incumbent.standing.makespan)
+
+    @property
     def has_plan(self) -> bool:
         return self.incumbent.standing.plan is not None
 
@@ -112,6 +124,9 @@ class Context:
     def offer(self, draft: Draft, found_by: str, rank: int = 0) -> None:
         self.incumbent.offer(self._reduction.to_plan(draft), found_by, rank)
 
-    def prove(self, bound: int, proved_by: str, proof: object = None) -> None:
+    def prove(self, bound: int, proved_by: str, proof: Proof | None = None) -> None:
         """Record that no plan takes fewer ticks than `bound`."""
-        self.incumbent.raise_bound(self._scale.bound(bound), proved_by)
+        if self._proofs and proof:
+            self._proofs.record(self._reduction, bound, proof)
+        if proof or not self._proofs:
+            self.incumbent.raise_bound(self._scale.bound(bound), proved_by)

@@ -19,6 +19,7 @@ class Options:
     iterations: int | None
     workers: int
     seed: int
+    certify: bool = False
 
     def __post_init__(self) -> None:
         if self.model not in MODELS:

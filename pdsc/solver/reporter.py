@@ -37,7 +37,11 @@ class Reporter:
             return None
         history = standing.history
         run = {
-            "options": dataclasses.asdict(self._options),
+            "options": {
+                name: value
+                for name, value in dataclasses.asdict(self._options).items()
+                if value or name != "certify"
+            },
             "versions": _versions(),
             "seconds": round(self._incumbent.clock.seconds, 3),
             "iterations": sum(self._incumbent.iterations.values()),

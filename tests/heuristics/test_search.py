@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import pdsc
 from pdsc_heuristics.anneal import anneal
+from pdsc_heuristics.balance import balanced
 from pdsc_heuristics.crossover import cross
 from pdsc_heuristics.data import Draft
 from pdsc_heuristics.packer import Packer
@@ -64,6 +65,15 @@ def test_the_packer_finds_a_packing_without_an_idle_minute():
     for stage in range(20):
         packer.advance(1000, stage / 20)
     assert packer.finish == problem.makespan(Draft([], packer.missions)) == 30
+
+
+def test_drones_that_fly_alone_are_balanced_to_a_millionth():
+    flights = np.random.default_rng(0).integers(10**8, 10**9, 60)
+    order = balanced(flights, 4, 0, 200, np.random.default_rng(0))
+    free = np.zeros(4)
+    for flight in flights[order]:
+        free[free.argmin()] += flight
+    assert sorted(order) == list(range(60)) and free.max() < flights.sum() / 4 * (1 + 1e-6)
 
 
 def test_crossover_takes_the_better_patch_of_each_tour():

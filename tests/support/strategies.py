@@ -53,19 +53,21 @@ def instances(draw, fewest=0, most=5, whole=False, most_trucks=3, most_drones=3)
     )
 
 
-def context_for(instance, plan=None, reduced=True):
+def context_for(instance, plan=None, reduced=True, proofs=None):
     """What an engine is given, with a crude plan unless there is another."""
     order = list(range(1, instance.customers + 1))
     plan = plan or first_plan(instance, order)
     incumbent = Incumbent(Clock(120))
     reduction = reduce(instance, order, plan.makespan)
-    context = Context(reduction if reduced else unreduced(instance, reduction.scale), incumbent)
+    context = Context(
+        reduction if reduced else unreduced(instance, reduction.scale), incumbent, proofs
+    )
     incumbent.offer(plan, "test")
     return context
 
 
 def finish(work):
-    """Run a generator to its end, and give what it returns."""
+    """Run an iterator to its end, and give what it returns."""
     while True:
         try:
             next(work)

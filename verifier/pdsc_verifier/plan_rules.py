@@ -1,15 +1,16 @@
 """The rules that a plan must keep."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from pdsc_verifier import kernels
+from pdsc_verifier.certificates import LimitError, RejectedError, Watch, certified_bound
 from pdsc_verifier.claims import Claims, Flight
-from pdsc_verifier.findings import Violation, quoted
+from pdsc_verifier.findings import DocumentError, Violation, quoted
 from pdsc_verifier.world import World
 
 OPTIMALITY_GAP = 1e-5
@@ -19,6 +20,8 @@ OPTIMALITY_GAP = 1e-5
 class Verdict:
     violations: list[Violation]
     makespan: float | None  # as worked out here; None if part of the plan is unreadable
+    certified_bound: float | None = None
+    certified_optimal: bool = False
 
 
 def check(instance: Any, plan: Any) -> list[Violation]:
@@ -26,7 +29,8 @@ def check(instance: Any, plan: Any) -> list[Violation]:
     return judge(instance, plan).violations
 
 
-def judge(instance: Any, plan: Any) -> Verdict:
+def judge(instance: Any, plan: Any, watch: Watch | None = None) -> Verdict:
+    """Raises `DocumentError` if the instance is unusable, or the certificate too much to check."""
     world = World(instance)
     claims = Claims(world, plan)
     last_back = max([0.0, *_tour_times(world, claims), *(flight.end for flight in claims.flights)])
@@ -39,7 +43,17 @@ def judge(instance: Any, plan: Any) -> Verdict:
         *_clashes(world, claims.flights),
         *_summary(world, claims, makespan),
     ]
-    return Verdict(violations, makespan)
+    if not isinstance(plan, Mapping) or plan.get("certificate") is None:
+        return Verdict(violations, makespan)
+    try:
+        bound = certified_bound(world, plan["certificate"], watch or Watch())
+    except RejectedError as error:
+        message = f"the certificate does not prove its bound: {error}"
+        return Verdict([*violations, Violation("certificate", message)], makespan)
+    except LimitError as error:
+        raise DocumentError(f"the certificate cannot be checked: {error}") from None
+    optimal = not violations and _closes(world, bound, claims.makespan or 0)
+    return Verdict(violations, makespan, bound, optimal)
 
 
 def _ids(values: Any) -> np.ndarray:

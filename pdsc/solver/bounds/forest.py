@@ -32,16 +32,17 @@ class Penalties(NamedTuple):
 
 class ForestBound(NamedTuple):
     bound: int
-    target: int  # only formations that are back by this were counted
     shift: Ints
     penalties: Penalties
 
-    def statement(self) -> dict[str, Any]:
+    def weaker_bounds(self, bound: int) -> list[int]:
+        return []
+
+    def statement(self, bound: int) -> dict[str, Any]:
         flying, degree, one, other, flown_end = self.penalties
         ends = np.column_stack([one, other, *flown_end]).astype(np.int64)
         return {
             "kind": "forest",
-            "target": self.target,
             "driving": UNIT,
             "flying": int(flying),
             "shift": self.shift.tolist(),
@@ -100,12 +101,12 @@ class Forest:
         at_depot = tied - flown
         last = self._last_legs(home, penalties)
         at_depot[last] += 1
-        degree = np.bincount(one, used, sites) + np.bincount(other, used, sites)
-        degree = degree + at_depot + 2 * flown - 2
+        degree = at_depot + 2 * flown - 2
+        degree += np.bincount(one, used, sites) + np.bincount(other, used, sites)
         degree[0] = np.clip(at_depot.sum() - 2 * len(last), -4, 4)
         driving = (dot(used, self._costs) + dot(at_depot, self._home)) / UNIT / problem.trucks
         flying = self._work[flown > 0].sum() / max(problem.drones, 1)
-        late = (flying - driving) / max(flying + driving, 1)
+        late = (flying - driving) / max(flying + abs(driving), 1)
         return degree, used + flown[[one, other]] - 1, late
 
     def _over_all_legs(self) -> ForestBound:
@@ -132,7 +133,7 @@ class Forest:
         capacity = UNIT * problem.trucks + penalties.flying * problem.drones
         self._add_legs(np.flatnonzero(parent), parent[parent > 0])
         bound = min(int(np.ceil(total / capacity)), self._target + 1)
-        return ForestBound(bound, self._target, self._shift, penalties)
+        return ForestBound(bound, self._shift, penalties)
 
     def _penalties(self) -> Penalties:
         flying = max(self._flying, 1.0)

@@ -1,5 +1,7 @@
 """No plan ends before its slowest site could be served on its own."""
 
+from typing import Any
+
 import numpy as np
 
 from pdsc.solver.reduction.problem import Problem
@@ -17,3 +19,13 @@ def single_customer_bound(problem: Problem) -> int:
     owner = np.repeat(np.arange(problem.sites), np.diff(formations.first_job))
     np.maximum.at(flying, owner, quickest)
     return int(np.minimum(driving, flying).max())
+
+
+class SingleCustomerProof:
+    """A checker finds the site for itself."""
+
+    def weaker_bounds(self, bound: int) -> list[int]:
+        return []
+
+    def statement(self, bound: int) -> dict[str, Any]:
+        return {"kind": "single"}

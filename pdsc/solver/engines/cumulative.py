@@ -24,5 +24,5 @@ def cumulative_turns(context: Context, workers: int, seed: int) -> Engine:
                 seed + turn,
                 linearization=2 - turn % 2,
             )
-            cumulative_model(context).solve(context, effort)
+            cumulative_model(context).solve(context, effort, lambda: context.needs_finer_ticks)
             yield

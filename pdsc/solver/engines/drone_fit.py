@@ -19,6 +19,7 @@ _STAGES = 20
 _MOVES_PER_STAGE = 200  # per mission
 _ORDER_STEPS_PER_STAGE = 150_000
 _EXACT_SECONDS = 0.5
+_SURE = 50  # times the patience, for orders that are known to fail
 _FEW_SITES = 25  # are packed even while others are undecided
 
 
@@ -54,8 +55,12 @@ class DroneFit:
             if refuted:
                 packed = replace(packed, impossible=True)
             if not packed.decided:
-                packed = yield from self._try_orders(sites, packed)
-            self._known[key] = packed if packed.decided else self._ask_cpsat(sites, packed)
+                packed = yield from self._try_orders(sites, packed, self.patience)
+            if not packed.decided:
+                packed = self._ask_cpsat(sites, packed)
+                if packed.impossible and self._context.certifying:  # a checker tries the orders
+                    packed = yield from self._try_orders(sites, packed, _SURE * self.patience)
+            self._known[key] = packed
         return self._known[key]
 
     def broken_row(self, flown: Floats) -> Generator[None, None, WorkRow | None]:
@@ -75,7 +80,7 @@ class DroneFit:
                 fits = middle
             else:
                 fails = middle
-        return packing_cut(sites[:fails], len(flown), [])
+        return packing_cut(sites[:fails], len(flown))
 
     def _may_fit(self, sites: Ints) -> Generator[None, None, bool]:
         """False only if the sites are proven not to fit."""
@@ -95,9 +100,11 @@ class DroneFit:
             yield
         return Packed(packer.missions, packer.finish <= self.target)
 
-    def _try_orders(self, sites: Ints, annealed: Packed) -> Generator[None, None, Packed]:
+    def _try_orders(
+        self, sites: Ints, annealed: Packed, patience: float
+    ) -> Generator[None, None, Packed]:
         packer = OrderSearch(self._context.problem, sites, self.target)
-        for _ in range(int(_STAGES * self.patience)):
+        for _ in range(int(_STAGES * patience)):
             if packer.verdict == SEARCHING and packer.can_search:
                 packer.advance(_ORDER_STEPS_PER_STAGE)
                 yield

@@ -18,7 +18,6 @@ _MOST_LEG_SITES = 1100  # beyond these, one step of an LP takes too long
 _MOST_ROUTE_SITES = 320
 _MOST_OWN_LEGS = 3  # trucks
 _LONG_TOUR = 14  # stops
-_LONGEST_PRICED_TOUR = 45
 _MOST_CP_SITES = 140
 _SMALL_SITES = 35  # up to here CP-SAT often has the first proof
 
@@ -33,7 +32,13 @@ def run_auto(context: Context, options: Options) -> None:
     )
     for spare in searches[1:] if provers else ():
         spare.charged = 2.5  # these fill idle cores, and claim more once the proof is slow to come
-    conduct(searches + provers, context.incumbent, workers, lambda: context.incumbent.finished)
+    incumbent = context.incumbent
+    conduct(
+        searches + provers,
+        incumbent,
+        workers,
+        lambda: incumbent.finished or context.needs_finer_ticks,
+    )
 
 
 def kernels_needed(problem: Problem) -> list[str]:
@@ -57,25 +62,21 @@ def _provers(context: Context, seed: int, cp_workers: int) -> Iterator[Part]:
     if "legs" in kernels and problem.trucks == 1:
         yield Part(proof.branch_and_bound(context, proof.shared_legs, seed), 2.0, charged=0.03)
     elif "legs" in kernels:
-        yield Part(proof.branch_and_bound(context, proof.shared_legs, seed, 1), 0.5, charged=0.1)
+        yield Part(proof.branch_and_bound(context, proof.shared_legs, seed, 1), 0.5, charged=0.3)
     if "routes" in kernels and problem.trucks > 1:
-        by_tours = proof.branch_and_bound(context, proof.whole_tours, seed)
-        yield Part(_for_tours(context, 0, _LONGEST_PRICED_TOUR, by_tours), 1.5, charged=0.03)
-        climb = proof.climb(context, seed)
-        yield Part(_for_tours(context, 0, _LONGEST_PRICED_TOUR, climb), 0.5, charged=1.0)
+        yield Part(proof.branch_and_bound(context, proof.whole_tours, seed), 1.5, charged=0.03)
+        yield Part(proof.climb(context, seed), 0.4, charged=1.5)
         if problem.trucks <= _MOST_OWN_LEGS:
-            by_legs = proof.branch_and_bound(context, proof.own_legs, seed)
-            share = 2.0 if problem.trucks == 2 else 0.5
-            yield Part(_for_tours(context, _LONG_TOUR, problem.sites, by_legs), share, charged=0.2)
+            yield Part(_for_long_tours(context, seed), 1.5 if problem.trucks == 2 else 0.4, 0.5)
     if problem.sites <= _MOST_CP_SITES:
         share, charged = (0.5, 0.3) if problem.sites <= _SMALL_SITES else (0.05, 5.0)
         yield Part(cumulative_turns(context, cp_workers, seed), share, charged)
 
 
-def _for_tours(context: Context, fewest: int, most: int, engine: Engine) -> Engine:
-    """Run an engine if, when its turn comes, the longest tour has so many stops."""
-    if fewest <= max(map(len, context.draft.tours), default=0) <= most:
-        yield from engine
+def _for_long_tours(context: Context, seed: int) -> Engine:
+    """Legs for each truck, if the tours have turned out long by the time that it is their turn."""
+    if max(map(len, context.draft.tours), default=0) >= _LONG_TOUR:
+        yield from proof.branch_and_bound(context, proof.own_legs, seed)
 
 
 def run_search(context: Context, options: Options) -> None:

@@ -8,7 +8,8 @@ from pdsc.solver.bounds.forest import Forest
 from pdsc.solver.bounds.legs.leg_lp import LegRelaxation
 from pdsc.solver.bounds.relaxation import Relaxation
 from pdsc.solver.bounds.routes.route_lp import RouteRelaxation
-from pdsc.solver.bounds.single_customer import single_customer_bound
+from pdsc.solver.bounds.single_customer import SingleCustomerProof, single_customer_bound
+from pdsc.solver.bounds.tree_proof import Node, TreeProof
 from pdsc.solver.engines import Engine
 from pdsc.solver.engines.drone_fit import DroneFit
 from pdsc.solver.engines.search import polish
@@ -27,7 +28,7 @@ Relax = Callable[[Context, int], Relaxation]
 
 def cheap_bounds(context: Context) -> None:
     problem = context.problem
-    context.prove(single_customer_bound(problem), "single-customer bound")
+    context.prove(single_customer_bound(problem), "single-customer bound", SingleCustomerProof())
     context.prove(work_bound(problem, context.bound, context.horizon), "work bound")
 
 
@@ -130,7 +131,9 @@ def _while_current(
 ) -> Engine:
     """Run some work to its end, unless a better plan makes its target obsolete."""
     for _ in work:
-        context.prove(relaxation.progress.bound, relaxation.name, relaxation.progress)
+        if (point := relaxation.progress).bound > context.bound:
+            root = Node(None, point.bound, evidence=point.evidence)
+            context.prove(point.bound, relaxation.name, TreeProof(relaxation.statement(), root))
         yield
         if context.target < relaxation.target:
             work.close()

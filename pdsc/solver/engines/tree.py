@@ -3,28 +3,17 @@
 import heapq
 import itertools
 from collections.abc import Generator
-from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from pdsc.arrays import Ints
-from pdsc.solver.bounds.relaxation import Evidence, Relaxation, Split
+from pdsc.solver.bounds.relaxation import Relaxation, Split
+from pdsc.solver.bounds.tree_proof import Node, TreeProof
 from pdsc.solver.engines.drone_fit import DroneFit
 from pdsc.solver.incumbent import Context
 from pdsc_heuristics.data import Draft
 
 _DIVE = 12  # nodes, depth first, for which the LP stays warm
-
-
-@dataclass(eq=False)
-class Node:
-    limits: Any
-    bound: int  # every lower target is refuted here
-    depth: int = 0
-    evidence: list[Evidence] = field(default_factory=list)
-    split: Split | None = None
-    halves: list["Node"] = field(default_factory=list)
 
 
 class Tree:
@@ -37,7 +26,7 @@ class Tree:
     def __init__(self, context: Context, relaxation: Relaxation, fit: DroneFit) -> None:
         self._context, self._relaxation, self.fit = context, relaxation, fit
         self.root = Node(relaxation.root(), 0)
-        self.nodes = 0
+        self.nodes, self.proof = 0, TreeProof(relaxation.statement(), self.root)
         self._dive, self._dive_left = [self.root], _DIVE
         self._waiting: list[tuple[int, int, Node]] = []
         self._stuck: list[Node] = []
@@ -54,8 +43,6 @@ class Tree:
         nearest = [node for _, _, node in self._waiting[:1]]
         bounds = [node.bound for node in (*self._dive, *self._stuck, *nearest)]
         return min(self._relaxation.target + 1, *bounds) if bounds else self._relaxation.target + 1
-
-    proof = None
 
     @property
     def is_stuck(self) -> bool:

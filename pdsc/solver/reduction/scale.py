@@ -11,6 +11,7 @@ from pdsc.arrays import Floats, Ints
 OPTIMALITY_GAP = 1e-5  # with real-valued times, a plan this close to the bound is optimal
 _NOISE = 1e-11  # the relative error granted to floating point, and taken off every real bound
 _MOST_TICKS = 2**36  # in the horizon, so that sums over sites and drones fit in 63 bits
+_FAR_BELOW = 20
 _ROWS = 256  # matrices are converted a few rows at a time, to keep temporary arrays small
 
 
@@ -27,6 +28,11 @@ class Scale:
     def horizon_ticks(self) -> int:
         """At least the ticks of the plan that set the horizon."""
         return math.ceil(self.horizon / self.tick * (1 if self.whole else 1 + 10 * _NOISE))
+
+    def is_blunt(self, makespan: float) -> bool:
+        """Whether the ticks are long only for a horizon that is far past this makespan."""
+        forced = not self.exact and self.tick * _MOST_TICKS <= 2 * self.horizon
+        return forced and makespan < self.horizon / _FAR_BELOW
 
     def ticks(self, times: Floats) -> Ints:
         ratio = np.minimum(times / self.tick, self.horizon_ticks + 1)

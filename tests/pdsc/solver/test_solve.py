@@ -14,7 +14,7 @@ from pdsc.solver.engines import proof
 from pdsc.solver.incumbent import Context
 from pdsc_heuristics.data import Draft
 from tests.support import plain_checker
-from tests.support.data import DATA, needs_data
+from tests.support.data import DATA, SAMPLES, needs_data
 from tests.support.exhaustive import optimum
 from tests.support.strategies import examples, instances
 
@@ -165,7 +165,7 @@ def test_stop_ends_a_run_that_has_no_other_end():
             stop.set()
 
     result = pdsc.solve(
-        pdsc.generate(400, seed=1), time_limit=1e6, on_progress=on_progress, stop=stop
+        pdsc.generate(1500, seed=1), time_limit=1e6, on_progress=on_progress, stop=stop
     )
     assert result.status == "feasible"
     assert seen == sorted(seen, reverse=True) and result.makespan < seen[0]
@@ -203,28 +203,40 @@ def test_unusable_options_are_refused(three, options):
         pdsc.solve(three, **options)
 
 
-def test_the_library_is_silent_and_compiles_nothing_after_its_warm_up():
+def test_the_library_is_silent_and_loads_only_the_kernels_that_it_needs_all_at_the_start():
     program = """
-import signal, pdsc
+import gc, signal, pdsc
 from numba.core.dispatcher import Dispatcher
-import gc
+from pdsc.solver.warm_up import warm_up_parts
 
-def compiled():
-    functions = [k for k in gc.get_objects() if isinstance(k, Dispatcher)]
-    kernels = [k for k in functions if k.targetoptions.get("nogil")]
-    return sum(len(k.signatures) for k in kernels if "verifier" not in k.__module__)
+def loaded():
+    kernels = [k for k in gc.get_objects() if isinstance(k, Dispatcher) and k.signatures]
+    ours = [k for k in kernels if k.targetoptions.get("nogil") and "verifier" not in k.__module__]
+    return sorted((k.__module__, len(k.signatures)) for k in ours)
 
 handler = signal.getsignal(signal.SIGINT)
-pdsc.solve(pdsc.Instance(truck_times=[[0, 1], [1, 0]]))
-before = compiled()
-for trucks in (1, 2):
-    pdsc.solve(pdsc.generate(40, trucks=trucks, seed=5), time_limit=2)
+pdsc.solve(pdsc.generate(20))
+assert not any("routes" in module or "spanning" in module for module, _ in loaded())
+warm_up_parts(["routes", "forest"])
+before = loaded()
+for customers, trucks in ((40, 1), (40, 2), (300, 1)):
+    pdsc.solve(pdsc.generate(customers, trucks=trucks, seed=5), time_limit=1)
 pdsc.solve(pdsc.generate(5), model="milp")
-assert compiled() == before > 0
+assert loaded() == before
 assert signal.getsignal(signal.SIGINT) is handler
 """
     run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert (run.returncode, run.stdout, run.stderr) == (0, "", "")
+
+
+def test_a_few_huge_legs_do_not_throw_the_search():
+    island = pdsc.read(SAMPLES / "field" / "island-search.json")
+    assert pdsc.solve(island, model="none", iterations=20_000, workers=1).makespan == 871
+
+
+def test_a_huge_leg_in_the_first_plan_does_not_blunt_the_ticks():
+    result = pdsc.solve(pdsc.read(SAMPLES / "field" / "no-road.json"), time_limit=20)
+    assert (round(result.makespan, 5), result.status) == (8.20803, "optimal")
 
 
 @needs_data

@@ -11,9 +11,9 @@ before, so their f(size) add up to at most f(m). With f and g the identity, this
 inequality.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -32,7 +32,10 @@ class WorkRow:
     """Every set of sites that can be flown by the target has `weights @ flown <= 1`."""
 
     weights: Floats
-    statement: Callable[[], list[Any]]
+    reason: list[Any]
+
+    def statement(self) -> list[Any]:
+        return self.reason
 
 
 class WorkRows:
@@ -64,12 +67,13 @@ class WorkRows:
 
     def row(self, index: int) -> WorkRow:
         width, length = divmod(index, len(self._lengths))
-        term = Term(
-            1.0,
-            parts_by_size(self.sizes, self._widths[width]) if width else None,
-            parts_by_size(self.times, self._lengths[length]) if length else None,
-        )
-        return WorkRow(self.weights[index], lambda: work_statement(self.limit, [term]))
+        statement = [
+            "work",
+            max(self.limit, 1),
+            _parts_by_size(self.sizes, self._widths[width]) if width else None,
+            _parts_by_size(self.times, self._lengths[length]) if length else None,
+        ]
+        return WorkRow(self.weights[index], statement)
 
     def most_broken(self, flown: Floats, load: float = 1.0) -> WorkRow | None:
         """The row that is most over 1 and over a load that is known already."""
@@ -77,27 +81,15 @@ class WorkRows:
         return self.row(int(loads.argmax())) if loads.max() > max(load, 1) + 1e-5 else None
 
 
-class Term(NamedTuple):
-    """`share` times f(size) times g(time), with tables in parts of FULL. None is the identity."""
-
-    share: float
-    widths: list[list[int]] | None
-    lengths: list[list[int]] | None
-
-
-def work_statement(limit: int, terms: list[Term]) -> list[Any]:
-    return ["work", limit, [[round(term.share * FULL), *term[1:]] for term in terms]]
-
-
-def parts_by_size(sizes: Ints, share: Floats) -> list[list[int]]:
+def _parts_by_size(sizes: Ints, share: Floats) -> list[list[int]]:
     return np.column_stack([sizes, np.rint(share * FULL).astype(np.int64)]).tolist()
 
 
-def packing_cut(sites: Ints, count: int, proof: list[Any]) -> WorkRow:
+def packing_cut(sites: Ints, count: int) -> WorkRow:
     """Not all of these sites fly."""
     weights = np.zeros(count)
     weights[sites] = 1 / max(len(sites) - 1, 0.5)
-    return WorkRow(weights, lambda: ["packing", sites.tolist(), proof])
+    return WorkRow(weights, ["packing", sites.tolist()])
 
 
 def rounded_shares(sizes: Ints, capacity: int, most_thresholds: int) -> Floats:

@@ -24,6 +24,7 @@ from pdsc.solver.bounds.relaxation import (
     Evidence,
     Point,
     Relaxation,
+    Row,
     Solving,
     Split,
     Splitting,
@@ -52,7 +53,8 @@ class LegRelaxation(Relaxation):
         usable = problem.usable_legs(target)
         usable = usable if self.directed else np.triu(usable)
         np.fill_diagonal(usable, True)
-        legs = Legs.of(*(np.ascontiguousarray(ends) for ends in np.nonzero(usable)), problem.sites)
+        origin, destination = np.array(np.nonzero(usable))
+        legs = Legs.of(origin, destination, problem.sites)
         self._work = self._first_work = WorkRows(problem, target)
         self._first_limit = problem.tour_limit(target)
         self._master = Master(problem, groups, legs, self._first_limit, self._work.row(0))
@@ -77,7 +79,12 @@ class LegRelaxation(Relaxation):
         return self._limits
 
     def statement(self) -> dict[str, Any]:
-        return {"kind": "legs", "groups": self._master.groups, "anchors": self._anchors}
+        return {
+            "kind": "legs",
+            "directed": self.directed,
+            "groups": self._master.groups,
+            "anchors": self._anchors,
+        }
 
     def add_work_row(self, row: WorkRow) -> None:
         self._master.add_work_row(row)
@@ -85,10 +92,10 @@ class LegRelaxation(Relaxation):
     def solve(self, limits: Limits, depth: int) -> Solving:
         master, limits = self._master, (limits if depth else self._limits).copy()
         limits[1, self._flights[self._grounded]] = 0
-        if refutation := self._refute_at_sight(limits):
-            return refutation
-        master.add_variables(np.setdiff1d(np.flatnonzero(limits[0]), master.columns), limits)
         evidence = [] if depth else self._root_evidence
+        if self._fails_at_sight(limits):
+            return Point(self.target + 1, list(evidence))
+        master.add_variables(np.setdiff1d(np.flatnonzero(limits[0]), master.columns), limits)
         objectives: list[float] = []
         best, to_the_end = None, False
         for _ in range(_MOST_ROUNDS):
@@ -186,7 +193,7 @@ class LegRelaxation(Relaxation):
         excess = np.minimum(costs * limits[0], costs * limits[1]).sum() - right
         excess -= rounding_margin(weights)
         shares = weights[master.equations :]
-        rows = [*master.lengths, master.work, *master.extras]
+        rows: list[Row] = [*master.lengths, master.work, *master.extras]
         used = np.flatnonzero(shares)
         bound = self._first_unrefuted(excess, shares[: master.groups].sum(), shares[master.groups])
         step = Evidence(
@@ -217,14 +224,13 @@ class LegRelaxation(Relaxation):
         driving = self._master.trucks * self.problem.tour_limit(target)
         return driving / self._master.divisor, flying / max(self._first_work.limit, 1)
 
-    def _refute_at_sight(self, limits: Limits) -> Point | None:
+    def _fails_at_sight(self, limits: Limits) -> bool:
         """Limits that clash, or forced legs that are too long. This takes no floating point."""
         master = self._master
         forced = limits[0].reshape(master.layers, -1)[: master.groups].astype(np.int64)
         driving = dot(forced, self.problem.times[master.legs.origin, master.legs.destination])
         too_long = driving.max() > master.trucks * self.problem.tour_limit(self.target)
-        clash = (limits[0] > limits[1]).any()
-        return Point(self.target + 1, []) if too_long or clash else None
+        return bool(too_long or (limits[0] > limits[1]).any())
 
     def _price(self, costs: Floats, limits: Limits, solution: Solution) -> bool:
         master = self._master
@@ -246,11 +252,11 @@ class LegRelaxation(Relaxation):
         if not priced and (row := self._work.most_broken(self._flown())):
             master.add_work_row(row)
             return True
-        numbers = [] if stalled else separate(master, self._values, halving=True)
-        if len(numbers):
-            master.drop_idle_cuts(_IDLE_SOLUTIONS)
-            master.add_cuts(np.asarray(numbers))
-        return bool(len(numbers))
+        if stalled or not len(numbers := separate(master, self._values)):
+            return False
+        master.drop_idle_cuts(_IDLE_SOLUTIONS)
+        master.add_cuts(numbers)
+        return True
 
     def _forget_fixed(self, limits: Limits) -> Limits:
         """What is ruled out at the root is ruled out for good."""

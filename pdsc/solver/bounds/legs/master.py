@@ -81,7 +81,7 @@ class Master:
         for layer in np.unique(layers).tolist():
             mine, chosen = variables[layers == layer], self.legs.some(legs[layers == layer])
             block = np.vstack([self._lasting_block(layer, chosen), self._block(layer, chosen, 0)])
-            self.lp.add_columns(0.0, *limits[:, mine], Lines.of(block.T))
+            self.lp.add_columns(0.0, limits[0, mine], limits[1, mine], Lines.of(block.T))
         self.columns = np.append(self.columns, variables)
         self._limits = np.hstack([self._limits, limits[:, variables]])
 

@@ -13,18 +13,16 @@ _VIOLATION = 0.004
 _REMEMBERED = 1500  # cuts that have left the LP, and are tried again
 
 
-def separate(master: Master, values: Floats, halving: bool) -> Ints:
+def separate(master: Master, values: Floats) -> Ints:
     """The numbers of broken cuts that are not in the LP, the most telling first."""
     found = []
     for group, used in enumerate(values.reshape(master.layers, -1)[: master.groups]):
         in_use = used > 1e-9
-        found += _separate_group(master, group, master.legs.some(in_use), used[in_use], halving)
+        found += _separate_group(master, group, master.legs.some(in_use), used[in_use])
     return np.array(found, np.int64)
 
 
-def _separate_group(
-    master: Master, group: int, legs: Legs, values: Floats, halving: bool
-) -> list[int]:
+def _separate_group(master: Master, group: int, legs: Legs, values: Floats) -> list[int]:
     table, support = master.table, Support.of(group, master.trucks, legs, values)
     most = 30 + len(support.absent) // 3
     count = len(table.cuts)
@@ -34,7 +32,7 @@ def _separate_group(
     remembered = remembered[np.argsort(-table.last_used[remembered])[:_REMEMBERED]]
     subtours = [table.number(cut) for cut in broken_subtour_cuts(support, master.problem.times)]
     found = _broken(master, np.array([*remembered, *subtours], np.int64), legs, values)
-    if halving and len(found) < most // 4:
+    if len(found) < most // 4:
         in_lp = [table.cuts[number] for number in master.numbers.tolist() if number >= 0]
         teeth = [cut for cut in in_lp if cut.group == group and not cut.halved]
         halved = [table.number(cut) for cut in broken_halved_cuts(support, teeth, most // 2)]

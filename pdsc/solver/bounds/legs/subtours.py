@@ -48,7 +48,7 @@ def broken_subtour_cuts(support: Support, times: Ints) -> list[Cut]:
     visited = np.flatnonzero((visits > _VIOLATION / 2) | (np.arange(sites) == 0))
     nearest = visited[times[:, visited].argmin(axis=1)]
     nearest[visited] = visited
-    roots = np.flatnonzero(sets.diagonal())
+    roots = np.flatnonzero(sets.diagonal()).tolist()
     return [support.subtour_cut(sets[root, nearest], root) for root in roots] + _broken_pairs(
         support
     )

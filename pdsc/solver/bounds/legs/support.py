@@ -33,5 +33,5 @@ class Support(NamedTuple):
             inside = ~inside
         absences = inside.astype(np.int8)
         absences[root] -= 1
-        most = np.count_nonzero(inside) + int(inside[0]) * (self.trucks - 1) - 1
+        most = int(inside.sum()) + int(inside[0]) * (self.trucks - 1) - 1
         return Cut(self.group, inside.astype(np.uint32), absences, most, np.array([root]), False)

@@ -38,7 +38,7 @@ class RouteLimits:
     usable: Bools  # legs
     rows: frozenset[LegRow] = field(default_factory=frozenset)
     listed: Any = None  # the `ListedTours` to which the node keeps
-    alive: Ints | None = None  # of those tours
+    alive: Ints = field(default_factory=lambda: np.zeros(0, np.int64))  # of those tours
 
     def with_flight(self, site: int, flown: int) -> "RouteLimits":
         flights = self.flights.copy()

@@ -65,7 +65,6 @@ class ListedTours:
 
     def solve(self, limits: RouteLimits, target: int) -> Solving:
         master, evidence, objectives = self.master, list[Evidence](), list[float]()
-        assert limits.alive is not None
         limits = replace(limits, alive=limits.alive[self._lengths[limits.alive] <= target])
         for _ in range(_MOST_ROUNDS):
             self._limit(limits)
@@ -117,7 +116,6 @@ class ListedTours:
 
     def halves(self, limits: RouteLimits, split: Split) -> tuple[RouteLimits, RouteLimits]:
         layer, one, other = split.choice
-        assert limits.alive is not None
         if layer != PAIRS:
             free = limits.alive[self._serves[one, limits.alive] == 0]
             return limits.with_flight(one, 0), replace(limits.with_flight(one, 1), alive=free)

@@ -49,6 +49,7 @@ class Listing:
 
     def tours(self, room: int) -> Generator[None, None, Ints | None]:
         """A row of stops for each set of sites, in its quickest order. None if too many."""
+        assert self.home
         sites = len(self._pricer.usable)
         paths = Paths(
             np.zeros(room + sites, LABEL),

@@ -71,7 +71,7 @@ class RouteRelaxation(Relaxation):
         return RouteLimits(np.array([0 * self._flyable, self._flyable], float), self._usable)
 
     def statement(self) -> dict[str, Any]:
-        return {"kind": "routes"}
+        return {"kind": "routes", "directed": self.directed}
 
     def add_work_row(self, row: WorkRow) -> None:
         self._packing_rows.append(row)

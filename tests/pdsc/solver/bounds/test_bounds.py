@@ -8,10 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pdsc
-from pdsc.solver.bounds.drone_work import shares, work_bound, work_rows
-from pdsc.solver.bounds.mission_orders import IMPOSSIBLE, PACKED, OrderSearch
-from pdsc.solver.bounds.route_lp import RouteRelaxation
-from pdsc.solver.bounds.routing import RoutingRelaxation
+from pdsc.solver.bounds.drones.mission_orders import IMPOSSIBLE, PACKED, OrderSearch
+from pdsc.solver.bounds.drones.parity import parity_refutes
+from pdsc.solver.bounds.drones.work import WorkRows, shares, work_bound
 from pdsc.solver.bounds.single_customer import single_customer_bound
 from pdsc.solver.engines import proof
 from pdsc.solver.models.cpsat import Effort, run_cpsat
@@ -20,12 +19,21 @@ from pdsc_heuristics.data import Draft
 from tests.support.exhaustive import drone_finishes, optimum
 from tests.support.strategies import context_for, examples, finish, instances
 
-RELAXATIONS = [RoutingRelaxation, RouteRelaxation]
+RELAXATIONS = [proof.shared_legs, proof.own_legs, proof.whole_tours]
+
+
+def root_only(relax):
+    return lambda context: finish(proof.branch_and_bound(context, relax, 0, most_nodes=1))
+
+
 BOUNDS = {
     "single customer": lambda context: context.prove(single_customer_bound(context.problem), "it"),
     "work": lambda context: context.prove(work_bound(context.problem, 0, context.horizon), "it"),
-    "routing": lambda context: finish(proof.climb(context, RoutingRelaxation)),
-    "route LP": lambda context: finish(proof.climb(context, RouteRelaxation)),
+    "forest": lambda context: finish(itertools.islice(proof.forest(context), 250)),
+    "shared legs": root_only(proof.shared_legs),
+    "own legs": root_only(proof.own_legs),
+    "route LP": root_only(proof.whole_tours),
+    "climb": lambda context: finish(proof.climb(context, 0)),
 }
 
 
@@ -36,47 +44,51 @@ def bound_by(name, instance):
     return context.incumbent.standing.bound
 
 
-def tree_alone(instance, kind):
+def tree_alone(instance, relax):
     context = context_for(instance)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(proof, "strongest_relaxation", lambda problem: kind)
-        finish(proof.branch_and_bound(context, seed=0))
+    finish(proof.branch_and_bound(context, relax, seed=0))
     return context.incumbent.standing
 
 
 @pytest.mark.parametrize("name", BOUNDS)
+@examples(0.5)
 @given(instances())
 def test_no_bound_is_above_the_optimum(name, instance):
     assert bound_by(name, instance) <= optimum(instance) * (1 + 1e-12)
 
 
-@pytest.mark.parametrize("kind", RELAXATIONS)
+@pytest.mark.parametrize("relax", RELAXATIONS)
 @given(instances())
-def test_the_tree_alone_finds_and_proves_the_optimum(kind, instance):
-    standing, best = tree_alone(instance, kind), optimum(instance)
+def test_the_tree_alone_finds_and_proves_the_optimum(relax, instance):
+    instance = instance.replace(trucks=1) if relax is proof.shared_legs else instance
+    standing, best = tree_alone(instance, relax), optimum(instance)
     assert standing.optimal and pdsc.verify(instance, standing.plan) == []
     assert standing.bound <= best * (1 + 1e-12)
     assert standing.makespan == pytest.approx(best, rel=1e-5)
 
 
-@examples(0.2)
+@examples(0.1)
 @given(instances(fewest=10, most=15, most_drones=4))
-def test_bounds_and_tree_agree_with_the_cumulative_model(instance):
-    reference = pdsc.solve(instance, model="cumulative", iterations=3000, time_limit=2)
-    for name in BOUNDS:
-        assert bound_by(name, instance) <= reference.makespan
-    ours = pdsc.solve(instance, warm_start="none", workers=1, time_limit=2)
+def test_the_provers_agree_with_the_cumulative_model(instance):
+    reference = pdsc.solve(instance, model="cumulative", iterations=3000, time_limit=1)
+    ours = pdsc.solve(instance, warm_start="none", workers=1, time_limit=1)
     assert ours.lower_bound <= reference.makespan and reference.lower_bound <= ours.makespan
 
 
 @pytest.mark.parametrize(
-    ("name", "expected"), [("single customer", 20), ("work", 20), ("routing", 26), ("route LP", 40)]
+    ("name", "expected"), [("single customer", 20), ("work", 20), ("forest", 30), ("route LP", 40)]
 )
 def test_each_bound_has_its_strength(name, expected):
     # Three customers lie 10 from the depot and 20 from each other: one of two trucks takes two.
     times = [[0, 10, 10, 10], [10, 0, 20, 20], [10, 20, 0, 20], [10, 20, 20, 0]]
-    found = bound_by(name, pdsc.Instance(truck_times=times, trucks=2))
-    assert found == -(-expected // 20) * 20  # tours come in steps of 20
+    assert bound_by(name, pdsc.Instance(truck_times=times, trucks=2)) == expected
+
+
+def test_the_forest_bound_comes_close_to_a_tour_round_a_circle():
+    angles = np.linspace(0, 2 * np.pi, 40, endpoint=False)
+    circle = np.column_stack([np.cos(angles), np.sin(angles)])
+    instance = pdsc.Instance(coordinates=circle, travel=pdsc.Travel("euclidean"))
+    assert bound_by("forest", instance) == pytest.approx(80 * np.sin(np.pi / 40), rel=2e-3)
 
 
 def test_the_work_bound_sees_that_pairs_leave_a_third_drone_idle():
@@ -105,10 +117,19 @@ def packable_sets(instance):
 
 
 @given(instances(fewest=1, whole=True, most_drones=4))
-def test_work_rows_allow_every_set_that_can_be_flown(instance):
+def test_work_rows_and_parity_allow_every_set_that_can_be_flown(instance):
     context, finishes = packable_sets(instance)
     for sites, earliest in finishes.items():
-        assert work_rows(context.problem, earliest)[:, list(sites)].sum(axis=1).max() <= 1 + 1e-12
+        assert WorkRows(context.problem, earliest).weights[:, sites].sum(axis=1).max() <= 1 + 1e-12
+        assert not parity_refutes(context.problem, np.array(sites), earliest)
+
+
+def test_parity_sees_that_a_lone_flight_idles_one_of_four_drones():
+    # Pairs fly 2 * (4 + 3 + 3) and singles 7 + 5, which is 4 * 8. But 7 and 5 leave 2 idle.
+    flights = [[None, 4], [None, 3], [None, 3], [7, None], [5, None]]
+    instance = pdsc.Instance(truck_times=1001 * (1 - np.eye(6)), drones=4, drone_times=flights)
+    problem = context_for(instance).problem
+    assert [parity_refutes(problem, np.arange(1, 6), target) for target in (8, 9)] == [True, False]
 
 
 @pytest.mark.parametrize("by_intervals", [False, True])

@@ -1,40 +1,42 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from pdsc.solver.bounds.lp import LinearProgram
-
-
-def assert_solved_as_by_highs(lp):
-    lp.solve()
-    rows = LinearConstraint(lp.matrix, lp.row_lower, lp.row_upper)
-    reference = milp(lp.costs, constraints=rows, bounds=Bounds(lp.lower, lp.upper))
-    reduced = lp.costs - lp.duals @ lp.matrix
-    from_duals = lp.row_bound(lp.duals) + np.minimum(reduced * lp.lower, reduced * lp.upper).sum()
-    if reference.success:
-        assert lp.objective == pytest.approx(reference.fun, abs=1e-5)
-        assert from_duals == pytest.approx(reference.fun, abs=1e-5)
-    else:
-        assert lp.objective == np.inf and from_duals > 1
+from pdsc.solver.bounds.lp import Ending, LinearProgram, Lines
 
 
 @given(st.integers(0, 2**32))
-def test_an_lp_stays_right_while_it_changes(seed):
+def test_the_duals_prove_the_answer_while_an_lp_grows(seed):
     rng, lp = np.random.default_rng(seed), LinearProgram()
-    for _ in range(5):
-        rows = len(lp.row_tags)
-        lp.add_columns(
-            rng.integers(-1, 3, (rows, 4)).astype(float), rng.random(4) / 20, 2.0, [None] * 4
-        )
-        lower = rng.choice([-np.inf, 0, 1], 2)
-        upper = rng.choice([1, 3, np.inf], 2)
-        lp.add_rows(rng.integers(0, 3, (2, len(lp.costs))).astype(float), lower, upper, [None] * 2)
-        assert_solved_as_by_highs(lp)
-        lp.upper[rng.integers(len(lp.upper))] = 0
-        lp.drop_columns(rng.random(len(lp.costs)) < 0.2)
-        lp.drop_rows(np.arange(len(lp.row_tags)) == 1)
-        if rng.random() < 0.3:
-            lp.rebuild()
-        assert_solved_as_by_highs(lp)
+    matrix, costs, most = np.zeros((0, 0)), np.zeros(0), np.zeros(0)
+    for _ in range(4):
+        columns, prices = rng.integers(-1, 3, (4, len(matrix))), rng.normal(size=4)
+        lp.add_columns(prices, 0, 2, Lines.of(columns))
+        rows, limits = rng.integers(-1, 3, (2, len(costs) + 4)), rng.integers(-3, 4, 2)
+        lp.add_rows(-np.inf, limits, Lines.of(rows))
+        matrix = np.vstack([np.hstack([matrix, columns.T]), rows])
+        costs, most = np.append(costs, prices), np.append(most, limits)
+
+        solution = lp.solve()
+        reference = milp(costs, constraints=LinearConstraint(matrix, ub=most), bounds=Bounds(0, 2))
+        weighted = solution.duals @ matrix + costs * reference.success
+        from_duals = 2 * weighted.clip(None, 0).sum() - solution.duals @ most
+        if reference.success:
+            assert [solution.objective, from_duals] == pytest.approx([reference.fun] * 2, abs=1e-5)
+        else:
+            assert solution.ending is Ending.INFEASIBLE and from_duals > 0
+
+
+@pytest.mark.parametrize("first", ["highspy", "ortools.math_opt.python.mathopt"])
+def test_highs_and_or_tools_load_in_either_order(first):
+    program = f"""
+import {first}, pdsc
+for model in ("auto", "cumulative", "milp"):
+    assert pdsc.solve(pdsc.generate(6), model=model, warm_start="none").status == "optimal"
+"""
+    subprocess.run([sys.executable, "-c", program], check=True)

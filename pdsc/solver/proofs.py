@@ -1,0 +1,75 @@
+"""The proofs of a run's bounds, and the best certificate that the verifier accepts in time."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import Any, NamedTuple, Protocol
+
+from pdsc import limits
+from pdsc.formats.json_text import dump_json
+from pdsc.formats.native import instance_to_document
+from pdsc.plan import plain
+from pdsc.solver.reduction.problem import Reduction
+from pdsc_verifier.certificates import LimitError, RejectedError, Watch, certified_bound
+from pdsc_verifier.world import World
+
+_SHARE_PER_TRY = 0.7  # of the time that is left, so that a weaker bound can still be checked
+_KEPT = 4  # proofs of one kind
+
+
+class Proof(Protocol):
+    def weaker_bounds(self, bound: int) -> list[int]:
+        """Lower bounds whose statements are much shorter."""
+
+    def statement(self, bound: int) -> dict[str, Any]:
+        """The keys of a certificate that are this kind of proof's own."""
+
+
+class _Entry(NamedTuple):
+    bound: int
+    proof: Proof
+    reduction: Reduction
+
+
+class Proofs:
+    """Safe to share between threads."""
+
+    def __init__(self) -> None:
+        self._entries: list[_Entry] = []  # with rising bounds
+        self._lock = threading.Lock()
+
+    def record(self, reduction: Reduction, bound: int, proof: Proof) -> None:
+        with self._lock:
+            if bound > (self._entries[-1].bound if self._entries else 0):
+                earlier = [entry for entry in self._entries if entry.proof is not proof]
+                alike = [entry for entry in earlier if type(entry.proof) is type(proof)]
+                kept = [entry for entry in earlier if len(alike) < _KEPT or entry is not alike[1]]
+                self._entries = [*kept, _Entry(bound, proof, reduction)]
+
+    def certificate(self, time_left: Callable[[], float]) -> dict[str, Any]:
+        """A bound of 0 needs no proof, so there always is one."""
+        for bound, proof, reduction in self._strongest_first():
+            kept = (1 - _SHARE_PER_TRY) * time_left()
+            if kept <= 0:
+                break
+            certificate = {
+                "bound": plain(reduction.scale.bound(bound)),
+                "tick": plain(reduction.scale.tick),
+                "sites": reduction.members,
+                **proof.statement(bound),
+            }
+            text = dump_json(certificate)
+            if len(text) + 16 * text.count("[") <= limits.MAX_CERTIFICATE_BYTES:
+                world = World(instance_to_document(reduction.instance, arrays=True))
+                with suppress(RejectedError, LimitError):
+                    watch = Watch(expired=lambda kept=kept: time_left() <= kept)  # type: ignore[misc]
+                    certified_bound(world, certificate, watch)
+                    return certificate
+        return {"bound": 0}
+
+    def _strongest_first(self) -> Iterator[_Entry]:
+        entries: dict[int, _Entry] = {}
+        for entry in self._entries:
+            for bound in (entry.bound, *entry.proof.weaker_bounds(entry.bound)):
+                entries.setdefault(bound, entry._replace(bound=bound))
+        return (entries[bound] for bound in sorted(entries, reverse=True) if bound > 0)

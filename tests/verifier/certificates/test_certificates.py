@@ -1,0 +1,189 @@
+"""The solver's certificates are accepted, and nothing that is made from them proves too much."""
+
+import copy
+import itertools
+import json
+import threading
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import pdsc
+from pdsc import limits
+from pdsc.formats.native import instance_to_document
+from pdsc.solver.engines import proof
+from pdsc.solver.proofs import Proofs
+from pdsc_verifier.certificates import LimitError, RejectedError, Watch, certified_bound
+from pdsc_verifier.world import World
+from tests.support import subsets
+from tests.support.data import DATA, needs_data
+from tests.support.exhaustive import optimum
+from tests.support.strategies import context_for, examples, finish, instances
+
+PROVERS = {
+    "shared legs": lambda context: proof.branch_and_bound(context, proof.shared_legs, 0),
+    "own legs": lambda context: proof.branch_and_bound(context, proof.own_legs, 0),
+    "routes": lambda context: proof.branch_and_bound(context, proof.whole_tours, 0),
+    "forest": lambda context: itertools.islice(proof.forest(context), 130),
+}
+
+
+def proven(instance, prover):
+    """The stated bound, and a certificate as it comes out of a file."""
+    proofs = Proofs()
+    context = context_for(instance, proofs=proofs)
+    if context.problem.sites > 1:
+        finish(PROVERS[prover](context))
+    certificate = json.loads(json.dumps(proofs.certificate(lambda: 60)))
+    return context.incumbent.standing.bound, certificate
+
+
+def accepted(instance, certificate):
+    try:
+        return certified_bound(World(instance_to_document(instance)), certificate, Watch())
+    except (RejectedError, LimitError):
+        return None
+
+
+@pytest.mark.parametrize("prover", PROVERS)
+@examples(0.6)
+@given(instances())
+def test_every_bound_on_an_awkward_instance_is_certified(prover, instance):
+    bound, certificate = proven(instance, prover)
+    assert accepted(instance, certificate) == bound <= optimum(instance) * (1 + 1e-12)
+
+
+@pytest.mark.parametrize(("prover", "trucks"), [("shared legs", 1), ("own legs", 2), ("routes", 3)])
+def test_optima_of_the_middle_size_are_certified_and_nothing_more(prover, trucks):
+    @examples(0.15)
+    @given(subsets.middle_instances(trucks))
+    def check(instance):
+        _, certificate = proven(instance, prover)
+        assert accepted(instance, certificate) == subsets.optimum(instance)
+        assert accepted(instance, certificate | {"bound": certificate["bound"] + 1}) is None
+
+    check()
+
+
+def mutate(certificate, rng):
+    """Change, drop or repeat one entry, anywhere."""
+    holder = certificate
+    while True:
+        key = rng.choice(list(holder)) if isinstance(holder, dict) else rng.integers(len(holder))
+        value = holder[key]
+        if not isinstance(value, list | dict) or not value or rng.random() < 0.1:
+            break
+        holder = value
+    choice = rng.integers(4)
+    if choice == 0:
+        del holder[key]
+    elif choice == 1 and isinstance(holder, list):
+        holder.insert(key, copy.deepcopy(value))
+    elif choice == 2 and type(value) is int:
+        holder[key] = [value + 1, value - 1, -value, 2 * value, 0][rng.integers(5)]
+    else:
+        junk = [None, [], {}, "close", True, 1, -1, 0.5, 2**32, 2**70, float("nan"), [[]]]
+        holder[key] = junk[rng.integers(len(junk))]
+
+
+@pytest.mark.parametrize("prover", PROVERS)
+@examples(0.25)
+@given(instances(fewest=3), st.integers(0, 2**32))
+def test_no_mutation_proves_more_than_the_optimum(prover, instance, seed):
+    rng, best = np.random.default_rng(seed), optimum(instance)
+    _, certificate = proven(instance, prover)
+    for _ in range(25):
+        mutant = copy.deepcopy(certificate) | {"bound": best * (1 + 1e-9) + 1e-9, "spare": 0}
+        for _ in range(rng.integers(3)):
+            mutate(mutant, rng)
+        assert (accepted(instance, mutant) or 0) <= best
+
+
+@pytest.mark.parametrize("prover", PROVERS)
+@examples(0.25)
+@given(instances(fewest=3), st.integers(0, 2**32))
+def test_no_easier_instance_gets_more_than_its_optimum(prover, instance, seed):
+    rng, (_, certificate) = np.random.default_rng(seed), proven(instance, prover)
+
+    def quicker(times):
+        return np.where(rng.random(times.shape) < 0.2, rng.integers(0, 4, times.shape), times)
+
+    for changes in (
+        {"truck_times": np.minimum(instance.truck_times, quicker(instance.truck_times))},
+        {"drone_times": np.minimum(instance.drone_times, quicker(instance.drone_times))},
+        {"service_times": None},
+        {"trucks": instance.trucks + 1},
+        {"drones": instance.drones + 1},
+    ):
+        easier = instance.replace(**changes)
+        assert (accepted(easier, certificate) or 0) <= optimum(easier) * (1 + 1e-12)
+
+
+@pytest.mark.parametrize("model", ["auto", "none", "cumulative", "cp3"])
+def test_every_model_ends_with_a_certified_optimum(model, folder):
+    result = pdsc.solve(pdsc.generate(6, trucks=2), model=model, iterations=300, certify=True)
+    result.write("plan.json")
+    assert pdsc.load("plan.json").certified_bound == result.makespan
+
+
+@pytest.mark.parametrize("metric", ["manhattan", "euclidean"])
+def test_times_on_the_globe_with_service_are_certified(metric):
+    instance = pdsc.read(truck_metric=metric, stop_time=1.5, trucks=1)
+    result = pdsc.solve(instance, certify=True)
+    assert result.status == "optimal" and result.certified_bound == result.lower_bound
+    assert pdsc.verify(instance, result) == []
+
+
+def test_a_proof_past_the_size_limit_gives_way_to_a_weaker_one(monkeypatch, command):
+    monkeypatch.setattr(limits, "MAX_CERTIFICATE_BYTES", 1200)
+    status, output, errors = command("solve", "--certify", "-q")
+    assert status == 0 and "is certified" in output and "warning: the proof" in errors
+    assert "is only stated" in command("verify", "solution.json")[1]
+
+
+def test_an_interrupted_run_has_a_plan_and_certifies_its_bound_so_far():
+    instance, stop = pdsc.generate(1200, trucks=4), threading.Event()
+
+    def on_progress(result):
+        if result.run["proved_by"] == "forest bound":
+            stop.set()
+
+    result = pdsc.solve(instance, certify=True, on_progress=on_progress, stop=stop)
+    assert result.status == "feasible" and pdsc.verify(instance, result) == []
+    assert result.certificate is not None
+
+
+def test_the_commands_tell_certified_from_stated(command, folder):
+    command("solve", "-o", "stated.json")
+    assert "Proof     certified" in command("solve", "--certify")[1]
+    assert "Certified optimal" in command("verify", "solution.json")[1]
+    assert "only stated" in command("verify", "stated.json")[1]
+    plan = json.loads((folder / "solution.json").read_text())
+    for name, bound in (("solution.json", plan["lower_bound"]), ("stated.json", None)):
+        assert json.loads(command("verify", name, "--json")[1])["certified_bound"] == bound
+        command("report", name)
+        assert ("bound is certified" in (folder / "plan.html").read_text()) == bool(bound)
+    assert command("solve", "--warm-start", "solution.json", "--drones", 9, "-o", "9.json")[0] == 0
+
+    plan["certificate"]["bound"] += 1
+    (folder / "solution.json").write_text(json.dumps(plan))
+    status, output, _ = command("verify", "solution.json", "--json")
+    verdict = json.loads(output)
+    assert (status, verdict["certified_bound"]) == (1, None)
+    assert [violation["kind"] for violation in verdict["violations"]] == ["certificate"]
+
+
+@pytest.mark.parametrize(("flags", "word"), [([], "only stated"), (["--certify"], "are certified")])
+def test_a_study_says_what_its_answer_rests_on(three, command, flags, word):
+    three.write("three.json")
+    _, output, _ = command("batch", "three.json", "--drones", "0-2", "--deadline", 13, *flags)
+    assert "proven: no smaller fleet can" in output and word in output
+
+
+@needs_data
+@pytest.mark.parametrize(("name", "trucks"), [("126-r-c", 1), ("68-rc-c", 3)])
+def test_published_cases_are_certified(name, trucks):
+    result = pdsc.solve(pdsc.read(DATA / "orlab" / f"{name}.txt", trucks=trucks), certify=True)
+    assert result.certified_bound == result.makespan

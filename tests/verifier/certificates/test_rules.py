@@ -1,0 +1,149 @@
+"""Certificates made by hand, each of which breaks just one of the checker's rules."""
+
+import ast
+import itertools
+import traceback
+from pathlib import Path
+
+import pytest
+
+import pdsc_verifier
+from pdsc_verifier import certificates
+from pdsc_verifier.certificates import LimitError, RejectedError, Watch, certified_bound, watch
+from pdsc_verifier.world import World
+
+# Three customers, 10 apart and 10 from the depot. One truck needs 40, and beside a drone that
+# takes 7 for each, all is done by 20.
+DAY = {
+    "truck_times": [[10 * (a != b) for a in range(4)] for b in range(4)],
+    "drone_times": [[7]] * 3,
+    "trucks": 1,
+    "drones": 1,
+}
+BASE = {"bound": 21, "tick": 1, "sites": [[], [1], [2], [3]], "directed": False}
+LEGS = BASE | {"kind": "legs", "groups": 1, "anchors": [], "rows": [], "steps": [["close"]]}
+ROUTES = LEGS | {"kind": "routes"}
+FOREST = BASE | {"kind": "forest", "driving": 1, "flying": 1, "ends": []}
+FOREST |= {"shift": [0] * 4, "degree": [0] * 4}
+PRICING = {"profit": 0, "memory": [[]] * 4}
+LISTING = ["sum", [0] * 4, [], [], PRICING | {"list": True}]
+
+
+def steps(base, *listed):
+    return base | {"steps": list(listed)}
+
+
+def row(base, stated, *before, weight=1, copies=1):
+    last = ["sum", [0] * 4, [0] * copies, [weight] * copies, PRICING]
+    return steps(base, *before, last) | {"rows": [stated]}
+
+
+def prizes(weights, **details):
+    return steps(ROUTES, ["sum", weights, [], [], PRICING | details])
+
+
+WRONG = {
+    "an object with": [],
+    "the bound must be from": {"bound": float("nan")},
+    "its kind must be": BASE | {"kind": "trust"},
+    "tick is too short": LEGS | {"tick": 1e-30},
+    "the sites must be a list": LEGS | {"sites": 3},
+    "the sites do not fit": LEGS | {"sites": []},
+    "each customer once": LEGS | {"sites": [[], [1], [2], [2]]},
+    "must be whole numbers": LEGS | {"sites": [[], [1], [2], [3.0]]},
+    "must be a whole number": LEGS | {"groups": True},
+    "every site can be served": BASE | {"kind": "single"},
+    "cheapest tree fits": FOREST,
+    "penalties must be from 0": FOREST | {"ends": [[1, 2, -9, -9]]},
+    "not refuted": LEGS,
+    "still open": steps(LEGS),
+    "closed already": steps(LEGS, ["sum", [0, -1, 0, 0], [], [], {}], ["close"], ["close"])
+    | {"bound": 1},
+    "a sum, a split or a close": steps(LEGS, ["skip"]),
+    "unknown site": steps(LEGS, ["split", 0, 1, 4, 0]),
+    "each equation": steps(LEGS, ["sum", [0], [], [], {}]),
+    "weights of rows must be from 0": row(LEGS, ["length", 0, 1], weight=-1),
+    "two length rows": row(LEGS, ["length", 0, 1], copies=2),
+    "too short": row(LEGS, ["length"]),
+    "a proof by legs has": row(LEGS, ["triple", 0, 1, 2]),
+    "does not part its root": row(LEGS, ["subtour", 0, [0, 1], 1]),
+    "root must be from 1": row(LEGS, ["subtour", 0, [1], 0]),
+    "too many teeth": row(LEGS, ["halved", 0, [], [[[1], 1]] * 33, []]),
+    "lifted sites must be from 1": row(LEGS, ["halved", 0, [], [], [0]]),
+    "more than the whole": row(LEGS, ["work", 20, None, [[7, 27_721]]]),
+    "can be flown in time": row(LEGS, ["packing", [1, 2]]),
+    "each site": prizes([0]),
+    "earns too much": prizes([0, -5, -5, -5], profit=4),
+    "memory must be from 1": prizes([0] * 4, memory=[[0]] * 4),
+    "too large": row(ROUTES, ["leg", 0, 1, -1], ["split", 0, 0, 1, 0], weight=2**32, copies=99),
+    "no split behind it": row(ROUTES, ["leg", 0, 1, -1]),
+    "before tours are listed": row(ROUTES, ["triple", 1, 2, 3]),
+    "holds for listed tours": row(ROUTES, ["leg", 0, 1, 1], LISTING),
+    "three sites": row(ROUTES, ["triple", 1, 2, 2], LISTING),
+    "before the tours are listed": steps(ROUTES, ["split", 1, 1, 2, 0]),
+    "two customers' sites": steps(ROUTES, LISTING, ["split", 1, 1, 1, 0]),
+    "unknown layer": steps(ROUTES, ["split", 2, 1, 2, 0]),
+}
+WIDE = {"truck_times": [[1] * 14] * 14, "trucks": 3}
+WIDE_SITES = {"sites": [[], *([site] for site in range(1, 14))]}
+WRONG_FOR_WIDE = {
+    "one for each truck": LEGS | WIDE_SITES | {"groups": 2},
+    "memory is too long": prizes([0] * 14, memory=[list(range(1, 14))] * 14) | WIDE_SITES,
+}
+CASES = [(DAY, *case) for case in WRONG.items()] + [(WIDE, *c) for c in WRONG_FOR_WIDE.items()]
+
+
+def rejection(day, certificate):
+    with pytest.raises(RejectedError) as caught:
+        certified_bound(World(day), certificate, Watch())
+    return caught.value
+
+
+@pytest.mark.parametrize(("day", "cause", "certificate"), CASES, ids=[case[1] for case in CASES])
+def test_a_broken_rule_is_named(day, cause, certificate):
+    assert cause in str(rejection(day, certificate))
+
+
+def test_every_rule_has_a_case_that_fails_without_it():
+    rules = {
+        (path.name, call.lineno)
+        for path in Path(certificates.__file__).parent.glob("*.py")
+        for call in ast.walk(ast.parse(path.read_text()))
+        if isinstance(call, ast.Call) and ast.unparse(call.func) in ("require", "RejectedError")
+    }
+    for day, _, certificate in CASES:
+        error = rejection(day, certificate)
+        for raised in filter(None, (error, error.__context__)):
+            frames = traceback.extract_tb(raised.__traceback__)
+            rules -= {(Path(frame.filename).name, frame.lineno) for frame in frames}
+    assert rules == set()
+
+
+def test_a_proof_by_hand_is_accepted():
+    # By 19 no tour is back, so all three are flown, which the packing row rules out.
+    refuting = ["sum", [0, -1000, -1000, -1000], [0], [2], PRICING]
+    certificate = steps(ROUTES, refuting, ["close"]) | {"rows": [["packing", [1, 2, 3]]]}
+    assert certified_bound(World(DAY), certificate | {"bound": 20}, Watch()) == 20
+    assert "earns too much" in str(rejection(DAY, certificate))
+
+
+def test_customers_that_are_no_twins_only_make_the_day_easier():
+    # As one site, 1 and 2 may be passed twice, and the way to 3 is then short both ways.
+    day = {"truck_times": [[0, 1, 50, 50], [50, 0, 50, 1], [1, 50, 0, 50], [50, 50, 1, 0]]}
+    certificate = FOREST | {"sites": [[], [1, 2], [3]], "shift": [0] * 3, "degree": [0] * 3}
+    assert "tree fits" in str(rejection(day, certificate | {"bound": 5}))
+
+
+def test_an_enormous_certificate_is_refused():
+    certificate = row(LEGS, ["subtour", 0, [1], 1], copies=20_001)
+    plan = {"tours": [[0, 1, 2, 3, 0]], "missions": [], "makespan": 40, "certificate": certificate}
+    with pytest.raises(pdsc_verifier.DocumentError, match="limit of 20,000 rows"):
+        pdsc_verifier.check(DAY, plan)
+
+
+def test_a_long_check_shows_progress_and_ends_at_its_limit(monkeypatch):
+    monkeypatch.setattr(watch, "_REPORT_SECONDS", 0.0)
+    endless, shares = steps(LEGS, *itertools.repeat(["sum", [0] * 4, [], [], {}], 10**6)), []
+    with pytest.raises(LimitError, match="seconds"):
+        certified_bound(World(DAY), endless, Watch(shares.append, lambda: len(shares) > 2))
+    assert shares == sorted(shares) and shares[-1] < 1

@@ -1,0 +1,65 @@
+"""Cuts on one group's legs. Each is half a sum of valid rows, with all its numbers rounded down.
+
+Write x(S) for the legs inside a set, a(v) for the loop at v, and d(v) for 1, or the group's trucks
+at the depot. The rows are the degree equations (legs at v) + 2 a(v) = 2 d(v), the limits a(v) <= 1,
+and, where S parts site r from the depot, x(S) + a(S) - a(r) <= d(S) - 1.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pdsc_verifier.certificates.reading import RejectedError, listed, require, site_set, whole
+from pdsc_verifier.compiling import compiled
+
+MOST_TEETH = 32
+
+
+class Cut(NamedTuple):
+    handle: np.ndarray  # 1 for each site whose degree equation is in the sum
+    teeth: np.ndarray  # per site, a bit for each set S that holds it
+    loops: np.ndarray  # the coefficients of a
+    most: int
+
+
+def read_cut(row: list[Any], sites: int, trucks: int) -> Cut:
+    handle: Any
+    lifted: Any
+    match row:
+        case ["subtour", _, inside, root]:
+            handle, teeth, lifted = [], [[inside, root]] * 2, []
+        case ["halved", _, handle, teeth, lifted]:
+            require(len(listed(teeth, "the teeth")) <= MOST_TEETH, "a cut has too many teeth")
+        case _:
+            raise RejectedError("a row is of no kind that a proof by legs has")
+    demand = np.append(trucks, np.ones(sites - 1, np.int64))
+    in_handle = site_set(handle, "a handle", 0, sites)
+    limited = site_set(lifted, "the lifted sites", 1, sites)
+    loops, bits = 2 * in_handle + limited, np.zeros(sites, np.int64)
+    most = int((2 * in_handle * demand + limited).sum())
+    for bit, tooth in enumerate(teeth):
+        inside = site_set(listed(tooth, "a tooth", 2)[0], "a cut's set", 0, sites)
+        root = whole(tooth[1], "a cut's root", 1, sites - 1)
+        require(inside[root] != inside[0], "a cut's set does not part its root from the depot")
+        bits |= inside << bit
+        loops += inside
+        loops[root] -= 1
+        most += int((inside * demand).sum()) - 1
+    return Cut(in_handle, bits, loops // 2, most // 2)
+
+
+@compiled
+def add_cut(
+    cut: Cut, weight: int, first: np.ndarray, destination: np.ndarray, costs: np.ndarray
+) -> None:
+    """The variables from site v are first[v]:first[v + 1]."""
+    handle, teeth, loops, _ = cut
+    for site in range(len(handle)):
+        if not (handle[site] or teeth[site] or loops[site]):
+            continue
+        for variable in range(first[site], first[site + 1]):
+            other = destination[variable]
+            twice, shared = handle[site] + handle[other], teeth[site] & teeth[other]
+            while shared:
+                twice, shared = twice + 1, shared & shared - 1
+            costs[variable] += weight * (loops[site] if other == site else twice // 2)

@@ -1,0 +1,96 @@
+"""Rows that limit which sites can be flown together."""
+
+import functools
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pdsc_verifier.certificates.day import NEVER, Day
+from pdsc_verifier.certificates.packing import cannot_fly
+from pdsc_verifier.certificates.reading import listed, require, site_set, whole, wholes
+from pdsc_verifier.certificates.watch import within
+from pdsc_verifier.compiling import compiled
+
+FULL = 55_440  # the parts of a whole in a table
+ROW_SCALE = 1000  # every work, packing and length row is multiplied by this
+LARGEST_COST = 2**50  # a coefficient may always be lowered, as no variable is negative
+_MOST_ENTRIES = 50_000
+_FINE = 2**20  # rows are added up in these parts, and rounded down afterwards
+
+
+class DroneRow(NamedTuple):
+    """`loads @ flown <= most`, with both sides divided by `divisor`."""
+
+    loads: np.ndarray  # of Python's integers
+    most: int
+    divisor: int
+
+
+class DroneRows:
+    def __init__(self, day: Day) -> None:
+        self._day, self._checked = day, dict[int, DroneRow]()
+
+    def add_up(self, rows: list[tuple[int, list[Any], int]]) -> tuple[np.ndarray, Fraction]:
+        """The cost of flying each site, and the right side."""
+        costs, right = np.zeros(self._day.sites, object), Fraction(0)
+        for number, row, weight in rows:
+            self._day.watch.look()
+            if number not in self._checked:
+                within(len(self._checked) * self._day.sites, 10**7, "coefficients of drones' rows")
+                build = _work_row if row[0] == "work" else _packing_row
+                self._checked[number] = build(self._day, row)
+            loads, most, divisor = self._checked[number]
+            costs += loads * (weight * ROW_SCALE * _FINE) // divisor
+            right += Fraction(weight * ROW_SCALE * most, divisor)
+        return np.minimum(costs // _FINE, LARGEST_COST).astype(np.int64), right
+
+
+def _packing_row(day: Day, row: list[Any]) -> DroneRow:
+    """Not all of these sites fly."""
+    inside = site_set(listed(row, "a packing row", 2)[1], "the packed sites", 1, day.sites)
+    jobs = [job for site in np.flatnonzero(inside) for job in day.jobs[site]]
+    require(cannot_fly(day, jobs), "the sites of a packing row can be flown in time")
+    most = 2 * (int(inside.sum()) - 1)
+    return DroneRow(2 * inside.astype(object), most, max(most, 1))
+
+
+def _work_row(day: Day, row: list[Any]) -> DroneRow:
+    """The missions' widths times their lengths fit in the fleet's width times the day's length."""
+    _, divisor, widths, lengths = listed(row, "a work row", 4)
+    width, length = _table(widths, day.drones), _table(lengths, day.flight_limit)
+
+    @functools.cache
+    def area(size: int, time: int) -> int:
+        wide = size if width is None else width.get(size, 0)
+        return wide * (time if length is None else length.get(time, 0))
+
+    loads = [sum(min((area(*way) for way in job), default=0) for job in jobs) for jobs in day.jobs]
+    fleet = day.drones if width is None else FULL
+    most = fleet * (day.flight_limit if length is None else FULL)
+    divisor = max(fleet, 1) * (whole(divisor, "a divisor", 1, NEVER) if length is None else FULL)
+    return DroneRow(np.array(loads, object), most, divisor)
+
+
+def _table(stated: Any, capacity: int) -> dict[int, int] | None:
+    """Parts for some sizes, such that sizes which fit in the capacity have at most FULL."""
+    if stated is None:
+        return None
+    within(len(listed(stated, "a table")), _MOST_ENTRIES, "entries in a table")
+    table = dict(wholes(pair, "a table's entry", 0, NEVER, 2).tolist() for pair in stated)
+    sizes, parts = np.array(sorted(table.items()), np.int64).reshape(-1, 2).T.copy()
+    require(least_overfull(sizes, parts) > capacity, "a table gives more than the whole")
+    return table
+
+
+@compiled
+def least_overfull(sizes: np.ndarray, parts: np.ndarray) -> int:
+    """A knapsack: the least sum of sizes, each any number of times, with more than FULL parts."""
+    least = np.full(FULL + 2, NEVER)  # for at least so many parts
+    least[0] = most = 0
+    for item in range(len(sizes)):
+        if parts[item] > most:  # or a smaller size gives as much
+            most = parts[item]
+            for wanted in range(1, FULL + 2):
+                least[wanted] = min(least[wanted], least[max(wanted - most, 0)] + sizes[item])
+    return least[FULL + 1]

@@ -1,0 +1,58 @@
+"""The forest rule: a plan costs at least a cheapest spanning tree, whatever the penalties."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from pdsc_verifier.certificates.day import Day
+from pdsc_verifier.certificates.reading import entry, listed, require, whole, wholes
+from pdsc_verifier.certificates.watch import within
+
+_LARGEST = 2**57  # of a penalty, or of a leg's driving; a leg's cost adds up seven of them
+_UNFLOWN = 2**61
+_MOST_ENDS = 1_000_000
+
+
+def check_forest(day: Day, certificate: Any) -> None:
+    driving = whole(entry(certificate, "driving"), "the price of driving", 0, 2**12)
+    flying = whole(entry(certificate, "flying"), "the price of flying", 0, 2**40)
+    shift, degree = (
+        wholes(entry(certificate, key), f"the {key}", -_LARGEST, _LARGEST, day.sites)
+        for key in ("shift", "degree")
+    )
+    flight = [
+        2 * penalty + flying * sum(min(k * t for k, t in job) for job in jobs) if can else _UNFLOWN
+        for penalty, jobs, can in zip(degree.tolist(), day.jobs, day.flyable, strict=True)
+    ]
+    total = -2 * sum(degree[1:].tolist())
+    surcharges: dict[int, dict[int, int]] = defaultdict(dict)
+    ends = listed(entry(certificate, "ends"), "the ends")
+    within(len(ends), _MOST_ENDS, "penalised legs")
+    for leg in ends:
+        one, other = wholes(listed(leg, "a leg", 4)[:2], "a leg's ends", 1, day.sites - 1).tolist()
+        at_one, at_other = wholes(leg[2:], "a leg's penalties", 0, _LARGEST).tolist()
+        surcharges[one][other] = surcharges[other][one] = at_one + at_other
+        flight[one] += at_one
+        flight[other] += at_other
+        total -= at_one + at_other
+
+    def legs_at(site: int) -> np.ndarray:
+        there = driving * day.times[site] + shift[site] - shift
+        back = driving * day.times[:, site] + shift - shift[site]
+        costs = np.minimum(there, back) + degree[site] + degree
+        costs[list(surcharges[site])] += np.array(list(surcharges[site].values()), np.int64)
+        return costs
+
+    # Each truck has a last leg, from a site of its own, or else stays at home.
+    home, idle = legs_at(0), 2 * int(degree[0])
+    total += sum(min(cost - idle, 0) for cost in np.sort(home[1:])[: day.trucks].tolist())
+    reach = np.minimum(home, [min(cost, _UNFLOWN) for cost in flight])
+    left = np.arange(1, day.sites)
+    while len(left):  # Prim's rule
+        day.watch.look()
+        site = int(left[reach[left].argmin()])
+        total += int(reach[site])
+        reach, left = np.minimum(reach, legs_at(site)), left[left != site]
+    room = driving * day.trucks * day.tour_limit + flying * day.drones * day.flight_limit
+    require(total > room, "the cheapest tree fits the time that the vehicles have")

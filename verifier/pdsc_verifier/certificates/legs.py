@@ -1,0 +1,140 @@
+"""Cases in terms of how often each group of trucks drives each leg.
+
+Each group has a layer of variables, in which a loop at a site is 1 if the group leaves it out, and
+at the depot counts its idle trucks. The loops of the last layer are 1 for the sites that are flown.
+"""
+
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from pdsc_verifier.certificates.cuts import Cut, add_cut, read_cut
+from pdsc_verifier.certificates.day import NEVER, Day
+from pdsc_verifier.certificates.drone_rows import LARGEST_COST, ROW_SCALE
+from pdsc_verifier.certificates.reading import entry, listed, require, whole, wholes
+from pdsc_verifier.certificates.tree import Sum, excess_and_limits
+from pdsc_verifier.certificates.watch import within
+
+MOST_VARIABLES = 6_000_000
+MOST_TRUCKS = 256
+_KEPT_CUT_CELLS = 5_000_000
+
+
+@dataclass(frozen=True)
+class LegNode:
+    day: Day
+    groups: int
+    directed: bool
+    variables: np.ndarray  # rows for the layer, origin and destination, in that order
+    low: np.ndarray
+    high: np.ndarray  # a variable that is not listed is 0
+    cuts: dict[int, Cut] = field(default_factory=dict)
+
+    @classmethod
+    def root(cls, day: Day, certificate: Any) -> "LegNode | None":
+        groups = whole(entry(certificate, "groups"), "the groups", 1, day.trucks)
+        require(groups in (1, day.trucks), "there must be one group, or one for each truck")
+        within((groups + 1) * day.sites**2, MOST_VARIABLES, "variables")
+        within(day.trucks, MOST_TRUCKS, "trucks")
+        directed, usable = entry(certificate, "directed") is True, day.usable_legs()
+        high = np.zeros((groups + (groups > 1), day.sites, day.sites), np.int64)
+        high[:groups] = usable if directed else np.triu(usable | usable.T)
+        high[:groups, 0] *= 1 if directed else 2  # there and back
+        low, loop = np.zeros_like(high), np.arange(day.sites)
+        high[:, loop, loop] = 1
+        high[-1, loop, loop] = day.flyable
+        high[:groups, 0, 0] = day.trucks // groups
+        # Trucks are alike, so they may be numbered in the order in which they serve the anchors.
+        anchors = wholes(entry(certificate, "anchors"), "the anchors", 1, day.sites - 1)
+        for rank, site in enumerate(anchors[:groups]):
+            low[rank + 1 : groups, site, site] = 1
+        listing = np.nonzero(high)
+        node = cls(day, groups, directed, np.array(listing), low[listing], high[listing])
+        return node._limited(node.low, node.high)
+
+    @property
+    def size(self) -> int:
+        return 40 * len(self.low)
+
+    def half(self, layer: int, one: int, other: int, most: int, above: bool) -> "LegNode | None":
+        chosen = (self.variables == np.array([[layer], [one], [other]])).all(axis=0)
+        if not above:
+            return self._limited(self.low, np.where(chosen, np.minimum(self.high, most), self.high))
+        low = np.where(chosen, np.maximum(self.low, most + 1), self.low)
+        return self._limited(low, self.high) if chosen.any() else None
+
+    def narrowed(self, step: Sum) -> "LegNode | None":
+        day, (layer, origin, destination) = self.day, self.variables
+        costs, right = self._equations(step.equations)
+        flights = (
+            (layer == self.groups - (self.groups == 1)) & (origin == destination) & (origin > 0)
+        )
+        costs[flights] += step.flight_costs[origin[flights]]
+        right += step.right
+        first = np.searchsorted(layer * day.sites + origin, np.arange(self.groups * day.sites + 1))
+        lengths = [Fraction(0)] * self.groups
+        for number, row, weight in step.rows:
+            day.watch.look()
+            require(len(row) > 2, "a row is too short")
+            group = whole(row[1], "a row's group", 0, self.groups - 1)
+            if row[0] == "length":
+                divisor = whole(listed(row, "a length row", 3)[2], "a divisor", 1, 2**8 * NEVER)
+                require(not lengths[group], "a sum has two length rows for one group")
+                lengths[group] = Fraction(weight * ROW_SCALE, divisor)
+            else:
+                cut = self._cut(number, row)
+                add_cut(cut, weight, first[group * day.sites :], destination, costs)
+                right += weight * cut.most
+        for group, price in enumerate(lengths):  # a group drives no more than its trucks' time
+            exact = self._times()[layer == group].astype(object) * price.numerator
+            costs[layer == group] += np.minimum(exact // price.denominator, LARGEST_COST).astype(
+                int
+            )
+            right += price * (day.trucks // self.groups) * day.tour_limit
+        excess, low, high = excess_and_limits(costs, self.low, self.high, right)
+        return None if excess > 0 else self._limited(low, high)
+
+    def _equations(self, weights: np.ndarray) -> tuple[np.ndarray, Fraction]:
+        """Per group the degrees, and a balance if legs are directed. Then who serves each site."""
+        day, (layer, origin, destination), kinds = self.day, self.variables, 1 + self.directed
+        count = self.groups * kinds + (self.groups > 1)
+        require(len(weights) == count * day.sites, "a sum needs a weight for each equation")
+        weights, costs, right = weights.reshape(count, -1), np.zeros(len(layer), np.int64), 0
+        for group in range(self.groups):
+            degree = weights[group * kinds]
+            balance = weights[group * kinds + 1] if self.directed else 0 * degree
+            own = layer == group
+            costs[own] = (degree + balance)[origin[own]] + (degree - balance)[destination[own]]
+            right += 2 * (day.trucks // self.groups * int(degree[0]) + sum(degree[1:].tolist()))
+        if self.groups > 1:  # all groups but one leave a site out, and all do if it is flown
+            loops = (origin == destination) & (origin > 0)
+            costs += loops * np.where(layer < self.groups, 1, -1) * weights[-1, origin]
+            right += (self.groups - 1) * sum(weights[-1, 1:].tolist())
+        return costs, Fraction(right)
+
+    def _cut(self, number: int, row: list[Any]) -> Cut:
+        if number not in self.cuts:
+            if len(self.cuts) * self.day.sites > _KEPT_CUT_CELLS:
+                self.cuts.clear()
+            self.cuts[number] = read_cut(row, self.day.sites, self.day.trucks // self.groups)
+        return self.cuts[number]
+
+    def _times(self) -> np.ndarray:
+        _, origin, destination = self.variables
+        there = self.day.times[origin, destination]
+        return there if self.directed else np.minimum(there, self.day.times[destination, origin])
+
+    def _limited(self, low: np.ndarray, high: np.ndarray) -> "LegNode | None":
+        """None if the limits clash, or force a group to drive for too long."""
+        if (low > high).any():
+            return None
+        forced, layer = self._times() * low, self.variables[0]
+        for group in range(self.groups):
+            driving = sum(forced[(layer == group) & (low > 0)].tolist())
+            if driving > self.day.trucks // self.groups * self.day.tour_limit:
+                return None
+        kept = high > 0
+        variables = np.ascontiguousarray(self.variables[:, kept])
+        return replace(self, variables=variables, low=low[kept], high=high[kept])

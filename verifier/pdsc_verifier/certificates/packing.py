@@ -1,0 +1,123 @@
+"""Whether the drones can fly some jobs by the target: by parity, or by trying every order."""
+
+import numpy as np
+
+from pdsc_verifier.certificates.day import Day, Job
+from pdsc_verifier.certificates.watch import within
+from pdsc_verifier.compiling import compiled
+
+MOST_JOBS = 62
+MOST_DRONES = 256
+_MOST_DIFFERENCES = 5000
+_MEMORY_CELLS = 2**23
+
+
+def cannot_fly(day: Day, jobs: list[Job]) -> bool:
+    if not jobs or not all(jobs):
+        return bool(jobs)
+    if _fails_by_parity(day, jobs):
+        return True
+    within(len(jobs), MOST_JOBS, "jobs in a search of orders")
+    within(day.drones, MOST_DRONES, "drones in a search of orders")
+    jobs = sorted(jobs, key=lambda job: (-_least_work(job), job))
+    unit = day.flight_unit
+    moves = [(j, size, time // unit) for j, job in enumerate(jobs) for size, time in job]
+    work = np.array([_least_work(job) // unit for job in jobs])
+    # Of equal jobs, the earlier one goes first.
+    waits = np.array([(j and job == jobs[j - 1]) << j >> 1 for j, job in enumerate(jobs)])
+    failed = np.zeros((_MEMORY_CELLS // (day.drones + 1), day.drones + 1), np.int64)
+    found = find_order(np.array(moves), work, waits, day.target // unit, failed, day.watch.over)
+    day.watch.look()
+    return not found
+
+
+def _least_work(job: Job) -> int:
+    return min(size * time for size, time in job)
+
+
+def _fails_by_parity(day: Day, jobs: list[Job]) -> bool:
+    """Missions of odd size fall into two sets whose times differ by no more than the idle time."""
+    slack = day.drones * day.flight_limit - sum(map(_least_work, jobs))
+    extra_work = {day.drones % 2 * day.flight_limit: 0}  # the least, for each difference
+    for job in jobs:
+        day.watch.look()
+        before, extra_work = extra_work, {}
+        for size, time in job:
+            added = size * time - _least_work(job)
+            for difference, extra in before.items():
+                for new in (difference + size % 2 * time, abs(difference - size % 2 * time)):
+                    if extra + added <= extra_work.get(new, slack):
+                        extra_work[new] = extra + added
+        if len(extra_work) > _MOST_DIFFERENCES:
+            return False
+    return all(difference + extra > slack for difference, extra in extra_work.items())
+
+
+@compiled
+def has_room(moves: np.ndarray, work: np.ndarray, left: int, free: np.ndarray, limit: int) -> bool:
+    """Whether the work that is left fits in the time that single drones can still fill."""
+    needed, shortest = 0, limit + 1
+    sums = before = 1  # as bits: the times under 63 that some of the jobs add up to
+    for move in range(len(moves)):
+        job, time = moves[move, 0], moves[move, 2]
+        if left >> job & 1:
+            if move == 0 or moves[move - 1, 0] != job:
+                needed, before = needed + work[job], sums
+            shortest = min(shortest, time)
+            sums |= before << time if time < 63 else 0
+    for drone in range(len(free)):
+        room = limit - free[drone]
+        while room < 63 and not sums >> room & 1:
+            room -= 1
+        needed -= room if room >= shortest else 0
+    return needed <= 0
+
+
+@compiled
+def find_order(
+    moves: np.ndarray,
+    work: np.ndarray,
+    waits: np.ndarray,
+    limit: int,
+    seen: np.ndarray,
+    over: np.ndarray,
+) -> bool:
+    """Depth first. Each mission takes the drones that are free first.
+
+    A state is when the drones are free, in order, and then the jobs that are left, as bits. One
+    that was seen before led nowhere, or the search would have ended.
+    """
+    drones = seen.shape[1] - 1
+    states, tried = (
+        np.zeros((len(work) + 1, drones + 1), np.int64),
+        np.zeros(len(work) + 1, np.int64),
+    )
+    states[0, drones], depth = (1 << len(work)) - 1, 0
+    while 0 <= depth < len(work) and not over[0]:
+        move, left = tried[depth], states[depth, drones]
+        if move == len(moves):
+            depth -= 1
+            continue
+        tried[depth] += 1
+        job, size = moves[move, 0], moves[move, 1]
+        end = states[depth, size - 1] + moves[move, 2]
+        if not left >> job & 1 or left & waits[job] or end > limit:
+            continue
+        left, place = left ^ 1 << job, size
+        code = left % 2**42  # a hash, which only chooses the slot
+        for drone in range(drones):  # merge the drones that stay with those that come back at `end`
+            stays = place < drones and (states[depth, place] < end or place == drone)
+            states[depth + 1, drone] = states[depth, place] if stays else end
+            place += stays
+            code = (code * 1_000_003 + states[depth + 1, drone]) & 2**42 - 1
+        states[depth + 1, drones] = left
+        if not has_room(moves, work, left, states[depth + 1, :drones], limit):
+            continue
+        slot, new = code % len(seen), left == 0
+        for cell in range(drones + 1):
+            new |= seen[slot, cell] != states[depth + 1, cell]
+            seen[slot, cell] = states[depth + 1, cell]
+        if new:
+            depth += 1
+            tried[depth] = 0
+    return depth >= 0
