@@ -35,6 +35,12 @@ def real_number(value: Any, what: str, lowest: float, highest: float) -> float:
     return float(value)
 
 
+def flag(value: Any, what: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{what} must be true or false, not {shown(value)}")
+    return bool(value)
+
+
 def is_number(value: object) -> bool:
     return isinstance(value, _NUMBERS) and not isinstance(value, bool)
 

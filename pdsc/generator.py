@@ -5,7 +5,8 @@ import numpy as np
 from pdsc import coerce, limits
 from pdsc.arrays import Floats
 from pdsc.errors import InputError
-from pdsc.formats.places import Places, build_instance
+from pdsc.formats.assembly import build_instance
+from pdsc.formats.places import Places
 from pdsc.formats.read_options import ReadOptions
 from pdsc.instance import Instance
 

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from pdsc import coerce, limits
 from pdsc.arrays import Floats
+from pdsc.clock_times import MINUTES_PER_UNIT, clock_minutes, clock_text
 from pdsc.errors import InputError
 from pdsc.travel import Travel
 
@@ -26,6 +27,9 @@ class Instance:
     `drone_times[j - 1][k - 1]` is the round trip of k drones to customer j, or None where they
     cannot fly it. `names`, `weights`, `service_times` and `no_fly_reasons` have one entry per
     node, depot first. `notes` say what a reader assumed or ignored.
+
+    The rules of a real day are optional; docs/formats.md describes them. Here, a road that is
+    missing and a window that never closes are infinite.
     """
 
     name: str
@@ -42,6 +46,12 @@ class Instance:
     no_fly_reasons: tuple[str, ...] | None
     time_unit: str
     notes: tuple[str, ...]
+    windows: Floats | None
+    drop_times: Floats | None
+    truck_capacity: float | None
+    reload_time: float | None
+    open_tours: bool
+    start: str | None
 
     def __init__(
         self,
@@ -60,18 +70,22 @@ class Instance:
         no_fly_reasons: Any = None,
         time_unit: str = "",
         notes: Iterable[str] = (),
+        windows: Any = None,
+        drop_times: Any = None,
+        truck_capacity: float | None = None,
+        reload_time: float | None = 0,
+        open_tours: bool = False,
+        start: str | None = None,
     ) -> None:
         nodes = _count_nodes(truck_times, coordinates, travel)
-        if not isinstance(geographic, bool):
-            raise InputError(f"geographic must be true or false, not {coerce.shown(geographic)}")
         fields = {
             "name": _text(name, "name"),
             "trucks": coerce.whole_number(trucks, "trucks", 1, limits.MAX_TRUCKS),
             "drones": coerce.whole_number(drones, "drones", 0, limits.MAX_DRONES),
             "truck_times": _truck_times(truck_times, nodes),
-            "drone_times": _drone_times(drone_times, nodes - 1),
+            "drone_times": _per_formation(drone_times, "drone_times", nodes - 1),
+            "geographic": coerce.flag(geographic, "geographic"),
             "coordinates": _coordinates(coordinates, nodes, geographic),
-            "geographic": geographic,
             "travel": travel,
             "service_times": _per_node(service_times, "service_times", nodes),
             "names": _texts(names, "names", nodes),
@@ -79,6 +93,14 @@ class Instance:
             "no_fly_reasons": _texts(no_fly_reasons, "no_fly_reasons", nodes),
             "time_unit": _text(time_unit, "time_unit"),
             "notes": _texts(notes, "notes", None),
+            "windows": _windows(windows, nodes),
+            "drop_times": None
+            if drop_times is None
+            else _per_formation(drop_times, "drop_times", nodes - 1),
+            "truck_capacity": _amount(truck_capacity, "truck_capacity"),
+            "reload_time": _amount(reload_time, "reload_time"),
+            "open_tours": coerce.flag(open_tours, "open_tours"),
+            "start": _start(start),
         }
         for key, value in fields.items():
             if isinstance(value, np.ndarray):
@@ -86,6 +108,7 @@ class Instance:
             object.__setattr__(self, key, value)
         if self.service_times is not None and self.service_times[0]:
             raise InputError("service_times[0] belongs to the depot, and must be 0")
+        _check_day(self)
         everyone = np.arange(nodes)
         if travel and self.driving_times(0, everyone).max() > limits.MAX_TIME / 2:
             raise InputError(f"at this speed a truck leg may take more than {limits.MAX_TIME:g}")
@@ -136,6 +159,44 @@ class Instance:
         """`drone_times` for the formations that this fleet can make; infinite where impossible."""
         return self.drone_times[:, : self.drones]
 
+    @cached_property
+    def flight_drops(self) -> Floats:
+        """For each of `flight_times`, how long after the start the parcel is dropped."""
+        drops = self.drone_times / 2 if self.drop_times is None else self.drop_times
+        drops = np.where(np.isinf(drops), self.drone_times / 2, drops)[:, : self.drones]
+        return np.where(np.isinf(drops), 0.0, drops)
+
+    @cached_property
+    def opening_hours(self) -> Floats:
+        """`windows`, where an instance without them is open from 0 for ever."""
+        always = np.tile([0.0, np.inf], (self.customers + 1, 1))
+        return always if self.windows is None else self.windows
+
+    @property
+    def reloads(self) -> bool:
+        """Whether a tour may call at the depot."""
+        return self.truck_capacity is not None and self.reload_time is not None
+
+    @cached_property
+    def rules(self) -> tuple[str, ...]:
+        """The names of those rules of a real day that bear on this one."""
+        earliest, latest = self.opening_hours.T
+        applies = {
+            "time windows": earliest.any() or np.isfinite(latest[1:]).any(),
+            "the end of the shift": np.isfinite(latest[0]),
+            "a truck capacity": self.truck_capacity is not None,
+            "open tours": self.open_tours,
+            "missing roads": self.truck_times is not None and self.truck_times.max() == np.inf,
+        }
+        return tuple(name for name in applies if applies[name])
+
+    def clock(self, time: float, seconds: bool = False) -> str | None:
+        """The time of day, so long after the start. None if there is no start."""
+        if self.start is None:
+            return None
+        minutes = clock_minutes(self.start, "start") + time * MINUTES_PER_UNIT[self.time_unit]
+        return clock_text(minutes, seconds)
+
     def __repr__(self) -> str:
         return (
             f"Instance(name={self.name!r}, customers={self.customers}, "
@@ -164,16 +225,53 @@ def _count_nodes(truck_times: Any, coordinates: Any, travel: Travel | None) -> i
 def _truck_times(rows: Any, nodes: int) -> Floats | None:
     if rows is None:
         return None
-    return coerce.table(coerce.sized(rows, "truck_times"), "truck_times", nodes, 0, limits.MAX_TIME)
+    rows = coerce.sized(rows, "truck_times")
+    times = coerce.table(rows, "truck_times", nodes, 0, limits.MAX_TIME, gaps=True)
+    np.fill_diagonal(times, np.nan_to_num(times.diagonal(), posinf=0))
+    return times
 
 
-def _drone_times(rows: Any, customers: int) -> Floats:
-    if rows is None or not len(coerce.sized(rows, "drone_times")):
+def _per_formation(rows: Any, what: str, customers: int) -> Floats:
+    if rows is None or not len(coerce.sized(rows, what)):
         return np.empty((customers, 0))
-    rows = coerce.sized(rows, "drone_times (a row per customer, none for the depot)", customers)
-    if customers and len(coerce.sized(rows[0], "drone_times[0]")) > limits.MAX_DRONES:
-        raise InputError(f"drone_times has more than {limits.MAX_DRONES} columns")
-    return coerce.table(rows, "drone_times", None, 0, limits.MAX_TIME, gaps=True)
+    rows = coerce.sized(rows, f"{what} (a row per customer, none for the depot)", customers)
+    if customers and len(coerce.sized(rows[0], f"{what}[0]")) > limits.MAX_DRONES:
+        raise InputError(f"{what} has more than {limits.MAX_DRONES} columns")
+    return coerce.table(rows, what, None, 0, limits.MAX_TIME, gaps=True)
+
+
+def _windows(rows: Any, nodes: int) -> Floats | None:
+    if rows is None:
+        return None
+    rows = [(None, None) if row is None else row for row in coerce.sized(rows, "windows", nodes)]
+    windows = coerce.table(rows, "windows", 2, 0, limits.MAX_TIME, gaps=True)
+    windows[[row[0] is None for row in rows], 0] = 0
+    for node in np.flatnonzero((windows[:, 0] > windows[:, 1]) | np.isinf(windows[:, 0]))[:1]:
+        raise InputError(f"windows[{node}] closes before it opens")
+    if windows[0, 0]:
+        raise InputError("windows[0] belongs to the depot, and must open at 0, when trucks leave")
+    return windows
+
+
+def _amount(value: Any, what: str) -> float | None:
+    return None if value is None else coerce.real_number(value, what, 0, limits.MAX_TIME)
+
+
+def _start(value: Any) -> str | None:
+    minutes = None if value is None else clock_minutes(value, "start")
+    return None if minutes is None else clock_text(minutes, seconds=bool(minutes % 1))
+
+
+def _check_day(instance: Instance) -> None:
+    if instance.truck_capacity is not None and instance.weights is None:
+        raise InputError("a truck_capacity needs weights")
+    if instance.start and instance.time_unit not in MINUTES_PER_UNIT:
+        raise InputError("a start needs a time_unit of s, min or h")
+    if (drops := instance.drop_times) is not None:
+        if drops.shape != instance.drone_times.shape:
+            raise InputError("drop_times needs the rows and columns of drone_times")
+        for row, size in np.argwhere(np.isfinite(drops) & (drops > instance.drone_times))[:1]:
+            raise InputError(f"drop_times[{row}][{size}] is longer than the whole flight")
 
 
 def _coordinates(rows: Any, nodes: int, geographic: bool) -> Floats | None:

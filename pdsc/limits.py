@@ -2,6 +2,7 @@
 
 MAX_CUSTOMERS = 12_000
 MAX_ROAD_CUSTOMERS = 2000  # so that the matrix, at 20 bytes a time, fits in an instance's file
+MAX_MATRIX_CUSTOMERS = 5000  # of a TSPLIB file whose own distances need a matrix
 MAX_TRUCKS = 256
 MAX_DRONES = 256
 MAX_TIME = 1e9  # of one leg or flight, so that sums of whole times stay exact as floats

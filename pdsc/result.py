@@ -9,7 +9,7 @@ import numpy as np
 
 from pdsc.formats.files import PathLike
 from pdsc.formats.json_text import Raw, dump_json
-from pdsc.formats.native import PLAN_FORMAT, VERSION, instance_to_document, write_json
+from pdsc.formats.native import PLAN_FORMAT, PLAN_VERSION, instance_to_document, write_json
 from pdsc.instance import Instance
 from pdsc.plan import Plan
 
@@ -57,7 +57,7 @@ class Result:
         plan = self.plan.to_document()
         return {
             "format": PLAN_FORMAT,
-            "version": VERSION,
+            "version": PLAN_VERSION,
             "makespan": plan.pop("makespan"),
             "lower_bound": self.lower_bound,
             "status": self.status,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -52,3 +53,11 @@ def certification(bound: float, certified: float | None, unit: str) -> str:
     if not certified:
         return "stated, not certified"
     return f"stated; only {duration(certified, unit, down=True)} is certified"
+
+
+def listing(texts: Sequence[str], most: int = 30) -> str:
+    """Users' texts, quoted, and how many more there are."""
+    from pdsc.coerce import shown  # with NumPy, which --help does without
+
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(map(shown, texts[:most])) + more

@@ -42,9 +42,10 @@ class Case:
     def instance(self) -> Instance:
         fleet = {"trucks": self.trucks, "drones": self.drones}
         instance = instance_from_document(json.loads(self.instance_json), fleet)
-        return (
-            instance if self.coupling else instance.replace(drone_times=instance.drone_times[:, :1])
-        )
+        if self.coupling:
+            return instance
+        drops = None if instance.drop_times is None else instance.drop_times[:, :1]
+        return instance.replace(drone_times=instance.drone_times[:, :1], drop_times=drops)
 
 
 class Outcome(NamedTuple):

@@ -169,7 +169,7 @@ def _read_cases(
     )
     for label, path in _labels(arguments.instances).items():
         try:
-            instance = pdsc.read(path, **reading)
+            instance = flags.read_instance(path, **reading)
         except pdsc.InputError as error:
             unreadable[label] = str(error)
             continue

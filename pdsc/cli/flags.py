@@ -1,10 +1,12 @@
 """The flags that several commands share."""
 
 import argparse
+import re
 from typing import Any, NoReturn
 
+import pdsc
 from pdsc.cli.exits import UNUSABLE
-from pdsc.cli.streams import tell
+from pdsc.cli.streams import tell, warn
 from pdsc.version import __version__
 
 # Flag, type, placeholder and help for each option of `pdsc.read` other than the fleet.
@@ -12,7 +14,7 @@ _READING: tuple[tuple[str, type, str, str], ...] = (
     ("--truck-speed", float, "V", "km/h (default 30); for benchmark files, distance per time"),
     ("--truck-metric", str, "NAME", "manhattan (default) or euclidean, the straight line"),
     ("--truck-rounding", str, "HOW", "round each leg: none, up or nearest (default: by format)"),
-    ("--truck-times", str, "FILE", "road times: a matrix, a from-to list or an OSRM table"),
+    ("--truck-times", str, "FILE", "road times: a matrix, a from-to list or a router's answer"),
     ("--truck-times-unit", str, "UNIT", "s, min or h, if that file's header names none"),
     ("--stop-time", float, "MIN", "a truck's minutes at each customer (default 0)"),
     ("--drone", str, "FILE", "your own drone, in TOML (default: ORLab's)"),
@@ -21,6 +23,18 @@ _READING: tuple[tuple[str, type, str, str], ...] = (
     ("--turnaround", float, "MIN", "minutes to ready the drones for each mission (default 0)"),
     ("--encoding", str, "NAME", "of text files that are not Unicode (default: detected)"),
     ("--sheet", str, "NAME", "the sheet of a workbook"),
+    ("--column", list, "ROLE=TITLE", "which column is latitude, weight and so on; may be repeated"),
+    ("--weight", float, "KG", "of each parcel that has none"),
+    ("--depot", str, "NAME|LAT,LON", "the depot's row, or a depot that is not in the list"),
+    ("--conventions", str, "WHICH", "classic, or file: a TSPLIB or Solomon file's own rules"),
+)
+_DAY: tuple[tuple[str, type, str, str], ...] = (
+    ("--truck-capacity", float, "KG", "what a truck carries at once"),
+    ("--reload-time", float, "MIN", "a truck's time at the depot between loads (default 0)"),
+    ("--no-reload", bool, "", "each truck is loaded only once"),
+    ("--start", str, "HH:MM", "the clock when the vehicles leave"),
+    ("--back-by", str, "HH:MM", "the end of the shift"),
+    ("--open-tours", bool, "", "trucks finish at their last stop"),
 )
 
 
@@ -34,6 +48,7 @@ class Parser(argparse.ArgumentParser):
             allow_abbrev=False,
         )
         self.add_argument("--version", action="version", version=f"{name} {__version__}")
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # as in --depot -33.9,151.2
 
     def error(self, message: str) -> NoReturn:
         tell(f"{self.prog}: error: {message} (see --help)")
@@ -44,9 +59,21 @@ class Parser(argparse.ArgumentParser):
         self.add_argument("--drones", type=int, metavar="M", help="default: the file's")
 
     def add_reading(self) -> None:
-        group = self.add_argument_group("reading the instance")
-        for flag, kind, metavar, text in _READING:
-            group.add_argument(flag, type=kind, metavar=metavar, help=text)
+        self._add_group("reading the instance", _READING)
+        self.add_day()
+
+    def add_day(self) -> None:
+        self._add_group("the rules of the day", _DAY)
+
+    def _add_group(self, title: str, table: tuple[tuple[str, type, str, str], ...]) -> None:
+        group = self.add_argument_group(title)
+        for flag, kind, metavar, text in table:
+            if kind is bool:
+                group.add_argument(flag, action="store_true", default=None, help=text)
+            elif kind is list:
+                group.add_argument(flag, action="append", metavar=metavar, help=text)
+            else:
+                group.add_argument(flag, type=kind, metavar=metavar, help=text)
 
     def add_solving(self) -> Any:
         group = self.add_argument_group("solving")
@@ -78,10 +105,18 @@ class Parser(argparse.ArgumentParser):
 
 
 def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    names = [flag[2:].replace("-", "_") for flag, *_ in _READING]
-    return {
-        name: getattr(arguments, name) for name in names if getattr(arguments, name) is not None
-    }
+    names = [flag[2:].replace("-", "_") for flag, *_ in (*_READING, *_DAY)]
+    return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
+
+
+def read_instance(path: str | None, **options: Any) -> "pdsc.Instance":
+    """Read it, and pass its warnings on."""
+    from pdsc.formats.plausibility import warnings_of
+
+    instance = pdsc.read(path, **options)
+    for text in warnings_of(instance):
+        warn(f"{path}: {text}")
+    return instance
 
 
 def fleet_options(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -34,7 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         "instance",
         nargs="?",
         metavar="INSTANCE",
-        help="CSV, xlsx, JSON, ORLab, classic PDSTSP or TSPLIB",
+        help="CSV, xlsx, GeoJSON, KML, GPX, JSON, or a benchmark file",
     )
     parser.add_fleet()
     parser.add_argument(
@@ -63,7 +63,7 @@ def _solve(arguments: argparse.Namespace) -> int:
         options = flags.reading_options(arguments) | flags.fleet_options(arguments)
         given_plan = None if arguments.warm_start in ("rnr", "none") else arguments.warm_start
         check_output(arguments.output, [*input_files(arguments.instance, options), given_plan])
-        instance = pdsc.read(arguments.instance, **options)
+        instance = flags.read_instance(arguments.instance, **options)
         watcher = _Watcher(instance, arguments)
         try:
             result = pdsc.solve(

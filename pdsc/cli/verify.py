@@ -8,7 +8,6 @@ import json
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-import pdsc
 from pdsc.cli import exits, flags
 from pdsc.cli.streams import say, tell, write_output
 from pdsc.wording import count, duration
@@ -57,7 +56,7 @@ def check_plan(arguments: argparse.Namespace) -> Checked:
     if arguments.instance is None:
         ReadOptions(**options, **fleet).allow_only_fleet("without --instance")
     else:
-        instance = pdsc.read(arguments.instance, **options, **fleet)
+        instance = flags.read_instance(arguments.instance, **options, **fleet)
     with on_first_compilation(lambda: tell("Compiling the checks, once.")):
         return check_file(arguments.plan, instance, fleet, _show_progress)
 

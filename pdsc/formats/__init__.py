@@ -1,19 +1,30 @@
 """Reading instances. The format is recognised by the content, never by the extension."""
 
+import io
+import zipfile
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from pdsc import limits
 from pdsc.errors import InputError
+from pdsc.formats import foreign
+from pdsc.formats.assembly import build_instance
+from pdsc.formats.day_options import DAY_OPTIONS, with_day_options
 from pdsc.formats.files import PathLike, blaming, decode, read_bytes
 from pdsc.formats.json_text import looks_like_json, parse_json
-from pdsc.formats.lists import customers, workbook
-from pdsc.formats.literature import benchmark_files, tsplib
+from pdsc.formats.lists import customers, points, workbook
+from pdsc.formats.literature import benchmark_files, solomon, tsplib
 from pdsc.formats.native import instance_from_document
-from pdsc.formats.places import Places, build_instance
+from pdsc.formats.places import Places
+from pdsc.formats.plausibility import reviewed
 from pdsc.formats.read_options import ReadOptions
-from pdsc.formats.tables import Row, at_most_customers, cell_text
+from pdsc.formats.tables import SEPARATORS
 from pdsc.instance import Instance
+
+_ZIP_MARK = b"PK\x03\x04"
+_XML_READERS = {"kml": points.parse_kml, "gpx": points.parse_gpx}
+_LIST_OPTIONS = ("column", "weight", "depot")
 
 EXAMPLE = Path(__file__).parent.parent / "examples" / "riverside.csv"
 EXAMPLE_FLEET = {"trucks": 2, "drones": 4}
@@ -27,34 +38,29 @@ def read(path: PathLike | None = None, **options: Any) -> Instance:
     chosen = ReadOptions(**options)
     with blaming(path):
         data, notes = read_bytes(path), list[str]()
-        if data.startswith(workbook.OLD_EXCEL_MARK):
-            raise InputError("this is an old or encrypted workbook; save it as plain xlsx or CSV")
-        if data.startswith(workbook.ZIP_MARK):
-            places = workbook.parse_workbook(data, chosen.sheet)
-        else:
-            chosen.refuse("to a text file", "sheet")
-            text = decode(data, chosen.encoding, notes)
-            if looks_like_json(text):
-                chosen.allow_only_fleet("to a JSON instance, which states its own times")
-                return instance_from_document(parse_json(text), chosen.fleet())
+        foreign.refuse_bytes(data)
+        if data.startswith(_ZIP_MARK):
+            return build_instance(Path(path).stem, _parse_archive(data, chosen), chosen)
+        chosen.refuse("to a text file", "sheet")
+        text = decode(data, chosen.encoding, notes)
+        if not looks_like_json(text):
             places = _parse_text(text, Path(path), chosen)
+        elif points.is_geojson(document := parse_json(text)):
+            places = points.parse_geojson(document, chosen)
+        else:
+            foreign.refuse_json(document)
+            chosen.allow_only_fleet("to a JSON instance, which states its own times", *DAY_OPTIONS)
+            return reviewed(
+                with_day_options(instance_from_document(document, chosen.fleet()), chosen)
+            )
         places.notes += notes
         return build_instance(Path(path).stem, places, chosen)
 
 
 def read_records(records: Iterable[Mapping[str, Any]], name: str = "", **options: Any) -> Instance:
     """Read a customer list whose rows are mappings from titles to values."""
-    titles: dict[str, None] = {}
-
-    def as_row(number: int, record: Mapping[str, Any]) -> Row:
-        if not isinstance(record, Mapping):
-            raise InputError(f"record {number} is not a mapping from titles to values")
-        titles.update(dict.fromkeys(record))
-        return Row(number, [cell_text(record.get(title)) for title in titles])
-
-    rows = at_most_customers(as_row(number, record) for number, record in enumerate(records, 1))
-    table = [Row(0, [str(title) for title in titles]), *(row for row in rows if any(row.cells))]
-    return build_instance(name, customers.parse_customers(table), ReadOptions(**options))
+    chosen = ReadOptions(**options)
+    return build_instance(name, points.parse_records(enumerate(records, 1), chosen, "row"), chosen)
 
 
 def input_files(path: PathLike | None, options: Mapping[str, Any]) -> list[PathLike]:
@@ -65,16 +71,44 @@ def input_files(path: PathLike | None, options: Mapping[str, Any]) -> list[PathL
     return [file for file in files if isinstance(file, str | Path)]
 
 
+def _parse_archive(data: bytes, options: ReadOptions) -> Places:
+    """A workbook, or KML that is zipped as KMZ."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            members, size = archive.namelist(), sum(m.file_size for m in archive.infolist())
+            maps = [name for name in members if name.lower().endswith(".kml")]
+            kml = archive.read(maps[0]) if maps and size <= limits.MAX_LIST_BYTES else None
+    except Exception as error:  # a damaged archive fails in many ways
+        raise InputError(f"this is not a readable xlsx workbook ({type(error).__name__})") from None
+    if size > limits.MAX_LIST_BYTES:
+        raise InputError(f"the file unpacks past the limit of {limits.MAX_LIST_BYTES >> 20} MiB")
+    foreign.refuse_archive(members)
+    if kml is None:
+        return workbook.parse_workbook(data, options)
+    options.refuse("to KMZ", "sheet")
+    return points.parse_kml(decode(kml, options.encoding, []), options)
+
+
 def _parse_text(text: str, path: Path, options: ReadOptions) -> Places:
-    if tsplib.is_tsplib(text):
-        return tsplib.parse_tsplib(text)
-    if benchmark_files.is_orlab(text):
-        return benchmark_files.parse_orlab(text, path, options)
-    if separator := customers.find_separator(text):
-        return customers.parse_customer_text(text, separator)
-    if benchmark_files.is_classic(text):
+    if root := points.xml_kind(text):
+        if root not in _XML_READERS:
+            raise foreign.xml_refusal(root)
+        return _XML_READERS[root](text, options)
+    for recognises, parse in (
+        (tsplib.is_tsplib, lambda: tsplib.parse_tsplib(text, options)),
+        (solomon.is_solomon, lambda: solomon.parse_solomon(text, options)),
+        (benchmark_files.is_orlab, lambda: benchmark_files.parse_orlab(text, path, options)),
+    ):
+        if recognises(text):
+            options.refuse("to a benchmark file", *_LIST_OPTIONS)
+            return parse()
+    is_list = options.column or customers.is_customer_text(text, options)
+    if not is_list and benchmark_files.is_classic(text):
+        options.refuse("to a benchmark file", *_LIST_OPTIONS)
         return benchmark_files.parse_classic(text)
+    if is_list or sum(map(text[:100_000].count, SEPARATORS)) > 1:
+        return customers.parse_customer_text(text, options)
     raise InputError(
         "the format is not recognised; a customer list needs a header row with the titles "
-        "x and y, or latitude and longitude, and weight"
+        "x and y, or latitude and longitude"
     )

@@ -18,7 +18,17 @@ from pdsc.travel import ORLAB_SPEED_KMH, Travel, straight_line
 
 INSTANCE_FORMAT = "pdsc-instance"
 PLAN_FORMAT = "pdsc-solution"
-VERSION = 1
+PLAN_VERSION = 1
+_VERSIONS = {INSTANCE_FORMAT: (1, 2), PLAN_FORMAT: (PLAN_VERSION,)}
+# The keys of version 2, each with the value that it has where it is absent.
+_DAY_KEYS = {
+    "windows": None,
+    "drop_times": None,
+    "truck_capacity": None,
+    "reload_time": 0,
+    "open_tours": False,
+    "start": None,
+}
 
 _KEYS = [field.name for field in dataclasses.fields(Instance)]
 
@@ -30,9 +40,10 @@ def check_format(document: Any, expected: str) -> None:
             f'expected an object with "format": "{expected}", not {coerce.shown(found)}'
         )
     version = document.get("version")
-    if not coerce.is_number(version) or version != VERSION:
+    if not coerce.is_number(version) or version not in _VERSIONS[expected]:
+        known = " or ".join(map(str, _VERSIONS[expected]))
         raise InputError(
-            f"this release reads version {VERSION} of {expected}, not {coerce.shown(version)}"
+            f"this release reads version {known} of {expected}, not {coerce.shown(version)}"
         )
 
 
@@ -68,15 +79,20 @@ def instance_from_document(document: Any, fleet: Mapping[str, int] | None = None
 
 def instance_to_document(instance: Instance, arrays: bool = False) -> dict[str, Any]:
     """Plain data. With `arrays`, tables stay as they are, which the verifier accepts too."""
-    document: dict[str, Any] = {"format": INSTANCE_FORMAT, "version": VERSION}
+    document: dict[str, Any] = {"format": INSTANCE_FORMAT, "version": 1}
     for key in _KEYS:
         value = getattr(instance, key)
         if isinstance(value, np.ndarray):
             document[key] = value if arrays else _plain_table(value)
         elif isinstance(value, Travel):
             document[key] = dataclasses.asdict(value)
+        elif key in _DAY_KEYS:
+            if value != _DAY_KEYS[key]:
+                document[key] = plain(value) if isinstance(value, float) else value
         elif value or key == "drones":
             document[key] = list(value) if isinstance(value, tuple) else value
+    if instance.rules or document.keys() & _DAY_KEYS:
+        document["version"] = 2
     return document
 
 
@@ -105,9 +121,9 @@ def _plain_table(table: np.ndarray) -> list[Any]:
 def _unknown_keys(document: Mapping[str, Any], known: list[str]) -> list[str]:
     notes = []
     for key in sorted(document.keys() - set(known)):
-        if meant := difflib.get_close_matches(
-            key[:40].lower(), set(known) - document.keys(), 1, 0.82
-        ):
+        # Version 1 has always passed over keys that merely resemble those of version 2.
+        absent = set(known) - document.keys() - set(_DAY_KEYS if document["version"] == 1 else ())
+        if meant := difflib.get_close_matches(key[:40].lower(), absent, 1, 0.82):
             raise InputError(
                 f"the key {coerce.shown(key)} is unknown; is it meant to be {meant[0]!r}?"
             )
@@ -125,4 +141,8 @@ def _with_flights(instance: Instance, notes: list[str]) -> Instance:
         return instance
     flights = fly(Drone(), straight_line(places[0], places[1:], instance.geographic), weights[1:])
     notes.append("Flight times are those of ORLab's drone.")
-    return instance.replace(drone_times=flights.minutes, no_fly_reasons=["", *flights.reasons])
+    return instance.replace(
+        drone_times=flights.minutes,
+        drop_times=flights.drops if "time windows" in instance.rules else None,
+        no_fly_reasons=["", *flights.reasons],
+    )

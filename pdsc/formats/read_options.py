@@ -1,8 +1,10 @@
 """What a file may leave open, and the user may state."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from pdsc import coerce, limits
+from pdsc.clock_times import clock_minutes
 from pdsc.errors import InputError
 from pdsc.flight import Drone, SimpleDrone
 from pdsc.formats.files import PathLike
@@ -26,6 +28,16 @@ class ReadOptions:
     turnaround: float | None = None
     encoding: str | None = None
     sheet: str | None = None
+    column: Mapping[str, str] | Sequence[str] | None = None  # or each as "ROLE=TITLE"
+    weight: float | None = None
+    depot: str | Sequence[float] | None = None
+    conventions: str | None = None
+    truck_capacity: float | None = None
+    reload_time: float | None = None
+    no_reload: bool | None = None
+    start: str | None = None
+    back_by: str | float | None = None
+    open_tours: bool | None = None
 
     def __post_init__(self) -> None:
         for name, (lowest, highest) in {
@@ -39,9 +51,19 @@ class ReadOptions:
             "drone_speed": 1e-6,
             "stop_time": 0,
             "turnaround": 0,
+            "weight": 0,
+            "reload_time": 0,
         }.items():
             if getattr(self, name) is not None:
                 coerce.real_number(getattr(self, name), flag(name), least, 1e6)
+        if self.truck_capacity is not None:
+            coerce.real_number(self.truck_capacity, "--truck-capacity", 0, limits.MAX_TIME)
+        if self.start is not None:
+            clock_minutes(self.start, "--start")
+        if self.conventions not in (None, "classic", "file"):
+            raise InputError("--conventions must be classic or file")
+        if self.no_reload:
+            self.refuse("with --no-reload", "reload_time")
         if self.truck_times:
             self.refuse("with --truck-times", "truck_speed", "truck_metric", "truck_rounding")
         else:
@@ -56,13 +78,22 @@ class ReadOptions:
     def refuse(self, when: str, *names: str) -> None:
         """An option that would have no effect is an error, so that nobody relies on it."""
         for name in names:
-            if getattr(self, name) is not None:
+            if getattr(self, name) is not None and getattr(self, name) is not False:
                 raise InputError(f"{flag(name)} does not apply {when}")
 
-    def allow_only_fleet(self, when: str) -> None:
-        self.refuse(
-            when, *(name for name in vars(self) if name not in ("trucks", "drones", "encoding"))
-        )
+    def allow_only_fleet(self, when: str, *also: str) -> None:
+        allowed = ("trucks", "drones", "encoding", *also)
+        self.refuse(when, *(name for name in vars(self) if name not in allowed))
+
+    def titles(self) -> dict[str, str]:
+        """The title that the user gave for each role."""
+        if isinstance(self.column, Mapping):
+            return {str(role): str(title or "") for role, title in self.column.items()}
+        stated = [self.column] if isinstance(self.column, str) else self.column or []
+        parts = [str(text).partition("=") for text in coerce.sized(stated, "--column")]
+        if not all(sign for _, sign, _ in parts):
+            raise InputError("--column needs ROLE=TITLE, as in latitude=Breite")
+        return {role: title for role, _, title in parts}
 
 
 def flag(name: str) -> str:

@@ -1,6 +1,7 @@
 """Rows of text cells from delimited files, and the words and numbers in them."""
 
 import csv
+import datetime
 import io
 import itertools
 import re
@@ -10,6 +11,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from pdsc import coerce, limits
+from pdsc.clock_times import clock_text
 from pdsc.errors import InputError
 
 SEPARATORS = ",;\t|"
@@ -21,9 +23,9 @@ def _units(sizes: Mapping[str, float]) -> dict[str, float]:
 
 MINUTES = _units(
     {
-        "s sec secs second seconds": 1 / 60,
-        "min mins minute minutes": 1,
-        "h hr hrs hour hours": 60,
+        "s sec secs second seconds sek sekunden secondes segundos secondi": 1 / 60,
+        "min mins minute minutes minuten minutos minuti minuty мин": 1,
+        "h hr hrs hour hours std stunden heures horas ore": 60,
     }
 )
 KILOMETRES = _units(
@@ -36,8 +38,8 @@ KILOMETRES = _units(
 )
 KILOGRAMS = _units(
     {
-        "kg kgs kilo kilos kilogram kilograms": 1,
-        "g gram grams": 0.001,
+        "kg kgs kilo kilos kilogram kilograms kilogramm кг": 1,
+        "g gram grams gramm": 0.001,
         "lb lbs pound pounds": 0.45359237,
         "oz ounce ounces": 0.028349523125,
     }
@@ -54,6 +56,11 @@ _WITH_UNIT = re.compile(r"(.*?[\d.]) ?([a-zA-Z°]+)")
 class Row(NamedTuple):
     number: int
     cells: list[str]
+    noun: str = "row"  # what the file calls it
+
+    @property
+    def name(self) -> str:
+        return f"{self.noun} {self.number}"
 
     def cell(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
@@ -63,10 +70,16 @@ class Exact(str):
     """The text of a number that was stored as a number, so that its point is a decimal point."""
 
 
+class Unstored(str):
+    """A formula whose value the workbook does not hold."""
+
+
 def cell_text(value: object) -> str:
     """A value from a spreadsheet or a record as a cell."""
     if coerce.is_number(value):
         return "" if value != value else Exact(str(value).removesuffix(".0"))  # NaN: left empty
+    if isinstance(value, datetime.timedelta):
+        return clock_text(value.total_seconds() / 60, seconds=True)
     return "" if value is None else str(value).strip()
 
 
@@ -171,7 +184,8 @@ class NumberReader:
 
 
 def place(row: Row, column: int, title: str = "") -> str:
-    return f"row {row.number}, column {column + 1}" + (f" ({coerce.shown(title)})" if title else "")
+    where = f"{row.name}, column {column + 1}" if row.noun == "row" else row.name
+    return where + (f" ({coerce.shown(title)})" if title else "")
 
 
 def number_at(

@@ -1,20 +1,24 @@
 """Customer lists: a header, and a row for each place."""
 
 import itertools
-import math
 from collections.abc import Iterable
 from contextlib import suppress
 
 import numpy as np
 
-from pdsc import coerce, limits
+from pdsc.arrays import Floats
 from pdsc.errors import InputError
-from pdsc.formats.lists import headers
+from pdsc.formats.lists import headers, titles
+from pdsc.formats.lists.depot import find_depot, has_parcel
+from pdsc.formats.lists.headers import HEADER_ROWS
+from pdsc.formats.lists.sheet import Sheet
+from pdsc.formats.lists.windows import WindowReader
 from pdsc.formats.places import Places
+from pdsc.formats.read_options import ReadOptions
 from pdsc.formats.tables import (
     SEPARATORS,
-    NumberReader,
     Row,
+    Unstored,
     at_most_customers,
     check_lines,
     place,
@@ -23,182 +27,180 @@ from pdsc.formats.tables import (
 )
 from pdsc.instance import check_size
 
-HEADER_ROWS = 50  # the header must be among the first rows that hold anything
-_YES = {"1", "x", "y", "yes", "t", "true", "ja", "oui", "si", "wahr", "vrai"}
-_NO = {"0", "n", "no", "f", "false", "nein", "non", "falsch", "faux"}
-_RANGES = {
-    "x": (-limits.MAX_COORDINATE, limits.MAX_COORDINATE),
-    "y": (-limits.MAX_COORDINATE, limits.MAX_COORDINATE),
-    "latitude": (-90, 90),
-    "longitude": (-180, 180),
-    "weight": (0, 1e9),
-    "service": (0, 1e6),
+_ROWS_SEARCHED = 1000  # for a header that comes too late
+_TOTALS = {"total", "sum", "summe", "gesamt", "totale", "totaal", "suma", "somme", "grandtotal"}
+_ASSUMED_UNITS = {
+    "x": "x and y in km",
+    "weight": "weights in kg",
+    "service": "service times in minutes",
 }
 
 
-def find_separator(text: str) -> str | None:
-    """The separator under which the text has a customer list's header, if there is one."""
-    head = text[:100_000]
-    for separator in SEPARATORS + " ":
-        with suppress(InputError):  # quotation marks may not fit this separator
-            rows = itertools.islice(split_rows(head, separator), HEADER_ROWS)
-            if any(map(headers.is_header, rows)):
-                return separator
-    return None
+def is_customer_text(text: str, options: ReadOptions) -> bool:
+    return _separator(text, options, HEADER_ROWS + 1) is not None
 
 
-def parse_customer_text(text: str, separator: str) -> Places:
+def parse_customer_text(text: str, options: ReadOptions) -> Places:
+    """Also takes a table without a known header, to say what is wrong with it."""
     check_lines(text)
-    return parse_customers(split_rows(text, separator), separator)
+    separator = _separator(text, options, HEADER_ROWS + 1) or _separator(
+        text, options, _ROWS_SEARCHED
+    )
+    separator = separator or max(SEPARATORS, key=text[:100_000].count)
+    return parse_customers(split_rows(text, separator), options, separator)
 
 
-def parse_customers(rows: Iterable[Row], separator: str = ",") -> Places:
-    rows = iter(rows)
-    header = next(filter(headers.is_header, itertools.islice(rows, HEADER_ROWS)), None)
-    if not header:
-        raise InputError("no row has the titles x and y, or latitude and longitude")
-    return _CustomerList(header, at_most_customers(rows), separator).places()
+def parse_customers(rows: Iterable[Row], options: ReadOptions, separator: str = ",") -> Places:
+    options.refuse("to a list of customers", "conventions")
+    rows, stated = iter(rows), headers.stated_titles(options.titles())
+    head = list(itertools.islice(rows, HEADER_ROWS + 1))
+    found = headers.find_header(head, stated)
+    if not found or found[1] >= HEADER_ROWS:
+        raise headers.no_header([*head, *itertools.islice(rows, _ROWS_SEARCHED)], stated)
+    header, body = head[found[1]], at_most_customers(itertools.chain(head[found[1] + 1 :], rows))
+    if body and headers.is_units_row(body[0]):
+        header, stated = _with_units(header, body.pop(0), stated)
+    if not body:
+        raise InputError(f"there are no rows below the header in {header.name}")
+    notes: list[str] = []
+    columns = headers.interpret(header, body, stated, notes)
+    used = {column.position for column in columns.values()}
+    body = [row for row in body if not _holds_only_idle_formulas(row, used)] or body
+    for row in body:
+        _check_shape(row, len(header.cells), separator)
+    return _places(Sheet(columns, body, separator), body, options, notes)
 
 
-def _check_shape(row: Row, titles: int, separator: str) -> None:
-    if any(row.cells[titles:]):
+def _separator(text: str, options: ReadOptions, rows: int) -> str | None:
+    """The one under which the text has the surest header, and then the most known titles."""
+    stated, found = headers.stated_titles(options.titles()), []
+    for separator in SEPARATORS + " ":
+        head: list[Row] = []
+        with suppress(InputError):  # quotation marks may not fit this separator
+            head.extend(itertools.islice(split_rows(text[:100_000], separator), rows))
+        if header := headers.find_header(head, stated):
+            if header[0] == titles.USUAL:
+                return separator
+            known = sum(bool(titles.meaning(title)) for title in head[header[1]].cells)
+            found.append((separator != " ", known, separator))
+    return max(found)[2] if found else None
+
+
+def _with_units(header: Row, units: Row, stated: headers.Stated) -> tuple[Row, headers.Stated]:
+    cells = [f"{title} {units.cell(i)}".strip() for i, title in enumerate(header.cells)]
+    longer = {tuple(words(old)): new for old, new in zip(header.cells, cells, strict=True) if old}
+    stated = {role: longer.get(tuple(words(title)), title) for role, title in stated.items()}
+    return header._replace(cells=cells), stated
+
+
+def _holds_only_idle_formulas(row: Row, used: set[int]) -> bool:
+    cells = enumerate(row.cells)
+    return all(not cell or (isinstance(cell, Unstored) and i not in used) for i, cell in cells)
+
+
+def _check_shape(row: Row, width: int, separator: str) -> None:
+    if any(cell and not isinstance(cell, Unstored) for cell in row.cells[width:]):
         raise InputError(
-            f"{place(row, titles)}: there are more cells than titles; "
+            f"{place(row, width)}: there are more cells than titles; "
             "is a separator or a decimal comma missing its quotation marks?"
         )
-    for column, cell in enumerate(row.cells):
-        if cell.partition("\n")[2].count(separator) >= titles - 1:
+    for column, cell in enumerate(row.cells if row.noun == "row" else ()):
+        if cell.partition("\n")[2].count(separator) >= max(width - 1, 1):
             raise InputError(f"{place(row, column)}: a stray quotation mark swallows the next row")
 
 
-class _CustomerList:
-    def __init__(self, header: Row, rows: list[Row], separator: str) -> None:
-        self._notes: list[str] = []
-        if rows and headers.is_units_row(rows[0]):
-            units, rows = rows[0], rows[1:]
-            titles = [f"{title} {units.cell(i)}".strip() for i, title in enumerate(header.cells)]
-            header = Row(header.number, titles)
-        self._columns = headers.interpret(header, self._notes)
-        self._axes = ("x", "y") if "x" in self._columns else ("latitude", "longitude")
-        if not rows:
-            raise InputError(f"there are no rows below the header in row {header.number}")
-        check_size(len(rows) - 1)
-        for row in rows:
-            _check_shape(row, len(header.cells), separator)
-        self._rows = rows
-        numeric = [role for role in self._columns if role in _RANGES]
-        self._numbers = NumberReader(
-            (self._text(r, role) for r in rows for role in numeric), separator
+def _places(sheet: Sheet, body: list[Row], options: ReadOptions, notes: list[str]) -> Places:
+    if _ends_with_total(sheet, body):
+        notes.append(f"Row {body.pop().number}, a total, is ignored.")
+    depot = find_depot(sheet, body, options.depot, notes)
+    customers = [row for row in body if row is not depot.row and row not in depot.copies]
+    check_size(len(customers))
+    rows = [depot.row or Row(0, [], "--depot"), *customers]
+    # A table of road times has the places in the file's order, behind a depot that is not there.
+    in_file = body if depot.row else rows
+    index_of = {row.number: index for index, row in enumerate(in_file)}
+
+    coordinates = np.array([depot.position, *map(sheet.position, customers)])
+    truck_only = np.array([False, *(_is_truck_only(sheet, row) for row in customers)])
+    weights = _weights(sheet, customers, truck_only[1:], options, notes)
+    reader = WindowReader(sheet, options.start)
+    windows = reader.windows(rows)
+    unstated = [r for r in _ASSUMED_UNITS if r in sheet.columns and not sheet.unit(r)]
+    if unstated:
+        notes.append(
+            f"Units that no title names: {', '.join(map(_ASSUMED_UNITS.__getitem__, unstated))}."
         )
+    ids, names = (_labels(sheet, rows, role) for role in ("id", "name"))
+    return Places(
+        coordinates=coordinates,
+        weights=weights,
+        service_times=_service_times(sheet, customers),
+        truck_only=truck_only,
+        windows=windows,
+        start=reader.start,
+        geographic="x" not in sheet.columns,
+        names=names or ids,
+        ids=ids,
+        file_rows=[index_of[row.number] for row in rows],
+        repeats_depot=bool(depot.row and depot.copies),
+        notes=notes,
+        sources=[row.name if row.number else row.noun for row in rows],
+        unit_is_assumed="x" in unstated,
+        depot_has_parcel=depot.guessed and has_parcel(sheet, rows[0]),
+    )
 
-    def places(self) -> Places:
-        if self._ends_with_total():
-            self._notes.append(f"Row {self._rows.pop().number}, a total, is ignored.")
-        depot = self._find_depot()
-        order = [depot, *(index for index in range(len(self._rows)) if index != depot)]
-        rows = [self._rows[index] for index in order]
-        values = np.array([self._values(row, row is rows[0]) for row in rows])
-        assumed = {
-            "x": "x and y in km",
-            "weight": "weights in kg",
-            "service": "service times in minutes",
-        }
-        unstated = [
-            text for role, text in assumed.items() if role in self._columns and not self._unit(role)
-        ]
-        if unstated:
-            self._notes.append(f"Units that no title names: {', '.join(unstated)}.")
-        ids = [self._text(row, "id") for row in rows] if "id" in self._columns else None
-        names = [self._text(row, "name") for row in rows] if "name" in self._columns else ids
-        return Places(
-            coordinates=values[:, :2],
-            weights=values[:, 2],
-            service_times=values[:, 3] if "service" in self._columns else None,
-            truck_only=values[:, 4] > 0,
-            geographic=self._axes[0] == "latitude",
-            names=names,
-            ids=ids,
-            file_rows=order,
-            notes=self._notes,
-        )
 
-    def _values(self, row: Row, is_depot: bool) -> list[float]:
-        position = [self._number(row, axis) for axis in self._axes]
-        if is_depot:
-            return [*position, 0.0, 0.0, False]
-        service = self._number(row, "service") if self._text(row, "service") else np.nan
-        truck_only = self._mark(row, "truck_only") or self._mark(row, "drone_allowed") is False
-        truck_only |= words(self._text(row, "type")) in (["truck"], ["truck", "only"])
-        return [*position, self._number(row, "weight"), service, truck_only]
+def _labels(sheet: Sheet, rows: list[Row], role: str) -> list[str] | None:
+    if role not in sheet.columns:
+        return None
+    return [sheet.text(row, role) if row.number else "Depot" for row in rows]
 
-    def _find_depot(self) -> int:
-        depots = [index for index, row in enumerate(self._rows) if self._depot_column(row)]
-        if len(depots) > 1:
-            first, second = (self._rows[index] for index in depots[:2])
-            where = self._place(second, self._depot_column(second))
-            raise InputError(f"{where}: a second depot, after the one in row {first.number}")
-        if not depots:
-            row = self._rows[0]
-            name = self._text(row, "name") or self._text(row, "id")
-            self._notes.append(
-                f"No row is named or typed depot, so the first row, {row.number}"
-                f"{f' ({coerce.shown(name)})' if name else ''}, is the depot."
-            )
-        return depots[0] if depots else 0
 
-    def _depot_column(self, row: Row) -> str:
-        """The role of the column that makes this row the depot, or nothing."""
-        for role in ("type", "name", "id"):
-            if words(self._text(row, role)) == ["depot"]:
-                return role
-        # The road data of Murray and Raj has the node type 0 at the depot.
-        if self._text(row, "type") == "0" and "node" in self._columns["type"].title.lower():
-            return "type"
-        marked = words(self._text(row, "depot")) == ["depot"] or self._mark(row, "depot")
-        return "depot" if marked else ""
+def _is_truck_only(sheet: Sheet, row: Row) -> bool:
+    marked = sheet.mark(row, "truck_only") or sheet.mark(row, "drone_allowed") is False
+    return marked or words(sheet.text(row, "type")) in (["truck"], ["truck", "only"])
 
-    def _ends_with_total(self) -> bool:
-        """A last row called total is one if it has no position, or the sum of the others'."""
-        *rows, last = self._rows
-        if not rows or words(next(filter(None, last.cells))) not in (["total"], ["sum"]):
+
+def _service_times(sheet: Sheet, customers: list[Row]) -> Floats | None:
+    if "service" not in sheet.columns:
+        return None
+    times = (sheet.number(r, "service") if sheet.text(r, "service") else np.nan for r in customers)
+    return np.array([0.0, *times])
+
+
+def _weights(
+    sheet: Sheet,
+    customers: list[Row],
+    truck_only: np.ndarray,
+    options: ReadOptions,
+    notes: list[str],
+) -> Floats | None:
+    """None where some are missing that nothing needs."""
+    given = [sheet.number(r, "weight") if sheet.text(r, "weight") else np.nan for r in customers]
+    weights, missing = np.array([0.0, *given]), np.isnan(given)
+    if options.weight is not None:
+        notes.append(f"Parcels without a weight ({missing.sum():,}) weigh {options.weight:g} kg.")
+        return np.nan_to_num(weights, nan=options.weight)
+    flying = bool(options.drones) and not options.drone_times
+    needed = missing & ((flying & ~truck_only) | (options.truck_capacity is not None))
+    for index in np.flatnonzero(needed)[:1]:
+        if "weight" in sheet.columns:
+            cause = f"{sheet.place(customers[index], 'weight')}: the cell is empty; fill it in"
+        else:
+            cause = "no column is called weight; name it with --column weight=TITLE"
+        raise InputError(f"{cause}, or give --weight KG, as drones and capacities need weights")
+    if (missing & ~truck_only).any():
+        notes.append("Not every parcel has a weight, which trucks without a capacity do not need.")
+        return None
+    return np.nan_to_num(weights)
+
+
+def _ends_with_total(sheet: Sheet, body: list[Row]) -> bool:
+    """A last row called total is one if it has no position, or the sum of the others'."""
+    *rows, last = body
+    if not rows or "".join(words(next(filter(None, last.cells)))) not in _TOTALS:
+        return False
+    with suppress(InputError):  # a sum may be too large for a position
+        if not np.allclose(sheet.position(last), np.sum([*map(sheet.position, rows)], 0), 1e-3):
             return False
-        try:
-            return all(
-                math.isclose(
-                    self._numbers.read(self._text(last, axis)),
-                    sum(self._numbers.read(self._text(row, axis)) for row in rows),
-                    rel_tol=1e-3,
-                )
-                for axis in self._axes
-            )
-        except InputError:
-            return True
-
-    def _number(self, row: Row, role: str) -> float:
-        try:
-            value = self._numbers.read(self._text(row, role), headers.UNITS[role], self._unit(role))
-            return coerce.real_number(value, f"the {role}", *_RANGES[role])
-        except InputError as error:
-            raise InputError(f"{self._place(row, role)}: {error}") from None
-
-    def _unit(self, role: str) -> float | None:
-        """A unit named for one of x and y holds for both."""
-        roles = (role, "x", "y") if role in ("x", "y") else (role,)
-        return next((unit for r in roles if (unit := self._columns[r].unit)), None)
-
-    def _mark(self, row: Row, role: str) -> bool | None:
-        text = self._text(row, role)
-        if text in ("", "-"):
-            return None
-        word = "".join(words(text.removesuffix(".0")))
-        if word not in _YES | _NO:
-            raise InputError(
-                f"{self._place(row, role)}: {coerce.shown(text)} is neither yes nor no"
-            )
-        return word in _YES
-
-    def _text(self, row: Row, role: str) -> str:
-        return row.cell(self._columns[role].position) if role in self._columns else ""
-
-    def _place(self, row: Row, role: str) -> str:
-        return place(row, self._columns[role].position, self._columns[role].title)
+    return True

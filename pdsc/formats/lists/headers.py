@@ -1,59 +1,23 @@
-"""What the columns of a customer list mean."""
+"""Finding a list's header, and the column for each role."""
 
-import re
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from pdsc import coerce
 from pdsc.errors import InputError
-from pdsc.formats.tables import DEGREES, KILOGRAMS, KILOMETRES, MINUTES, Row, place, words
+from pdsc.formats.lists import titles
+from pdsc.formats.lists.positions import is_position, look_like_degrees
+from pdsc.formats.lists.titles import Meaning
+from pdsc.formats.lists.windows import has_clock_time
+from pdsc.formats.tables import Row, place, words
+from pdsc.wording import listing
 
-# Spellings, without spaces, units or filler. Where several name a row, the first listed wins.
-_SPELLINGS = {
-    "x": "x east easting",
-    "y": "y north northing",
-    "latitude": "latitude lat latitud latitudine breitengrad breite",
-    "longitude": "longitude lon long lng longitud longitudine langengrad lange",
-    "weight": "weight wt wgt mass demand load payload gewicht poids peso masse",
-    "service": "service servicetime serviceduration stoptime stopduration dwell dwelltime",
-    "truck_only": "truckonly onlytruck nodrone nodrones nofly "
-    "truckrequired requirestruck needstruck",
-    "drone_allowed": "droneok droneallowed droneeligible flyable",
-    "type": "type kind role nodetype stoptype locationtype",
-    "depot": "depot isdepot",
-    "id": "id no nr number index node nodeid customerid customerno customernumber "
-    "stopid locationid",
-    "name": "name customername stopname locationname placename sitename customer client recipient "
-    "label place location site stop nom nombre nome kunde address",
-}
-_MEANINGS = {
-    word: (role, rank)
-    for role, text in _SPELLINGS.items()
-    for rank, word in enumerate(text.split())
-}
-_FILLER = {
-    "in",
-    "of",
-    "parcel",
-    "package",
-    "coord",
-    "coords",
-    "coordinate",
-    "pos",
-    "position",
-    "gps",
-    "wgs84",
-    "decimal",
-}
-UNITS: dict[str, Mapping[str, float]] = {
-    "x": KILOMETRES,
-    "y": KILOMETRES,
-    "latitude": DEGREES,
-    "longitude": DEGREES,
-    "weight": KILOGRAMS,
-    "service": MINUTES,
-}
-_ANY_UNIT = {unit for units in UNITS.values() for unit in units}
+HEADER_ROWS = 50  # the header must be among the first rows that hold anything
+_MOST_TITLES = 1000
+_POSITIONS = (("latitude", "longitude"), ("position",), ("x", "y"))
+
+Stated = Mapping[str, str]  # the title that the user gave for a role; an empty one ignores it
 
 
 class Column(NamedTuple):
@@ -62,68 +26,130 @@ class Column(NamedTuple):
     unit: float | None
 
 
-def is_header(row: Row) -> bool:
-    roles = {meaning[0] for title in row.cells[:1000] if (meaning := _meaning(title))}
-    return {"x", "y"} <= roles or {"latitude", "longitude"} <= roles
+def stated_titles(given: Mapping[str, str]) -> Stated:
+    stated = {}
+    for name, title in given.items():
+        role, found = "_".join(words(name)), titles.meaning(name)
+        if role not in titles.ROLES and not found:
+            roles = ", ".join(titles.ROLES)
+            raise InputError(f"--column knows no role {coerce.shown(name)}, only {roles}")
+        stated[found.role if found and role not in titles.ROLES else role] = title.strip()
+    return stated
+
+
+def find_header(rows: Sequence[Row], stated: Stated) -> tuple[int, int] | None:
+    """How doubtful the surest header is, and its index. It has titles for the position."""
+    found = []
+    for index, row in enumerate(rows):
+        candidates = _candidates(row, rows[index + 1 : index + 4], stated)
+        if all(role in candidates for role, title in stated.items() if title):
+            found += [(_doubt(candidates, roles), index) for roles in _complete(candidates)]
+    return min(((max(doubt, titles.USUAL), index) for doubt, index in found), default=None)
+
+
+def no_header(rows: Sequence[Row], stated: Stated) -> InputError:
+    """`rows` may go on past the limit for the header."""
+    if late := find_header(rows, stated):
+        return InputError(
+            f"the header is in {rows[late[1]].name}, past the limit of the first {HEADER_ROWS} "
+            "rows that hold anything"
+        )
+    top = max(rows[:HEADER_ROWS], key=lambda row: sum(map(bool, row.cells)), default=Row(1, []))
+    seen = f"{top.name} has the titles {listing([cell for cell in top.cells if cell])}"
+    for title in filter(None, stated.values()):
+        if not any(_same(title, cell) for cell in top.cells):
+            return InputError(f"no column is called {coerce.shown(title)}; {seen}")
+    return InputError(
+        f"no column is known as the position; {seen}. Name them, as in "
+        "--column latitude=TITLE --column longitude=TITLE, or x and y, or position"
+    )
 
 
 def is_units_row(row: Row) -> bool:
-    return all(set(words(cell)) <= _ANY_UNIT for cell in row.cells) and any(map(words, row.cells))
+    units = titles.ANY_UNIT | titles.CLOCK_WORDS
+    return all(set(words(cell)) <= units for cell in row.cells) and any(map(words, row.cells))
 
 
-def interpret(header: Row, notes: list[str]) -> dict[str, Column]:
+def interpret(header: Row, rows: list[Row], stated: Stated, notes: list[str]) -> dict[str, Column]:
     """The column for each role."""
-    columns: dict[str, Column] = {}
-    ranks: dict[str, int] = {}
-    for index, title in enumerate(header.cells):
-        if not (meaning := _meaning(title)):
-            continue
-        role, rank = meaning
-        if role in columns and role not in ("name", "id"):
-            raise InputError(
-                f"row {header.number}: both {coerce.shown(columns[role].title)} and "
-                f"{coerce.shown(title)} look like the {role}; rename one"
-            )
-        if rank < ranks.get(role, len(_MEANINGS)):
-            columns[role], ranks[role] = Column(index, title, _unit(header, index, role)), rank
-    if {"latitude", "longitude"} <= columns.keys():
-        columns = {role: column for role, column in columns.items() if role not in ("x", "y")}
+    candidates = _candidates(header, rows, stated)
+    kept = _choose_position(rows, candidates)
+    columns = {}
+    for role in candidates:
+        if role in kept or not any(role in roles for roles in _POSITIONS):
+            index = _choose_column(header, rows, role, candidates[role])
+            try:
+                unit = titles.unit_of(header.cells[index], role, role in stated)
+            except InputError as error:
+                raise InputError(f"{place(header, index, header.cells[index])}: {error}") from None
+            columns[role] = Column(index, header.cells[index], unit)
     used = {column.position for column in columns.values()}
     ignored = [title for index, title in enumerate(header.cells) if title and index not in used]
     if ignored:
-        notes.append(f"Ignored columns: {', '.join(map(coerce.shown, ignored[:8]))}.")
-    if "weight" not in columns:
-        raise InputError(f"row {header.number}: no column is called weight, as in 'weight (kg)'")
-    return columns
+        notes.append(f"Ignored columns: {listing(ignored)}.")
+    return dict(sorted(columns.items(), key=lambda item: item[1].position))
 
 
-def _meaning(title: str) -> tuple[str, int] | None:
-    parts = words(re.sub(r"[(\[\uff08].*", "", title))
-    core = "".join(word for word in parts if word not in _FILLER and word not in _ANY_UNIT)
-    if not core and KILOGRAMS.keys() & set(parts):
-        core = "weight"  # the unit alone says it
-    return _MEANINGS.get(core) or _MEANINGS.get(_unglued(core)[0])
+Candidates = dict[str, list[tuple[Meaning, int]]]  # per role: columns, the surest first
 
 
-def _unglued(word: str) -> tuple[str, str]:
-    """Split a title such as WEIGHTLBS, in which nothing marks where the unit starts."""
-    for cut in range(1, min(len(word), 40)):
-        core = word[:cut].removeprefix("parcel")
-        if core in _MEANINGS and word[cut:] in UNITS.get(_MEANINGS[core][0], ()):
-            return core, word[cut:]
-    return word, ""
+def _candidates(header: Row, rows: Sequence[Row], stated: Stated) -> Candidates:
+    found: Candidates = defaultdict(list)
+    for index, title in enumerate(header.cells[:_MOST_TITLES]):
+        meanings = [
+            Meaning(titles.STATED, 0, r) for r in stated if title and _same(stated[r], title)
+        ]
+        if not meanings and (guess := titles.meaning(title)):
+            guess = _by_values(guess, [row.cell(index) for row in rows if row.cell(index)])
+            meanings = [guess] if guess and guess.role not in stated else []
+        for meaning in meanings:
+            found[meaning.role].append((meaning, index))
+    return {role: sorted(columns) for role, columns in found.items()}
 
 
-def _unit(header: Row, index: int, role: str) -> float | None:
-    if role not in UNITS:
-        return None
-    title, units = header.cells[index], UNITS[role]
-    bracketed = words("".join(re.findall(r"[(\[\uff08](.*)", title)))
-    named = [
-        word for word in [*words(title), _unglued("".join(words(title)))[1]] if word in _ANY_UNIT
-    ]
-    strange = [word for word in bracketed if word not in _FILLER and word != "optional"]
-    if not set(named + strange) <= units.keys() or len({units[word] for word in named}) > 1:
-        known = ", ".join(unit for unit in units if len(unit) <= 3)
-        raise InputError(f"{place(header, index, title)}: the unit must be one of {known}")
-    return units[named[0]] if named else None
+def _by_values(guess: Meaning, cells: list[str]) -> Meaning | None:
+    """Some titles mean what they seem to only if the cells agree."""
+    if guess.role in ("position", "name") and any(map(is_position, cells[:3])):
+        return Meaning(max(guess.doubt, titles.FURTHER), 0, "position")
+    if guess.role in ("earliest", "latest", "window") and guess.doubt > titles.FURTHER:
+        ranges = guess.role == "window"
+        return guess if any(has_clock_time(cell, ranges) for cell in cells) else None
+    return None if guess.role == "position" else guess
+
+
+def _complete(candidates: Candidates) -> list[tuple[str, ...]]:
+    return [roles for roles in _POSITIONS if all(role in candidates for role in roles)]
+
+
+def _doubt(candidates: Candidates, roles: tuple[str, ...]) -> int:
+    doubts = [candidates[role][0][0].doubt for role in roles]
+    return titles.STATED if titles.STATED in doubts else max(doubts)
+
+
+def _choose_position(rows: list[Row], candidates: Candidates) -> tuple[str, ...]:
+    """The surest titles, unless they are those of degrees and the cells hold something else."""
+    first, *others = sorted(_complete(candidates), key=lambda roles: _doubt(candidates, roles))
+    if others and first == _POSITIONS[0] and _doubt(candidates, first) != titles.STATED:
+        columns = ([row.cell(candidates[role][0][1]) for row in rows] for role in first)
+        return first if look_like_degrees(*columns) else others[0]
+    return first
+
+
+def _choose_column(
+    header: Row, rows: list[Row], role: str, candidates: list[tuple[Meaning, int]]
+) -> int:
+    tied = [index for meaning, index in candidates if meaning.doubt == candidates[0][0].doubt]
+    if len(tied) > 1 and any(role in roles for roles in _POSITIONS):
+        # A column that is the same in every row is where the parcels come from.
+        tied = [index for index in tied if len({row.cell(index) for row in rows}) > 1] or tied
+    if len(tied) > 1 and role not in ("name", "id"):
+        one, other = (coerce.shown(header.cells[index]) for index in sorted(tied)[:2])
+        raise InputError(
+            f"{header.name}: both {one} and {other} look like the {role}; "
+            f"rename one, or choose with --column {role}=TITLE"
+        )
+    return tied[0]
+
+
+def _same(title: str, other: str) -> bool:
+    return title == other or (bool(words(title)) and words(title) == words(other))

@@ -1,4 +1,4 @@
-"""The text formats of the literature: ORLab's instances, and the classic PDSTSP in both forms."""
+"""The text formats of the literature: ORLab's instances, and the classic PDSTSP in its forms."""
 
 import itertools
 import re
@@ -55,6 +55,7 @@ def is_classic(text: str) -> bool:
 
 
 def parse_orlab(text: str, path: Path, options: ReadOptions) -> Places:
+    options.refuse("to an ORLab file", "conventions")
     settings = _settings(text)
     nodes = _nodes(text, "the weight", 1e9)
     drone = Drone(**{key: _setting(settings, name) for name, key in _ORLAB_DRONE.items()})  # type: ignore[arg-type]
@@ -81,9 +82,11 @@ def time_table_beside(path: Path) -> Path | None:
 
 def parse_classic(text: str) -> Places:
     settings = _settings(text)
-    nodes = _nodes(text, "the truck-only flag", 1)
-    if (nodes[:, 2] % 1).any():
-        raise InputError(f"node {np.argmax(nodes[:, 2] % 1)}: the truck-only flag must be 0 or 1")
+    nodes, notes = _nodes(text, "the truck-only flag", 1e6), []
+    # In Murray and Chu's files, the depot has the drone's speed in place of a flag.
+    own_speed, nodes[0, 2], repeats = float(nodes[0, 2]), 0, False
+    if len(wrong := np.flatnonzero(~np.isin(nodes[:, 2], (0, 1)))):
+        raise InputError(f"node {wrong[0]}: the truck-only flag must be 0 or 1")
     if settings.keys() & {"num drones", "truck speed", "drone speed"}:
         drones, speed = _drone_count(settings), _setting(settings, "drone speed")
         truck_speed = _setting(settings, "truck speed")
@@ -91,9 +94,12 @@ def parse_classic(text: str) -> Places:
         if len(nodes) < 2 or not np.array_equal(nodes[0, :2], nodes[-1, :2]):
             raise InputError(
                 "without a header this must be a classic PDSTSP file, whose last row repeats the "
-                "depot; a customer list needs the titles x, y and weight"
+                "depot; a customer list needs the titles x and y, or latitude and longitude"
             )
-        nodes, drones, speed, truck_speed = nodes[:-1], 1, _CLASSIC_DRONE_SPEED, 1.0
+        nodes, drones, truck_speed, repeats = nodes[:-1], 1, 1.0, True
+        speed = _CLASSIC_DRONE_SPEED if own_speed in (0, 1) else own_speed
+        if own_speed not in (0, 1):
+            notes.append("This is Murray and Chu's form; their truck needs --truck-times tau.csv.")
     return Places(
         coordinates=nodes[:, :2],
         truck_only=nodes[:, 2] > 0,
@@ -101,6 +107,8 @@ def parse_classic(text: str) -> Places:
         drones=drones,
         truck_speed=truck_speed,
         drone_speed=speed,
+        repeats_depot=repeats,
+        notes=notes,
     )
 
 

@@ -1,4 +1,7 @@
-"""Tables of flight times in ORLab's form: a row per customer, a column per formation size."""
+"""Tables of flight times in ORLab's form: a row per customer, a column per formation size.
+
+Murray and Chu have a square table of legs instead, with the depot first and last.
+"""
 
 import re
 
@@ -10,6 +13,7 @@ from pdsc.errors import InputError
 from pdsc.formats.files import PathLike, blaming, read_text
 from pdsc.formats.tables import (
     NumberReader,
+    Row,
     at_most_customers,
     check_lines,
     likely_separator,
@@ -36,6 +40,8 @@ def read_drone_times(path: PathLike, customers: int, encoding: str | None) -> Fl
             ]
         if sizes != list(range(1, len(sizes) + 1)):
             raise InputError("the columns must be in the order 1-unit, 2-unit, and so on")
+        if not sizes and {len(row.cells) for row in rows} == {len(rows)} == {customers + 2}:
+            return _there_and_back(rows, separator)
         if len(rows) != customers:
             raise InputError(
                 f"the time table has {len(rows)} rows, but the instance has {customers} customers; "
@@ -62,3 +68,13 @@ def read_drone_times(path: PathLike, customers: int, encoding: str | None) -> Fl
                     raise InputError(f"{place(row, size)}: a flight time is at least 0, or else -1")
                 times[int(customer) - 1, size - 1] = np.inf if time == _IMPOSSIBLE else time
         return times
+
+
+def _there_and_back(rows: list[Row], separator: str) -> Floats:
+    numbers = NumberReader((cell for row in rows for cell in row.cells), separator)
+
+    def leg(origin: int, destination: int) -> float:
+        return number_at(numbers, rows[origin], destination, "the flight time", 0, limits.MAX_TIME)
+
+    last = len(rows) - 1
+    return np.array([leg(0, node) + leg(node, last) for node in range(1, last)]).reshape(-1, 1)

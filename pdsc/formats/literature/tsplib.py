@@ -1,85 +1,136 @@
-"""TSPLIB and CVRPLIB files, under the conventions of the published PDSTSP values."""
+"""TSPLIB and VRPLIB files: by the classic rules of the published PDSTSP values, or by their own."""
 
 import re
-from typing import Any
 
 import numpy as np
-from vrplib.parse import parse_vrplib
 
 from pdsc import coerce, limits
+from pdsc.arrays import Floats
 from pdsc.errors import InputError
+from pdsc.formats.literature.tsplib_distances import FORMULAS, TRAVELS, explicit_matrix
+from pdsc.formats.literature.tsplib_sections import Sections
 from pdsc.formats.places import Places
-from pdsc.formats.tables import check_lines, parse_number
-from pdsc.instance import check_size
+from pdsc.formats.plausibility import WARNING
+from pdsc.formats.read_options import ReadOptions
 
-_IGNORED = {
-    "demand": "demands",
-    "capacity": "the capacity",
-    "time_window": "time windows",
-    "service_time": "service times",
+_RULES = {
+    "DEMAND": "demands",
+    "CAPACITY": "the capacity",
+    "TIME_WINDOW": "time windows",
+    "SERVICE_TIME": "service times",
 }
+_KNOWN_SECTIONS = {"NODE_COORD", "EDGE_WEIGHT", "DISPLAY_DATA", "DEPOT", *_RULES} - {"CAPACITY"}
+_OTHER_PROBLEMS = {"SOP": "sequential ordering", "HCP": "Hamiltonian cycle", "TOUR": "tour"}
 
 
 def is_tsplib(text: str) -> bool:
-    return bool(re.search(r"^[ \t]*(NODE_COORD|EDGE_WEIGHT)_SECTION", text[:20_000], re.MULTILINE))
+    sections = r"^[ \t]*(NODE_COORD|EDGE_WEIGHT|EDGE_DATA|TOUR)_SECTION"
+    return bool(re.search(sections, text[:20_000], re.MULTILINE))
 
 
-def parse_tsplib(text: str) -> Places:
-    check_lines(text)
-    if stated := re.search(r"^[ \t]*DIMENSION\s*:\s*(\d{1,18})", text[:20_000], re.MULTILINE):
-        check_size(int(stated[1]) - 1)
-    if text.count("\n") > 10 * limits.MAX_CUSTOMERS:
-        raise InputError(
-            f"there are too many lines for the limit of {limits.MAX_CUSTOMERS:,} customers"
-        )
-    try:
-        # The package stops at any line that holds EOF, even a comment.
-        data = parse_vrplib(
-            re.sub(r"(?m)^[ \t]*(NAME|COMMENT)\s*:.*$", "", text), compute_edge_weights=False
-        )
-    except Exception as error:  # it raises whatever its parsing runs into
-        raise InputError(f"this is not a readable TSPLIB file ({error})") from None
-    if "node_coord" not in data:
-        raise InputError("there is no NODE_COORD_SECTION, and drones need coordinates")
-    places = _coordinates(text, data)
-    depots = np.ravel(data.get("depot", 0)).tolist() or [0]
-    if len(depots) > 1 or depots[0] not in range(len(places)):
-        raise InputError("the DEPOT_SECTION must name one node of the file")
-    order = [int(depots[0]), *(node for node in range(len(places)) if node != depots[0])]
-
-    notes = []
-    if ignored := [what for key, what in _IGNORED.items() if key in data]:
-        notes.append(f"Ignored in the file: {', '.join(ignored)}.")
-    if "edge_weight_type" in data:
-        kind = coerce.shown(data["edge_weight_type"])
-        notes.append(f"The EDGE_WEIGHT_TYPE {kind} is ignored, as for the published values.")
-    return Places(
-        coordinates=places[order],
+def parse_tsplib(text: str, options: ReadOptions) -> Places:
+    file = Sections(text)
+    if problem := _OTHER_PROBLEMS.get(file.keys.get("TYPE", "").upper()):
+        raise InputError(f"this is a TSPLIB {problem} file, which pdsc does not take")
+    kind = file.keys.get("EDGE_WEIGHT_TYPE", "EXPLICIT" if "EDGE_WEIGHT" in file else "").upper()
+    count = (
+        coerce.whole_number(file.number("DIMENSION"), "the DIMENSION", 1, 10**9)
+        if "DIMENSION" in file
+        else None
+    )
+    axes = 3 if kind.endswith(("3D", "XRAY1", "XRAY2")) else 2
+    points = (
+        file.table("NODE_COORD", axes, count, -limits.MAX_COORDINATE)
+        if "NODE_COORD" in file.sections
+        else None
+    )
+    if not (count := count if points is None else len(points)):
+        raise InputError("there is no DIMENSION")
+    order = _depot_first(file, count)
+    places = Places(
+        coordinates=None if points is None or axes > 2 else points[order],
         names=[str(node + 1) for node in order],
         file_rows=order,
-        notes=notes,
         physical=False,
-        drones=1,
         truck_speed=1.0,
     )
-
-
-def _coordinates(text: str, data: dict[str, Any]) -> np.ndarray:
-    rows = data["node_coord"]
-    check_size(len(rows) - 1)
-    if not len(rows) or len(rows) != data.get("dimension", len(rows)):
-        raise InputError(
-            f"the DIMENSION is {data.get('dimension')}, but {len(rows)} nodes have coordinates"
-        )
-    # The package drops the node numbers, and turns a whole table into text for one bad cell.
-    lines = text.partition("NODE_COORD_SECTION")[2].split("\n")[1:]
-    cells = [line.split() for line in lines if line.strip() and not line.strip().startswith("#")]
-    for node, row in enumerate(cells[: len(rows)], 1):
-        if len(row) != 3 or parse_number(row[0]) != node or None in map(parse_number, row):
-            found = coerce.shown(" ".join(row))
-            raise InputError(
-                f"NODE_COORD_SECTION: expected node {node} and two numbers, not {found}"
+    if options.conventions == "file" or (places.coordinates is None and not options.conventions):
+        _own_distances(file, kind, points, order, places)
+        _own_rules(file, order, places)
+    elif places.coordinates is None:
+        raise InputError("the classic conventions need a NODE_COORD_SECTION with x and y")
+    else:
+        places.drones = 1
+        if ignored := [what for key, what in _RULES.items() if key in file]:
+            places.notes.append(f"Ignored in the file: {', '.join(ignored)}.")
+        if "EDGE_WEIGHT_TYPE" in file:
+            stated = coerce.shown(file.keys["EDGE_WEIGHT_TYPE"])
+            places.notes.append(
+                f"The EDGE_WEIGHT_TYPE {stated} is ignored, as for the published values."
             )
-    return coerce.table(
-        rows, "NODE_COORD_SECTION", 2, -limits.MAX_COORDINATE, limits.MAX_COORDINATE
-    )
+    return places
+
+
+def set_windows(places: Places, windows: Floats) -> None:
+    """Time 0 is when the depot opens."""
+    if opens := windows[0, 0]:
+        places.notes.append(f"Times count from {opens:g}, when the depot opens.")
+    for node in np.flatnonzero(windows[:, 1] < np.maximum(windows[:, 0], opens))[:1]:
+        name = places.names[node] if places.names else node
+        raise InputError(f"the window of node {name} closes before it or the depot opens")
+    places.windows = np.maximum(windows - opens, 0)
+
+
+def _depot_first(file: Sections, count: int) -> list[int]:
+    stated = file.numbers("DEPOT").tolist() if "DEPOT" in file.sections else []
+    depots = [node - 1 for node in stated if node != -1] or [0]
+    if len(depots) > 1 or depots[0] not in range(count):
+        raise InputError("the DEPOT_SECTION must name one node of the file")
+    return [int(depots[0]), *(node for node in range(count) if node != depots[0])]
+
+
+def _own_distances(
+    file: Sections, kind: str, points: Floats | None, order: list[int], places: Places
+) -> None:
+    if kind not in ("EXPLICIT", *TRAVELS, *FORMULAS):
+        raise InputError(
+            f"the EDGE_WEIGHT_TYPE {coerce.shown(kind)} has no formula that pdsc knows"
+        )
+    if (needed := "EDGE_WEIGHT" if kind == "EXPLICIT" else "NODE_COORD") not in file.sections:
+        raise InputError(f"the EDGE_WEIGHT_TYPE {kind} needs a {needed}_SECTION")
+    places.notes.append(f"Distances are the file's own, of the type {kind}.")
+    if kind in TRAVELS:
+        places.truck_metric, places.truck_rounding = TRAVELS[kind]
+        return
+    if len(order) - 1 > limits.MAX_MATRIX_CUSTOMERS:
+        raise InputError(
+            f"{kind} distances are limited to {limits.MAX_MATRIX_CUSTOMERS:,} customers"
+        )
+    if kind == "EXPLICIT":
+        layout = file.keys.get("EDGE_WEIGHT_FORMAT", "").upper()
+        matrix = explicit_matrix(file.numbers("EDGE_WEIGHT"), layout, len(order))
+    else:
+        assert points is not None
+        matrix = np.array([FORMULAS[kind](point, points) for point in points])
+    np.fill_diagonal(matrix, 0)
+    places.truck_times = matrix[np.ix_(order, order)]
+    if kind in ("GEO", "ATT", "EUC_3D"):  # these are straight lines, in a unit of their own
+        places.drone_distances = places.truck_times[0, 1:]
+
+
+def _own_rules(file: Sections, order: list[int], places: Places) -> None:
+    count = len(order)
+    if "DEMAND" in file.sections:
+        places.weights = np.append(0.0, file.table("DEMAND", 1, count)[order[1:]])
+        places.truck_capacity = file.number("CAPACITY") if "CAPACITY" in file.keys else None
+    if "SERVICE_TIME" in file.sections:
+        places.service_times = file.table("SERVICE_TIME", 1, count)[order, 0]
+    elif "SERVICE_TIME" in file:
+        places.service_times = np.full(count, file.number("SERVICE_TIME"))
+    if "TIME_WINDOW" in file.sections:
+        set_windows(places, file.table("TIME_WINDOW", 2, count)[order])
+    if "VEHICLES" in file.keys:
+        places.notes.append("The file's VEHICLES are an upper limit; the fleet is --trucks.")
+    unknown = [f"{name}_SECTION" for name in file.sections if name not in _KNOWN_SECTIONS]
+    if unknown := unknown + [key for key in file.keys if key.endswith(("DISTANCE", "DURATION"))]:
+        places.notes.append(f"{WARNING}pdsc has no rule for the file's {', '.join(unknown)}.")

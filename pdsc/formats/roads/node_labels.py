@@ -7,18 +7,19 @@ import numpy as np
 from pdsc import coerce
 from pdsc.arrays import Floats
 from pdsc.errors import InputError
+from pdsc.formats.places import Places
 from pdsc.formats.tables import parse_number
 
 
 class NodeLabels:
     """Finds the node that a table's label means."""
 
-    def __init__(
-        self, file_rows: list[int], ids: list[str] | None, names: list[str] | None
-    ) -> None:
-        self.count, self.file_rows, self._names = len(file_rows), file_rows, names
+    def __init__(self, places: Places) -> None:
+        self.count, self._names = places.count, places.names
+        self.file_rows = places.file_rows or list(range(self.count))
+        self.sizes = (self.count, self.count + places.repeats_depot)  # of a matrix
         by_row = [[str(row + first) for row in self.file_rows] for first in (0, 1)]
-        self._labellings = [labels for labels in (ids, names) if labels] + by_row
+        self._labellings = [labels for labels in (places.ids, places.names) if labels] + by_row
 
     def label(self, node: int) -> str:
         return coerce.shown(self._names[node]) if self._names else f"place {node}"
@@ -45,10 +46,12 @@ class NodeLabels:
         return numbering
 
     def from_file_order(self, matrix: Floats) -> Floats:
-        return matrix[np.ix_(self.file_rows, self.file_rows)]
+        """Where the depot is repeated last, that column has the times back to it."""
+        home = self.count if len(matrix) > self.count else self.file_rows[0]
+        return matrix[np.ix_(self.file_rows, [home, *self.file_rows[1:]])]
 
     def check_count(self, count: int, what: str) -> None:
-        if count != self.count:
+        if count not in self.sizes:
             raise InputError(
                 f"{what} has {count} places, but there are {self.count} with the depot; "
                 "is it another instance's?"

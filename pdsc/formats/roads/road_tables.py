@@ -10,6 +10,7 @@ from pdsc import coerce, limits
 from pdsc.arrays import Floats
 from pdsc.errors import InputError
 from pdsc.formats.roads.node_labels import NodeLabels, label_key
+from pdsc.formats.roads.routers import NO_ROAD
 from pdsc.formats.tables import (
     KILOMETRES,
     MINUTES,
@@ -28,6 +29,7 @@ _TIME = {"time", "duration", "traveltime", *MINUTES}
 _HEAD_ROWS = 50
 _MOST_ROWS = limits.MAX_ROAD_CUSTOMERS + _HEAD_ROWS
 _MISSING = ("", "-")
+_NO_ROAD_WORDS = ("null", "none", "inf", "infinity", "∞")
 
 
 class _Matrix(NamedTuple):
@@ -38,7 +40,7 @@ class _Matrix(NamedTuple):
 
 
 def parse_road_table(text: str, nodes: NodeLabels) -> tuple[Floats, list[str]]:
-    """The times, infinite where missing, and the titles that may name their unit."""
+    """The times (NaN where missing, infinite without a road), and the titles that may name their unit."""
     separator = likely_separator(text)
     rows = split_rows(text, separator)
     head = list(itertools.islice(rows, _HEAD_ROWS))
@@ -77,11 +79,11 @@ def _read_list(
     labels = list({label for entry in entries for label in entry[1:3]})
     numbering = nodes.numbering(labels)
     node_of = {label: numbering.get(label_key(label)) for label in labels}
-    times = np.full((nodes.count, nodes.count), np.inf)
+    times = np.full((nodes.count, nodes.count), np.nan)
     for number, origin, destination, time in entries:
         pair = node_of[origin], node_of[destination]
         if None not in pair:  # a list may cover more places than today's
-            if times[pair] not in (np.inf, time):
+            if times[pair] != time and not np.isnan(times[pair]):
                 raise InputError(
                     f"row {number}: a second, different time "
                     f"from {coerce.shown(origin)} to {coerce.shown(destination)}"
@@ -109,15 +111,17 @@ def _find_matrix(rows: list[Row], nodes: NodeLabels) -> tuple[list[str], _Matrix
         raise InputError(
             f"{len(rows)} rows of {width} cells are no square matrix, and no from-to list"
         )
-    blank_diagonal = top[0] in _MISSING and width == nodes.count
-    if blank_diagonal or (_is_number(top[0]) and width in (len(top), nodes.count)):
+    blank_diagonal = top[0] in _MISSING and width in nodes.sizes
+    if blank_diagonal or (_is_number(top[0]) and width in (len(top), *nodes.sizes)):
         nodes.check_count(width, "the matrix")
         return titles, _Matrix(rows, 0, [], [])
     return titles + top[: 1 - width], _Matrix(rows[1:], 1, side[1:], top[1 - width :])
 
 
 def _read_matrix(matrix: _Matrix, nodes: NodeLabels, numbers: NumberReader) -> Floats:
-    columns = range(matrix.first_column, matrix.first_column + (len(matrix.across) or nodes.count))
+    columns = range(
+        matrix.first_column, matrix.first_column + (len(matrix.across) or len(matrix.body))
+    )
     times = np.array([[_time(numbers, row, column) for column in columns] for row in matrix.body])
     if not matrix.across:
         return nodes.from_file_order(times)
@@ -133,7 +137,7 @@ def _read_matrix(matrix: _Matrix, nodes: NodeLabels, numbers: NumberReader) -> F
 
 
 def _is_number(cell: str) -> bool:
-    return parse_number(cell.replace(",", ".")) is not None
+    return parse_number(cell.replace(",", ".")) is not None or cell.lower() in _NO_ROAD_WORDS
 
 
 def _trimmed(cells: list[str]) -> list[str]:
@@ -141,6 +145,11 @@ def _trimmed(cells: list[str]) -> list[str]:
 
 
 def _time(numbers: NumberReader, row: Row, column: int) -> float:
-    if row.cell(column) in _MISSING:
+    cell = row.cell(column)
+    if cell in _MISSING:
+        return np.nan
+    if cell.lower() in _NO_ROAD_WORDS or (
+        len(cell) > 9 and parse_number(cell.replace(",", ".")) in NO_ROAD
+    ):
         return np.inf
     return number_at(numbers, row, column, "a time", 0, limits.MAX_TIME)

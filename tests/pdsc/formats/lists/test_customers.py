@@ -58,7 +58,7 @@ def test_a_list_as_people_save_it(form, write):
 
 
 def test_cyrillic_names_in_their_code_page(write):
-    text = "name;x;y;weight\ndepot;0;0;\nПекарня на площади;1;2;1\nЦентральная больница;3;1;2\n"  # noqa: RUF001
+    text = "name;x;y;weight\ndepot;0;0;\nПекарня на площади;1;2;1\nЦентральная больница;3;1;2\n"
     assert pdsc.read(write("list.csv", text.encode("cp1251"))).names[1] == "Пекарня на площади"
 
 

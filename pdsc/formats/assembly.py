@@ -1,0 +1,145 @@
+"""From places and parcels to an instance, by the user's trucks and drones."""
+
+from typing import Any
+
+import numpy as np
+
+from pdsc.arrays import Floats
+from pdsc.errors import InputError
+from pdsc.flight import Drone, Flights, SimpleDrone, fly
+from pdsc.formats.day_options import with_day_options
+from pdsc.formats.drone_file import read_drone
+from pdsc.formats.literature.drone_times import read_drone_times
+from pdsc.formats.places import Places
+from pdsc.formats.plausibility import reviewed
+from pdsc.formats.read_options import ReadOptions
+from pdsc.formats.roads.road_times import read_road_times
+from pdsc.instance import Instance
+from pdsc.travel import Travel, straight_line
+
+_ROUNDINGS = {"none": "not rounded", "up": "rounded up", "nearest": "rounded to the nearest"}
+
+
+def build_instance(name: str, places: Places, options: ReadOptions) -> Instance:
+    notes = list(places.notes)
+    trucks = _trucks(places, options, notes)
+    flights = _flights(places, options, notes)
+    drones = places.drones if options.drones is None else options.drones
+    if options.drones is None and not drones:
+        notes.append("There are no drones: give their number with --drones.")
+    instance = Instance(
+        name=name,
+        trucks=options.trucks or 1,
+        drones=drones,
+        **trucks,
+        drone_times=flights.minutes,
+        drop_times=flights.drops if places.windows is not None and flights.drops.size else None,
+        coordinates=places.coordinates,
+        geographic=places.geographic,
+        service_times=_service_times(places, options, notes),
+        names=places.names,
+        weights=places.weights,
+        no_fly_reasons=["", *flights.reasons] if any(flights.reasons) else None,
+        time_unit="min" if places.physical else "",
+        notes=notes,
+        windows=places.windows,
+        truck_capacity=places.truck_capacity,
+        start=places.start,
+    )
+    return reviewed(with_day_options(instance, options), places)
+
+
+def _trucks(places: Places, options: ReadOptions, notes: list[str]) -> dict[str, Any]:
+    if options.truck_times:
+        notes.append("Trucks take the given road times.")
+        times = read_road_times(
+            options.truck_times, options.truck_times_unit, options.encoding, places
+        )
+        if missing := np.count_nonzero(np.isinf(times)):
+            notes.append(f"Pairs of places with no road between them: {missing:,}.")
+        return {"truck_times": times}
+    if places.truck_times is not None:
+        options.refuse("to a file's own distances", "truck_speed", "truck_metric", "truck_rounding")
+        return {"truck_times": places.truck_times}
+    speed = options.truck_speed or places.truck_speed
+    travel = Travel(
+        options.truck_metric or places.truck_metric,
+        speed / 60 if places.physical else speed,
+        options.truck_rounding or places.truck_rounding,
+    )
+    kind = "Manhattan" if travel.metric == "manhattan" else "straight-line"
+    notes.append(
+        f"Trucks drive {kind} distances{' along great circles' * places.geographic} at "
+        + (f"{speed:g} km/h" if places.physical else f"speed {speed:g}")
+        + f"; legs are {_ROUNDINGS[travel.rounding]}."
+    )
+    return {"travel": travel}
+
+
+def _service_times(places: Places, options: ReadOptions, notes: list[str]) -> Floats | None:
+    own = places.service_times
+    times = np.full(places.count, float(options.stop_time or 0))
+    usual = (
+        f"take {options.stop_time:g}{' min' * places.physical}"
+        if options.stop_time
+        else "take no time"
+    )
+    if own is not None:
+        times = np.where(np.isnan(own), times, own)
+        notes.append(f"Truck stops {usual}, unless the file gives a service time.")
+    elif places.physical or options.stop_time:
+        notes.append(f"Truck stops {usual}.")
+    times[0] = 0.0
+    return times if times.any() else None
+
+
+def _flights(places: Places, options: ReadOptions, notes: list[str]) -> Flights:
+    (times, reasons, drops), source = _modelled_flights(places, options)
+    table = places.drone_times
+    if options.drone_times:
+        table = read_drone_times(options.drone_times, places.count - 1, options.encoding)
+    if table is not None:
+        source = "Flight times are taken from the time table"
+        if places.drone_times is not None and _mostly_differ(table, times):
+            notes.append("The time table is far from the flight model: is it this instance's?")
+        reasons = np.where(np.isfinite(table).any(axis=1), "", reasons).tolist()
+        times, drops = table, table / 2
+    if places.truck_only is not None:
+        times, drops = (np.where(places.truck_only[1:, None], np.inf, t) for t in (times, drops))
+        reasons = np.where(places.truck_only[1:], "marked", reasons).tolist()
+    if source:
+        extra = f", plus a turnaround of {options.turnaround:g}" if options.turnaround else ""
+        notes.append(f"{source}{extra}.")
+    return Flights(times + (options.turnaround or 0), reasons, drops + (options.turnaround or 0))
+
+
+def _modelled_flights(places: Places, options: ReadOptions) -> tuple[Flights, str]:
+    """The flights, and a note on where they come from."""
+    if places.physical:
+        options.refuse("to this format; describe the drone in a file for --drone", "drone_speed")
+    else:
+        options.refuse("to a file without weights in kg", "drone")
+    distances, no_reasons = places.drone_distances, [""] * (places.count - 1)
+    if distances is None and places.coordinates is not None:
+        distances = straight_line(places.coordinates[0], places.coordinates[1:], places.geographic)
+    if distances is None and options.drones and not options.drone_times:
+        raise InputError("the file has no coordinates, which drones need; give --drones 0")
+    if distances is not None and not places.physical:
+        speed = options.drone_speed or places.drone_speed
+        times = 2 * distances[:, None] / speed
+        source = f"Drones fly alone, in straight lines at speed {speed:g}"
+        return Flights(times, no_reasons, times / 2), source
+    drone = options.drone or places.drone
+    if not isinstance(drone, Drone | SimpleDrone):
+        drone = read_drone(drone, options.encoding)
+    if distances is None or places.weights is None:
+        nothing = np.empty((places.count - 1, 0))
+        return Flights(nothing, no_reasons, nothing), ""
+    whose = "ORLab's drone" if drone == Drone() else "the given drone"
+    return fly(drone, distances, places.weights[1:]), f"Flight times are those of {whose}"
+
+
+def _mostly_differ(table: Floats, model: Floats) -> bool:
+    width = min(table.shape[1], model.shape[1])
+    differing = (table[:, :width] != model[:, :width]).any(axis=1)
+    return bool(2 * differing.sum() > len(table))

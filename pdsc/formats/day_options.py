@@ -1,0 +1,45 @@
+"""The rules of the day that options add to an instance of any format."""
+
+from typing import Any
+
+from pdsc import coerce, limits
+from pdsc.clock_times import MINUTES_PER_UNIT, clock_minutes
+from pdsc.errors import InputError
+from pdsc.formats.read_options import ReadOptions
+from pdsc.formats.tables import parse_number
+from pdsc.instance import Instance
+
+DAY_OPTIONS = ("truck_capacity", "reload_time", "no_reload", "start", "back_by", "open_tours")
+
+
+def with_day_options(instance: Instance, options: ReadOptions) -> Instance:
+    changes: dict[str, Any] = {
+        name: value
+        for name in ("truck_capacity", "reload_time", "start", "open_tours")
+        if (value := getattr(options, name)) is not None
+    }
+    if options.no_reload:
+        changes["reload_time"] = None
+    if options.truck_capacity is None and instance.truck_capacity is None:
+        options.refuse("without --truck-capacity", "reload_time", "no_reload")
+    elif instance.weights is None:
+        raise InputError("--truck-capacity needs weights; for demands, give --conventions file")
+    instance = instance.replace(**changes) if changes else instance
+    if options.back_by is None:
+        return instance
+    windows = instance.opening_hours.copy()
+    windows[0, 1] = _shift_length(instance, options.back_by)
+    return instance.replace(windows=windows)
+
+
+def _shift_length(instance: Instance, back_by: str | float) -> float:
+    """From a time of day or, where there is no start, a plain number."""
+    plain = parse_number(str(back_by))
+    if instance.start is None and plain is not None:
+        return coerce.real_number(plain, "--back-by", 0, limits.MAX_TIME)
+    end = clock_minutes(back_by, "--back-by")
+    if instance.start is None:
+        raise InputError("--back-by needs the time at which the vehicles leave: --start HH:MM")
+    if (minutes := end - clock_minutes(instance.start, "--start")) < 0:
+        raise InputError("--back-by is before the start; past midnight, go on with 24:00, 25:00")
+    return minutes / MINUTES_PER_UNIT[instance.time_unit]

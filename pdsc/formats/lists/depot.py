@@ -1,0 +1,100 @@
+"""Which row of a list is the depot."""
+
+import math
+from contextlib import suppress
+from typing import NamedTuple
+
+from pdsc import coerce
+from pdsc.errors import InputError
+from pdsc.formats.lists import spellings
+from pdsc.formats.lists.positions import position
+from pdsc.formats.lists.sheet import Sheet
+from pdsc.formats.tables import Row, words
+
+
+class Depot(NamedTuple):
+    row: Row | None  # None if it is not in the list
+    position: tuple[float, float]
+    copies: list[Row]  # other rows that stand for it, and are no customers
+    guessed: bool = False
+
+
+def find_depot(sheet: Sheet, rows: list[Row], stated: object, notes: list[str]) -> Depot:
+    marked = [row for row in rows if _marking_role(sheet, row)] or _marked_elsewhere(sheet, rows)
+    if stated is not None and not (named := _named(sheet, rows, stated)):
+        notes.extend(f"The depot in {row.name} gives way to --depot." for row in marked)
+        return Depot(None, _stated_position(sheet, stated), marked)
+    marked = marked if stated is None else named
+    first, last = (marked or rows)[0], rows[-1]
+    name = sheet.text(first, "name") or sheet.text(first, "id")
+    if not marked:
+        notes.append(
+            f"No row is named or typed depot, so the first {first.noun}, {first.number}"
+            f"{f' ({coerce.shown(name)})' if name else ''}, is the depot."
+        )
+    alike = last in marked or bool(name and name == sheet.text(last, "name"))
+    repeats = alike and last is not first and sheet.position(last) == sheet.position(first)
+    copies = [last] if repeats and not (has_parcel(sheet, last) and last not in marked) else []
+    notes.extend(f"{row.name.capitalize()} repeats the depot, and is ignored." for row in copies)
+    for second in (row for row in marked[1:] if row not in copies):
+        role = _marking_role(sheet, second)
+        where_marked = sheet.place(second, role) if role else second.name
+        raise InputError(f"{where_marked}: a second depot, after the one in {first.name}")
+    return Depot(first, sheet.position(first), copies, guessed=not marked)
+
+
+def has_parcel(sheet: Sheet, row: Row) -> bool:
+    with suppress(InputError):
+        return "weight" in sheet.columns and sheet.number(row, "weight") > 0
+    return False
+
+
+def _marking_role(sheet: Sheet, row: Row) -> str:
+    """The role of the column that makes this row the depot, or nothing."""
+    for role in ("type", "name", "id"):
+        if words(sheet.text(row, role)) == ["depot"]:
+            return role
+    # The road data of Murray and Raj has the node type 0 at the depot.
+    if sheet.text(row, "type") == "0" and "node" in sheet.columns["type"].title.lower():
+        return "type"
+    marked = words(sheet.text(row, "depot")) == ["depot"] or sheet.mark(row, "depot")
+    return "depot" if marked else ""
+
+
+def _marked_elsewhere(sheet: Sheet, rows: list[Row]) -> list[Row]:
+    """A row without a parcel that says depot in any column, or has the word in a longer name.
+
+    The longer name may be a customer's, so it counts only if the first row has a parcel.
+    """
+    empty = [row for row in rows if not has_parcel(sheet, row)]
+    found = [row for row in empty if any(map(_says_depot, row.cells))]
+    if not found and has_parcel(sheet, rows[0]):
+        found = [row for row in empty if spellings.DEPOT & set(words(sheet.text(row, "name")))]
+    return found if len(found) <= 1 + (found[-1:] == rows[-1:]) else []
+
+
+def _says_depot(cell: str) -> bool:
+    return 4 <= len(cell) <= 12 and "".join(words(cell)) in spellings.DEPOT
+
+
+def _named(sheet: Sheet, rows: list[Row], stated: object) -> list[Row]:
+    wanted = words(str(stated)) if isinstance(stated, str | int) else None
+    for role in ("name", "id"):
+        if found := [row for row in rows if wanted and words(sheet.text(row, role)) == wanted]:
+            return found
+    return []
+
+
+def _stated_position(sheet: Sheet, stated: object) -> tuple[float, float]:
+    text = stated if isinstance(stated, str) else str(stated).strip("()[]")
+    with suppress(InputError, ValueError):
+        if "x" in sheet.columns:
+            x, y = (float(part) * (sheet.unit("x") or 1) for part in text.split(","))
+            if math.isfinite(x + y):
+                return x, y
+        else:
+            north, east = position(text)
+            if abs(north) <= 90 and abs(east) <= 180:
+                return north, east
+    form = "X,Y" if "x" in sheet.columns else "LAT,LON"
+    raise InputError(f"--depot {coerce.shown(stated)} is neither a name in the list nor {form}")

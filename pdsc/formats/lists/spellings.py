@@ -1,0 +1,69 @@
+"""The titles of columns, in lower case and without accents, spaces, units or filler."""
+
+# Where several columns could name a row, the first title listed wins.
+USUAL = {
+    "x": "x east easting",
+    "y": "y north northing",
+    "latitude": "latitude lat latitud latitudine breitengrad breite",
+    "longitude": "longitude lon long lng longitud longitudine langengrad lange",
+    "weight": "weight wt wgt mass demand load payload gewicht poids peso masse",
+    "service": "service servicetime serviceduration stoptime stopduration dwell dwelltime",
+    "truck_only": "truckonly onlytruck nodrone nodrones nofly "
+    "truckrequired requirestruck needstruck",
+    "drone_allowed": "droneok droneallowed droneeligible flyable",
+    "type": "type kind role nodetype stoptype locationtype",
+    "depot": "depot isdepot",
+    "id": "id no nr number index node nodeid customerid customerno customernumber "
+    "stopid locationid",
+    "name": "name customername stopname locationname placename sitename customer client recipient "
+    "label place location site stop nom nombre nome kunde address",
+}
+# These count where no column has a usual title for the role.
+FURTHER = {
+    "x": "xcoord rechtswert",
+    "y": "ycoord hochwert",
+    "latitude": "breedtegraad szerokoscgeograficzna geografischebreite geographischebreite "
+    "breddgrad breddegrad zemepisnasirka leveysaste широта",
+    "longitude": "lengtegraad długoscgeograficzna dlugoscgeograficzna geografischelange "
+    "geographischelange langdgrad længdegrad lengdegrad zemepisnadelka pituusaste долгота довгота",
+    "position": "latlon latlng latlong latitudelongitude lonlat lnglat longlat longitudelatitude "
+    "wkt geometry geom thegeom point geolocation geopoint koordinaten coordonnees coordenadas "
+    "coordinaten wspołrzedne posicion posizione координаты",
+    "weight": "demanda demande domanda bedarf nachfrage carga carico ladung massa masa waga vikt "
+    "vægt vekt paino hmotnost vaha greutate paketgewicht вес масса вага",
+    "service": "timeatstop timeonsite duration unloadingtime unloadtime handlingtime visitduration "
+    "servicezeit servicedauer standzeit haltezeit stoppzeit entladezeit dauer duree dureeservice "
+    "tempsservice tempsdarret dureedarret duracion tiemposervicio tiempoparada durata "
+    "temposervizio temposervico duracao duur servicetijd stoptijd czasobsługi czaspostoju "
+    "времяобслуживания длительность",
+    "earliest": "earliest earliesttime earliestarrival earliestdelivery readytime notbefore "
+    "windowstart windowfrom windowopen windowopens twstart twfrom twopen twearly timewindowstart "
+    "timewindowfrom deliverywindowstart fruhestens zeitfenstervon zeitfensterstart auplustot",
+    "latest": "latest latesttime latestarrival latestdelivery duetime notafter windowend windowto "
+    "windowclose windowcloses twend twto twclose twlate timewindowend timewindowto "
+    "deliverywindowend spatestens zeitfensterbis zeitfensterende auplustard",
+    "window": "window timewindow timewindows deliverywindow tw zeitfenster lieferfenster creneau "
+    "creneauhoraire plagehoraire ventana ventanahoraria franjahoraria fasciaoraria finestraoraria "
+    "janela tijdvenster oknoczasowe",
+    "truck_only": "nurlkw keinedrohne camionseulement solocamion sindron",
+    "id": "orderid deliveryid orderno ordernumber nummer kundennummer numero",
+    "name": "cliente klant klient kund naam namn navn nazwa nimi title empfanger destinataire "
+    "destinatario adresse direccion indirizzo endereco adres название имя клиент адрес",
+}
+# These count only if the cells hold times of day.
+BY_VALUES = {
+    "earliest": "from start starttime timefrom fromtime open opens opening openingtime ready "
+    "after von ab debut desde inicio dalle van od",
+    "latest": "to until till end endtime timeto totime close closes closing closingtime due "
+    "duedate deadline before by deliverby bis fin hasta alle tot do",
+    "window": "time slot timeslot deliverytime deliveryslot hours openinghours lieferzeit horario",
+}
+POSITION_WORDS = {"coord", "coords", "coordinate", "pos", "position", "gps", "wgs84"}
+FILLER = {"in", "of", "parcel", "package", "decimal", *POSITION_WORDS}
+FURTHER_FILLER = {"de", "du", "di", "del", "en", "em", "coordinates", "colis", "paquete", "pacco"}
+# In front of a title for the service time. Any word may stand in front of a position or a weight.
+OWNERS = {"order", "stop", "customer", "job", "visit", "task", "est", "estimated", "planned"}
+NOT_A_PARCEL = {"max", "maximum", "min", "minimum", "vehicle", "truck", "van", "drone", "limit"}
+DEPOT = {"depot", "deposito", "depo", "депо"}
+YES = {"1", "x", "y", "yes", "t", "true", "ja", "oui", "si", "wahr", "vrai", "sim", "tak", "да"}
+NO = {"0", "n", "no", "f", "false", "nein", "non", "falsch", "faux", "nao", "nie", "nee", "нет"}

@@ -1,0 +1,73 @@
+"""The keys and sections of a TSPLIB or VRPLIB file."""
+
+import re
+
+import numpy as np
+
+from pdsc import coerce, limits
+from pdsc.arrays import Floats
+from pdsc.errors import InputError
+from pdsc.formats.tables import parse_number
+from pdsc.instance import check_size
+
+_HEADING = re.compile(
+    r"^[ \t]*(?:([A-Za-z_]+)_SECTION[ \t:]*|([A-Za-z_][A-Za-z_ ]{0,40}):(.*)|(EOF)[ \t]*$)",
+    re.MULTILINE,
+)
+
+
+class Sections:
+    def __init__(self, text: str) -> None:
+        self.keys: dict[str, str] = {}
+        self.sections: dict[str, str] = {}
+        if stated := re.search(r"^[ \t]*DIMENSION\s*:\s*(\d{1,18})", text[:20_000], re.MULTILINE):
+            check_size(int(stated[1]) - 1)
+        parts = _HEADING.split(text, 200)
+        for section, key, value, end, body in zip(*(parts[i::5] for i in range(1, 6)), strict=True):
+            if end:
+                break
+            if section and section.upper() in self.sections:
+                raise InputError(f"there are two of the {section}_SECTION")
+            if section:
+                self.sections[section.upper()] = re.sub(r"(?m)^[ \t]*#.*$", "", body)
+            else:
+                self.keys[key.strip().upper()] = value.strip()
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.keys or name in self.sections
+
+    def number(self, key: str) -> float:
+        value = parse_number(self.keys.get(key, ""))
+        stated = self.keys.get(key) if value is None else value
+        return coerce.real_number(stated, f"the {key}", 0, limits.MAX_TIME)
+
+    def numbers(self, section: str) -> Floats:
+        """All numbers of a section, whatever its lines."""
+        cells = self.sections[section].split()
+        try:
+            values = np.array(cells, float)
+        except ValueError:
+            values = np.array(
+                [np.nan if (n := parse_number(cell)) is None else n for cell in cells]
+            )
+        for index in np.flatnonzero(~np.isfinite(values))[:1]:
+            raise InputError(f"{section}_SECTION: {coerce.shown(cells[index])} is not a number")
+        return values
+
+    def table(self, section: str, width: int, count: int | None, lowest: float = 0) -> Floats:
+        """A section with a line for each node: its number, and then `width` values."""
+        text, what = self.sections[section].strip(), f"{section}_SECTION"
+        if text.count("\n") > 10 * limits.MAX_CUSTOMERS:
+            raise InputError(
+                f"{what} is too long for the limit of {limits.MAX_CUSTOMERS:,} customers"
+            )
+        rows = [line.split() for line in text.split("\n") if line.strip()]
+        check_size(len(rows) - 1)
+        if not rows or len(rows) != (count or len(rows)):
+            raise InputError(f"the DIMENSION is {count}, but the {what} has {len(rows)} nodes")
+        values = [list(map(parse_number, row)) for row in rows]
+        for node, (row, numbers) in enumerate(zip(rows, values, strict=True), 1):
+            if len(row) != 1 + width or numbers[0] != node or None in numbers:
+                found = coerce.shown(" ".join(row))
+                raise InputError(f"{what}: expected node {node} and {width} number(s), not {found}")
+        return coerce.table([row[1:] for row in values], what, width, lowest, limits.MAX_TIME)
