@@ -2,10 +2,13 @@
 
 import csv
 import os
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 import pdsc
 
@@ -22,6 +25,8 @@ class Entry:
     group: str = "all"
 
     def instance(self) -> pdsc.Instance:
+        if self.path and self.path.parent.name == "windows":
+            return _one_truck_with_windows(self.path)
         return pdsc.read(self.path, **self.options) if self.path else pdsc.generate(**self.options)
 
 
@@ -88,9 +93,32 @@ def minmax() -> Iterator[Entry]:
         )
 
 
+def windows() -> Iterator[Entry]:
+    for row in _table("windows/best.csv"):
+        yield Entry(
+            row["file"], DATA / "windows" / row["file"], {}, {"best": float(row["optimum"])}
+        )
+
+
+def capacity() -> Iterator[Entry]:
+    """One truck that reloads in no time, so that the makespan is the CVRP's total distance."""
+    for row in _table("capacity/best.csv"):
+        path, known = DATA / "capacity" / row["file"], {"best": float(row["best_known"])}
+        yield Entry(path.stem, path, {"conventions": "file"}, known)
+
+
+def ortec() -> Iterator[Entry]:
+    for row in _table("ortec/best.csv"):
+        options = {"conventions": "file", "trucks": int(row["trucks"]), "no_reload": True}
+        known = {"best": float(row["pyvrp_met"]), "best_lb": float(row["lower_bound"])}
+        yield Entry(row["file"].split("-")[3], DATA / "ortec" / row["file"], options, known)
+
+
 def thousands() -> Iterator[Entry]:
     for customers in (2000, 10_000):
         yield Entry(str(customers), None, {"customers": customers, "trucks": 10, "drones": 40})
+    day = {"windows": 60, "truck_capacity": 120, "reload_time": 10}
+    yield Entry("2000-day", None, {"customers": 2000, "trucks": 10, "drones": 40} | day)
 
 
 def generated() -> Iterator[Entry]:
@@ -121,6 +149,9 @@ SUITES = {
         classic_large,
         vrplib,
         minmax,
+        windows,
+        capacity,
+        ortec,
         thousands,
         generated,
     )
@@ -142,6 +173,14 @@ def _with_conventions(folder: str) -> Iterator[Entry]:
         }
         label = f"{Path(row['file']).stem}/{row['drones']}/{row['drone_speed']}"
         yield Entry(label, DATA / folder / row["file"], options, {"best": float(row["best_known"])})
+
+
+def _one_truck_with_windows(path: Path) -> pdsc.Instance:
+    """The number of nodes, a matrix that includes service, and a window per node."""
+    text = re.sub("#.*", "", path.read_text())
+    nodes, *numbers = map(float, text.split())
+    times, limits = np.split(np.array(numbers), [int(nodes) ** 2])
+    return pdsc.Instance(truck_times=times.reshape(int(nodes), -1), windows=limits.reshape(-1, 2))
 
 
 def _table(name: str) -> list[dict[str, str]]:

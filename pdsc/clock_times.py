@@ -15,7 +15,7 @@ _LAST_HOUR = 47  # a shift that passes midnight goes on with 24:00, 25:00
 
 
 def parse_clock(text: str) -> float | None:
-    """Minutes since midnight for 9:30, 09:30:00, 9h30 or 9:30 am. A bare number is no clock time."""
+    """Minutes since midnight for 9:30, 09:30:00, 9h30 or 9:30 am. A bare number is none."""
     found = _CLOCK.fullmatch(" ".join(text[:40].split()))
     if not found or not (found[2] or found[4] or found[5]):
         return None

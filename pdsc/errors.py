@@ -1,7 +1,11 @@
 """The errors that pdsc raises on purpose."""
 
 import importlib
+import math
+from collections.abc import Mapping
 from types import ModuleType
+
+_MOST_NAMED = 12
 
 
 class InputError(ValueError):
@@ -13,14 +17,36 @@ class InternalError(RuntimeError):
 
 
 class NoPlanError(RuntimeError):
-    """A model that started cold found no plan in time. It may still have a `lower_bound`."""
+    """No plan was found. There may still be a `lower_bound`, which is infinite if none exists.
 
-    def __init__(self, lower_bound: float) -> None:
+    `misfits` has the reason for each customer that could not be fitted in.
+    """
+
+    def __init__(
+        self,
+        lower_bound: float,
+        misfits: Mapping[int, str] | None = None,
+        labels: Mapping[int, str] | None = None,
+    ) -> None:
         super().__init__(lower_bound)
-        self.lower_bound = lower_bound
+        self.lower_bound, self.misfits, self._labels = lower_bound, dict(misfits or {}), labels
+
+    @property
+    def proven(self) -> bool:
+        return self.lower_bound == math.inf
 
     def __str__(self) -> str:
-        return f"no plan was found in time (lower bound {self.lower_bound:g}); try a warm start"
+        text = f"no plan was found in time (lower bound {self.lower_bound:g})"
+        if not self.misfits and not self.proven:
+            return f"{text}; try a warm start"
+        text = (
+            "no plan exists (proven)"
+            if self.proven
+            else f"{text}; it is not proven that none exists"
+        )
+        named = [f"{(self._labels or {}).get(c, c)} ({why})" for c, why in self.misfits.items()]
+        more = f"; and {len(named) - _MOST_NAMED:,} more" if len(named) > _MOST_NAMED else ""
+        return f"{text}. Not fitted in: {'; '.join(named[:_MOST_NAMED])}{more}" if named else text
 
 
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:

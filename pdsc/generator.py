@@ -1,5 +1,7 @@
 """Seeded instances after ORLab's recipe, of any size."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from pdsc import coerce, limits
@@ -9,6 +11,7 @@ from pdsc.formats.assembly import build_instance
 from pdsc.formats.places import Places
 from pdsc.formats.read_options import ReadOptions
 from pdsc.instance import Instance
+from pdsc.timetable import timetable
 
 LAYOUTS = {"random": "r", "clustered": "c", "mixed": "rc"}
 DEPOTS = {"central": "c", "corner": "e"}
@@ -28,11 +31,22 @@ def generate(
     trucks: int = 1,
     drones: int | None = None,
     seed: int = 0,
+    windows: float | None = None,
+    missing_roads: float | None = None,
+    truck_capacity: float | None = None,
+    reload_time: float | None = None,
+    no_reload: bool | None = None,
+    start: str | None = None,
+    back_by: str | float | None = None,
+    open_tours: bool | None = None,
 ) -> Instance:
     """Customers in a square of 14 km, with ORLab's trucks and drone.
 
     Up to 200 customers lie on whole kilometres, and truck legs are rounded up to minutes, as at
     ORLab. More lie on a grid of 10 m, and legs are not rounded.
+
+    `windows` is their width in minutes, and `missing_roads` the share of legs that have none. Both
+    leave room for one tour per truck through a sector of the town.
     """
     customers = coerce.whole_number(customers, "customers", 0, limits.MAX_CUSTOMERS)
     if layout not in LAYOUTS or depot not in DEPOTS:
@@ -54,7 +68,61 @@ def generate(
         truck_rounding="up" if on_grid else "none",
     )
     name = f"{customers}-{LAYOUTS[layout]}-{DEPOTS[depot]}-seed{seed}"
-    return build_instance(name, places, ReadOptions(trucks=trucks, drones=drones))
+    options = ReadOptions(
+        trucks=trucks,
+        drones=drones,
+        truck_capacity=truck_capacity,
+        reload_time=reload_time,
+        no_reload=no_reload,
+        start=start,
+        back_by=back_by,
+        open_tours=open_tours,
+    )
+    instance = build_instance(name, places, options)
+    if windows is not None:
+        width = coerce.real_number(windows, "the width of the windows", 1, 1e6)
+        places.windows = _windows(instance, width, rng)
+        instance = build_instance(name, places, options)
+    if missing_roads is not None:
+        share = coerce.real_number(missing_roads, "the share of missing roads", 0, 1)
+        instance = instance.replace(truck_times=_with_gaps(instance, share, rng), travel=None)
+    return instance
+
+
+def _sector_tours(instance: Instance) -> Iterator[list[int]]:
+    """Each goes on to the nearest customer, and reloads when it must."""
+    assert instance.coordinates is not None and instance.weights is not None
+    east, north = (instance.coordinates[1:] - instance.coordinates[0]).T
+    capacity = instance.truck_capacity if instance.reloads else None
+    for left in np.array_split(1 + np.argsort(np.arctan2(north, east)), instance.trucks):
+        tour, load = [0], 0.0
+        while len(left):
+            nearest = int(left[instance.driving_times(tour[-1], left).argmin()])
+            load, left = load + instance.weights[nearest], left[left != nearest]
+            if capacity is not None and load > capacity and tour[-1]:
+                tour, load = [*tour, 0], instance.weights[nearest]
+            tour.append(nearest)
+        yield [*tour, 0]
+
+
+def _windows(instance: Instance, width: float, rng: np.random.Generator) -> Floats:
+    windows = np.zeros((instance.customers + 1, 2))
+    for tour in _sector_tours(instance):
+        served = timetable(instance, tour).begins
+        opens = np.floor(np.maximum(served - (width - 1) * rng.random(len(served)), 0))
+        windows[tour[1:]] = np.column_stack([opens, opens + width])
+    windows[0] = 0, np.inf
+    return windows
+
+
+def _with_gaps(instance: Instance, share: float, rng: np.random.Generator) -> Floats:
+    if instance.customers > limits.MAX_ROAD_CUSTOMERS:
+        raise InputError(f"missing roads are limited to {limits.MAX_ROAD_CUSTOMERS:,} customers")
+    nodes = np.arange(instance.customers + 1)
+    missing = rng.random((len(nodes), len(nodes))) < share
+    for tour in _sector_tours(instance):
+        missing[tour[:-1], tour[1:]] = False
+    return np.where(missing, np.inf, instance.driving_times(nodes[:, None], nodes))
 
 
 def _clusters(rng: np.random.Generator, count: int) -> Floats:

@@ -66,3 +66,29 @@ class Draft(NamedTuple):
 
     tours: list[Ints]
     missions: Ints
+
+
+class Rules(NamedTuple):
+    """Windows and loads. A site is then one customer, and a 0 inside a draft's tour is a reload.
+
+    A leg includes the service at its end, so a truck's windows are those for being done.
+    """
+
+    legs: Ints  # without a reload on the way
+    reload_legs: Ints  # per site: to the depot, and reloading there
+    reloads: bool
+    timed: bool  # whether there are any windows
+    opens: Ints
+    closes: Ints
+    load: Ints
+    capacity: int
+    release: Ints  # per formation, its earliest and latest start
+    deadline: Ints
+
+    def done_times(self, tour: Ints) -> Ints:
+        """For each stop and the end of a tour, whether or not it keeps to the windows."""
+        origins, stops = np.append(0, tour), np.append(tour, 0)
+        legs = self.legs[origins, stops]
+        legs[:-1] = np.where(tour == 0, self.reload_legs[origins[:-1]], legs[:-1])
+        busy = np.cumsum(legs)
+        return busy + np.maximum.accumulate(np.maximum(self.opens[stops] - busy, 0))

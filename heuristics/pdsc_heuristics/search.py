@@ -1,29 +1,23 @@
-"""The search as a whole: rounds of annealing, each longer than the last."""
+"""The search for days without windows or loads."""
 
 import math
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
 from pdsc_heuristics.anneal import anneal
 from pdsc_heuristics.crossover import cross
-from pdsc_heuristics.data import Draft, Formations, Network
+from pdsc_heuristics.data import Draft
 from pdsc_heuristics.drones import launch_all
 from pdsc_heuristics.jit import Ints
 from pdsc_heuristics.packer import Packer
-from pdsc_heuristics.rng import new_rng
+from pdsc_heuristics.rounds import WARM, Rounds, Task
 from pdsc_heuristics.state import State, new_state
 from pdsc_heuristics.tours import list_tours
 
-# Temperatures are multiples of a short leg.
 HOTTEST = 15.0
-MILDEST = 0.5
-WARM = 0.3
-COLD = 0.03
-HUGE_LEG = 10  # times the median
 
 # Lengths of a round are iterations per site.
-FIRST_ROUND = 5
 POLISHING = 25
 LONGEST_ROUND = 400  # or 1.5 times the number of sites: large plans gain from slow cooling
 
@@ -31,64 +25,28 @@ LONGEST_ROUND = 400  # or 1.5 times the number of sites: large plans gain from s
 SOFT_SHARE = 0.7
 SOFT_BUSY_WEIGHT = 1.0
 
-CHUNK = 1000  # iterations between pauses
-STAGES = 50  # a round has at least this many temperatures
 PACKING_MOVES = 3  # per iteration of the round
 EASY_SCHEDULE = 1000  # missions times drones; a longer schedule gets fewer iterations
 
 Steps = Generator[None, None, Draft]
 
 
-class Search:
-    """One thread's search. `steps` pauses every few milliseconds; `best` is then up to date.
-
-    A round first routes the trucks with the drones as a mere pool of work, which is fast, and
+class Search(Rounds):
+    """A round first routes the trucks with the drones as a mere pool of work, which is fast, and
     packs the missions afterwards. Where packing loses time, it goes on with the true schedule.
-
-    The last round is cut to fit `iterations` or else `time_left`. With `iterations`, the clock
-    has no influence.
     """
 
-    def __init__(
-        self,
-        network: Network,
-        formations: Formations,
-        trucks: int,
-        drones: int,
-        start: Draft,
-        seeds: tuple[int, ...],
-        time_left: Callable[[], float],
-        iterations: int | None = None,
-    ) -> None:
-        self._network, self._formations = network, formations
-        self._trucks, self._drones = trucks, drones
-        self._rng, self._random = new_rng(*seeds), np.random.default_rng(seeds)
-        self._routing_share = 0.9 if drones > 1 else 0.97  # of the time; finishing needs the rest
-        self._time_left, self._budget = time_left, iterations
-        self._drone_weight = 1.5 / max(drones, 1)
+    def __init__(self, task: Task, start: Draft) -> None:
+        super().__init__(task, start)
+        self.hottest, self.longest_round = (
+            HOTTEST,
+            max(LONGEST_ROUND, 1.5 * len(task.network.times)),
+        )
+        self._routing_share = (
+            0.9 if task.drones > 1 else 0.97
+        )  # of the time; packing needs the rest
+        self._drone_weight = 1.5 / max(task.drones, 1)
         self._reserve = 0.0
-        self._short_leg = _short_leg(network, formations)
-        self.iterations = 0
-        self.best, self.makespan = start, self._makespan(start)
-
-    def consider(self, draft: Draft) -> None:
-        """Take this draft as the best one unless it is worse. Equals vary where rounds start."""
-        if (makespan := self._makespan(draft)) <= self.makespan:
-            self.best, self.makespan = draft, makespan
-
-    def steps(self) -> Iterator[None]:
-        sites, budget = len(self._network.times) - 1, self._left()
-        length, heat = FIRST_ROUND * sites, HOTTEST
-        longest = int(sites * max(LONGEST_ROUND, 1.5 * sites))
-        while sites and (left := self._left()) > 0:
-            yield from self._round(self.best, length, heat)
-            affordable = int(length * self._left() / max(left - self._left(), 1e-9))
-            if affordable > 1.5 * longest or self._left() > 0.9 * budget:
-                length = min(2 * length, longest)
-                heat = MILDEST * (HOTTEST / MILDEST) ** self._random.random()
-            else:  # one slow cooling makes most of what is left, and any remainder polishes
-                length = max(affordable, STAGES)
-                heat = HOTTEST if self._left() > 0.5 * budget else WARM
 
     def polish(self, tours: list[Ints]) -> Iterator[None]:
         """One short, mild round from these tours. They leave out only sites that can be flown."""
@@ -122,7 +80,7 @@ class Search:
             run.busy_weight = SOFT_BUSY_WEIGHT
         shown = np.inf
         for count, progress in self._cooling(length, 1.0 if scheduled else self._routing_share):
-            run.temperature = self._short_leg * heat * (COLD / heat) ** progress
+            run.temperature = self._temperature(heat, progress)
             run.target = min(run.target, self.makespan - 1)
             anneal(self._network, self._formations, state, self._rng, count)
             self.iterations += count
@@ -157,26 +115,6 @@ class Search:
         self.consider(packed)
         return packed
 
-    def _cooling(self, length: int, share: float) -> Iterator[tuple[int, float]]:
-        """Split `length` steps into chunks, each with how far along it is, from 0 to 1.
-
-        The cooling speeds up if it would use more than `share` of what is left.
-        """
-        left, done = self._left(), 0
-        chunk = min(CHUNK, length // STAGES + 1)
-        while (
-            left > 0
-            and (progress := max(done / max(length, 1), (1 - self._left() / left) / share)) < 1
-        ):
-            count = chunk if self._budget is None else min(chunk, int(self._left()))
-            yield count, progress
-            done += count
-
-    def _left(self) -> float:
-        if self._budget is None:
-            return self._time_left()
-        return self._budget - self.iterations
-
     def _best_of(self, state: State) -> Draft:
         tours = list_tours(state.best_successors, len(self._network.times))
         if state.run.scheduled:
@@ -197,13 +135,3 @@ class Search:
 
     def _makespan(self, draft: Draft) -> int:
         return max(self._longest_tour(draft), self._drone_finish(draft.missions))
-
-
-def _short_leg(network: Network, formations: Formations) -> float:
-    """The scale of a small change in cost, from which all temperatures follow."""
-    near = np.take_along_axis(network.times, network.neighbours[:, :3], axis=1)
-    for times in (near, network.times[0], formations.time):
-        if times.any():
-            positive = times[times > 0]  # a few huge legs must not set the scale
-            return float(np.minimum(positive, HUGE_LEG * np.median(positive)).mean())
-    return 1.0

@@ -4,7 +4,7 @@ Node v below the number of sites is site v. After the sites comes one depot node
 whose index also names the tour.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -71,8 +71,8 @@ def drive(times: Ints, origin: int, destination: int) -> int:
 
 
 @helper
-def touch(tours: Tours, node: int) -> Record:
-    """Return a node that is about to change."""
+def touch(tours: Any, node: int) -> Record:
+    """Return a node that is about to change. This and `settle` also serve rings of trips."""
     if not tours.nodes[node].touched:
         tours.nodes[node].touched = 1
         tours.touched[tours.count.touched] = node
@@ -81,7 +81,7 @@ def touch(tours: Tours, node: int) -> Record:
 
 
 @helper
-def settle(tours: Tours, accept: bool) -> None:
+def settle(tours: Any, accept: bool) -> None:
     """Commit or undo every change since the last call."""
     for index in range(tours.count.touched):
         node = tours.touched[index]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from pdsc.batch.chart import plot_fleets
 from pdsc.batch.fleets import fleet_ranges, share_between_fleets
 from pdsc.batch.study import Record, Study
-from pdsc.batch.summary import deadline_answers, results_table
+from pdsc.batch.summary import deadline_answers, fleets_without_plan, results_table
 from pdsc.errors import InputError
 from pdsc.formats.files import PathLike, check_output, write_atomically
 from pdsc.report.figures import render
@@ -62,6 +62,7 @@ class Outputs:
         unit, notes = self._instances[label]
         if deadline is not None or len(ranges) > 1:
             yield from (f"{label}: {note}" for note in notes)
+        yield from fleets_without_plan(label, ranges)
         if deadline is not None:
             yield from deadline_answers(label, ranges, deadline, unit)
         if len(ranges) > 1:

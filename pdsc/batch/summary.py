@@ -1,5 +1,6 @@
 """A study's table, and its answer to the question of which fleet is enough."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 from pdsc.batch.fleets import Fleet, Range, smallest_fleets, too_slow
@@ -35,6 +36,15 @@ def results_table(study: Study, records: list[Record], unreadable: Mapping[str, 
             row["plan"] = study.path(case).relative_to(study.folder).as_posix()
         rows.append(row)
     return csv_text(columns, ([row.get(column) for column in columns] for row in rows))
+
+
+def fleets_without_plan(label: str, ranges: dict[Fleet, Range]) -> Iterator[str]:
+    for fleet, known in ranges.items():
+        if known.makespan == math.inf:
+            verdict = (
+                "no plan exists (proven)" if known.lower_bound == math.inf else "no plan was found"
+            )
+            yield f"{label}: {_fleet(fleet)}{'' if fleet.coupling else ', no coupling'}: {verdict}"
 
 
 def deadline_answers(

@@ -1,6 +1,7 @@
 """pdsc-generate"""
 
 import argparse
+import math
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -34,18 +35,22 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.add_argument("--drones", type=int, metavar="M", help="default: drawn as at ORLab")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="default 0")
     parser.add_argument("-o", "--output", metavar="FILE", help=".json or .csv (default: NAME.json)")
+    parser.add_argument("--windows", type=float, metavar="MIN", help="time windows of this width")
+    parser.add_argument("--missing-roads", type=float, metavar="SHARE", help="of legs, as in 0.1")
+    parser.add_day()
     return exits.run_command(parser, _generate, argv)
 
 
 def _generate(arguments: argparse.Namespace) -> int:
     from pdsc.formats.files import write_atomically
 
-    options = {
-        name: getattr(arguments, name) for name in ("layout", "depot", "trucks", "drones", "seed")
-    }
+    names = ("layout", "depot", "trucks", "drones", "seed", "windows", "missing_roads")
+    options = flags.reading_options(arguments) | {name: getattr(arguments, name) for name in names}
     instance = pdsc.generate(arguments.customers, **options)
     output = arguments.output or f"{instance.name}.json"
     if Path(output).suffix.lower() == ".csv":
+        if unlisted := sorted(set(instance.rules) - {"time windows", "the end of the shift"}):
+            raise pdsc.InputError(f"a list cannot hold {unlisted[0]}; write .json")
         write_atomically(output, _customer_list(instance))
     else:
         instance.write(output)
@@ -57,4 +62,14 @@ def _customer_list(instance: "pdsc.Instance") -> str:
     assert instance.coordinates is not None and instance.weights is not None
     rows = enumerate(zip(instance.coordinates.tolist(), instance.weights.tolist(), strict=True))
     lines = [f"{instance.label(node)},{x:g},{y:g},{weight:g}" for node, ((x, y), weight) in rows]
-    return "\n".join(["name,x (km),y (km),weight (kg)", *lines, ""])
+    lines.insert(0, "name,x (km),y (km),weight (kg)")
+    if instance.windows is not None:
+        lines[0] += ",earliest,latest" if instance.start else ",earliest (min),latest (min)"
+        for node, window in enumerate(instance.windows.tolist(), 1):
+            for time in window:
+                lines[node] += (
+                    f",{instance.clock(time, seconds=True) or f'{time:g}'}"
+                    if time < math.inf
+                    else ","
+                )
+    return "\n".join([*lines, ""])

@@ -21,7 +21,7 @@ _EXAMPLES = """\
   pdsc-solve 200-r-e.txt --trucks 2 -o plan.json   an ORLab instance
   pdsc-solve 15-r-e.txt --model cp1 --warm-start none
 
-exit status: 0 done, 1 no plan in time, 2 unusable input, 3 internal error,
+exit status: 0 done, 1 no plan, 2 unusable input, 3 internal error,
 130 or 143 interrupted (the best plan is saved)
 """
 
@@ -174,13 +174,19 @@ def _summary(result: pdsc.Result, output: str, interrupted: bool) -> Iterator[st
     verdict = "optimal" if result.status == "optimal" else f"feasible, gap {result.gap:.2%}"
     yield f"Instance  {instance.name or 'unnamed'}: {fleet_size(instance)}"
     yield from (f"          {note}" for note in instance.notes)
+    if "replanned" in run:
+        yield f"Changed   since the warm start: {run['replanned']}"
     yield f"Makespan  {duration(result.makespan, unit)} ({verdict}), found by the {run['found_by']}"
+    if instance.start:
+        yield f"Day       {instance.clock(0)} to {instance.clock(result.makespan)}"
     source = f", from the {run['proved_by']}" if run["proved_by"] else ""
     yield f"Bound     {duration(result.lower_bound, unit, down=True)}{source}"
     if result.certificate:
         yield f"Proof     {certification(result.lower_bound, result.certified_bound, unit)}"
     driven = count(instance.customers - len(missions), "customer")
-    yield f"Trucks    {driven} on {count(len(result.plan.tours), 'tour')}"
+    reloads = sum(tour[1:-1].count(0) for tour in result.plan.tours)
+    reloading = f", with {count(reloads, 'reload')}" if reloads else ""
+    yield f"Trucks    {driven} on {count(len(result.plan.tours), 'tour')}{reloading}"
     if instance.drones:
         yield f"Drones    {count(len(missions), 'customer')}, {coupled} of them by formations"
     if reasons := Counter(entry["reason"] for entry in truck_only(instance)):

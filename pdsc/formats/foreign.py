@@ -57,7 +57,7 @@ def refuse_json(document: Any) -> None:
             raise _refusal("TopoJSON")
     if router := router_of(document):
         raise InputError(
-            f"this is a matrix from {router[0]}; give it with --truck-times, beside a list of places"
+            f"this is a matrix from {router[0]}; give it with --truck-times, beside your list"
         )
 
 

@@ -1,4 +1,4 @@
-"""Whether an instance makes sense. What cannot be right is refused, and what is odd is warned of."""
+"""Whether an instance makes sense: what cannot be right is refused, and what is odd warned of."""
 
 from collections.abc import Iterator
 from typing import NamedTuple

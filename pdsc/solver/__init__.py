@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 
+from pdsc.coerce import shown
 from pdsc.compilation import on_first_compilation
 from pdsc.errors import NoPlanError
 from pdsc.formats.files import PathLike
@@ -16,12 +17,13 @@ from pdsc.solver.clock import Clock
 from pdsc.solver.cores import usable_cores
 from pdsc.solver.engines.run import run_engines
 from pdsc.solver.incumbent import Incumbent
+from pdsc.solver.misfits import misfits
 from pdsc.solver.models.size import check_model_fits
 from pdsc.solver.options import Options
 from pdsc.solver.proofs import Proofs
 from pdsc.solver.reporter import Reporter
-from pdsc.solver.timing import first_plan, nearest_neighbour_order, timed_plan
-from pdsc.verification import load_plan, require_valid, verify
+from pdsc.solver.timing import first_plan, nearest_neighbour_order
+from pdsc.solver.warm_start import warm_start_from
 
 _POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.25  # for the engines to report after the deadline
@@ -49,7 +51,7 @@ def solve(
     `warm_start` is "rnr" (the search), "none", or a plan or its file. `on_progress` gets a verified
     result after each improvement and about once a second, and `on_message` hears of compilation.
     With `certify`, the final result has a certificate of its bound, or else of a weaker one.
-    Setting `stop` ends the run early. A model that starts cold may raise `NoPlanError`.
+    Setting `stop` ends the run early. Without a plan, it raises `NoPlanError`.
     """
     kind = "none" if warm_start is None else warm_start if warm_start in ("rnr", "none") else "plan"
     options = Options(
@@ -63,7 +65,7 @@ def solve(
         certify=bool(certify),
     )
     check_model_fits(instance, model)
-    given = _retimed(instance, warm_start) if warm_start is not None and kind == "plan" else None
+    given = warm_start_from(instance, warm_start) if warm_start and kind == "plan" else None
     clock = Clock(options.time_limit)
     incumbent, stop = Incumbent(clock), stop or threading.Event()
     proofs = Proofs() if certify else None
@@ -77,11 +79,13 @@ def solve(
     with clock.excusing_compilation(), on_first_compilation(announce):
         order = nearest_neighbour_order(instance)
         if given:
-            incumbent.offer(given, "warm start")
+            incumbent.consider(instance, given.plan, "warm start")
         elif kind == "rnr" or model == "auto" or not instance.customers:
-            incumbent.offer(first_plan(instance, order), "nearest-neighbour rule")
-        reporter = Reporter(instance, options, incumbent, on_progress)
-        reporter.report()  # from here on, an interrupted run has a plan
+            incumbent.consider(instance, first_plan(instance, order), "nearest-neighbour rule")
+        reporter = Reporter(
+            instance, options, incumbent, on_progress, given.changes if given else None
+        )
+        reporter.report()  # from here on, an interrupted run has a plan, unless rules forbid it
 
         pool = ThreadPoolExecutor(1, thread_name_prefix="pdsc")
         assistant = Assistant()
@@ -95,10 +99,19 @@ def solve(
             assistant.dismiss()
             pool.shutdown(wait=False)  # an engine in the middle of a long step is not waited for
         time_left = _checking_time(clock, options.time_limit, stop)
-        certificate = proofs.certificate(time_left) if proofs else None
+        certificate = (
+            proofs.certificate(instance, time_left) if proofs and incumbent.standing.plan else None
+        )
         if not (result := reporter.result()):
-            raise NoPlanError(incumbent.standing.bound)
+            unfit = misfits(instance, incumbent.attempt) if instance.rules else {}
+            labels = {customer: _naming(instance, customer) for customer in unfit}
+            raise NoPlanError(incumbent.standing.bound, unfit, labels)
         return dataclasses.replace(result, certificate=certificate)
+
+
+def _naming(instance: Instance, customer: int) -> str:
+    name = instance.label(customer)
+    return f"customer {customer}" + (f" {shown(name)}" if name != str(customer) else "")
 
 
 def _checking_time(clock: Clock, limit: float, stop: threading.Event) -> Callable[[], float]:
@@ -112,22 +125,6 @@ def _checking_time(clock: Clock, limit: float, stop: threading.Event) -> Callabl
         return deadline - clock.seconds
 
     return time_left
-
-
-def _retimed(instance: Instance, start: PathLike | Plan | Result) -> Plan:
-    """A given plan, checked, and with any needless waiting taken out."""
-    plan = (
-        start
-        if isinstance(start, Plan)
-        else (start if isinstance(start, Result) else load_plan(start, instance)).plan
-    )
-    require_valid(verify(instance, plan))
-    missions = sorted(plan.missions, key=lambda mission: (mission.start, mission.end))
-    return timed_plan(
-        instance,
-        [tour[1:-1] for tour in plan.tours],
-        [(m.customer, len(m.drones)) for m in missions],
-    )
 
 
 def _supervise(

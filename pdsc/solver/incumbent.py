@@ -3,14 +3,17 @@
 import math
 import threading
 from collections import Counter
+from functools import cached_property
 from typing import NamedTuple
 
 from pdsc.errors import InternalError
+from pdsc.instance import Instance
 from pdsc.plan import Plan, plain
 from pdsc.solver.clock import Clock
 from pdsc.solver.proofs import Proof, Proofs
 from pdsc.solver.reduction.problem import Reduction
 from pdsc.solver.reduction.scale import OPTIMALITY_GAP
+from pdsc.solver.timing import keeps_rules
 from pdsc_heuristics.data import Draft
 
 
@@ -27,12 +30,16 @@ class Standing(NamedTuple):
 class Incumbent:
     """Safe to share between threads. `standing` is replaced whole, so it can be read unlocked."""
 
-    def __init__(self, clock: Clock, reports_to: "Incumbent | None" = None) -> None:
-        self.clock, self._reports_to = clock, reports_to
+    def __init__(
+        self, clock: Clock, reports_to: "Incumbent | None" = None, relaxed: bool = False
+    ) -> None:
+        """The plans of a `relaxed` instance are not passed on, as its bounds are."""
+        self.clock, self._reports_to, self._relaxed = clock, reports_to, relaxed
         self.standing = Standing()
         self.allowed_gap = 0.0  # until the times are known not to be whole numbers
         self.iterations: dict[int, int] = {}  # of each search
         self.handed_over: float | None = None  # the makespan with which an exact model began
+        self.attempt: Plan | None = None  # breaks a rule, but comes close
         self._rank = 0
         self._improvements: Counter[int] = Counter()
         self._lock = threading.Lock()
@@ -45,9 +52,16 @@ class Incumbent:
         """How often the calling thread has narrowed the gap."""
         return self._improvements[threading.get_ident()]
 
+    def consider(self, instance: Instance, plan: Plan, found_by: str, rank: int = 0) -> None:
+        """Offer a plan, unless it breaks a rule of the day."""
+        if keeps_rules(instance, plan):
+            self.offer(plan, found_by, rank)
+        elif not self.attempt:
+            self.attempt = plan
+
     def offer(self, plan: Plan, found_by: str, rank: int = 0) -> None:
         """Keep a better plan. Of equal ones the lowest rank wins, whichever came first."""
-        if self._reports_to:
+        if self._reports_to and not self._relaxed:
             self._reports_to.offer(plan, found_by, rank)
         with self._lock:
             if (plan.makespan, rank) < (self.standing.makespan, self._rank):
@@ -93,17 +107,24 @@ class Context:
     @property
     def target(self) -> int:
         """What a better plan must meet. Refuting it proves the best plan optimal."""
-        return self._scale.target(self.incumbent.standing.makespan)
+        makespan = self.incumbent.standing.makespan
+        return self._scale.target(makespan) if makespan < math.inf else self.horizon
 
     @property
     def bound(self) -> int:
         """Every target below this is refuted."""
-        return self._scale.bound_ticks(self.incumbent.standing.bound)
+        bound = self.incumbent.standing.bound
+        return self._scale.bound_ticks(bound) if bound < math.inf else self.horizon + 1
+
+    @cached_property
+    def horizon(self) -> int:
+        """If there is a plan, an optimal one takes no longer."""
+        shift = self._reduction.instance.opening_hours[0, 1:]
+        return min(self._scale.horizon_ticks, int(self._scale.ticks(shift)[0]))
 
     @property
-    def horizon(self) -> int:
-        """No optimal plan takes longer."""
-        return self._scale.horizon_ticks
+    def may_have_no_plan(self) -> bool:
+        return bool(self._reduction.instance.rules)
 
     @property
     def needs_finer_ticks(self) -> bool:
@@ -115,18 +136,26 @@ class Context:
 
     @property
     def draft(self) -> Draft:
-        plan, converted = self.incumbent.standing.plan, self._converted
+        """The best plan or, without one, the closest attempt."""
+        plan, converted = self.incumbent.standing.plan or self.incumbent.attempt, self._converted
         assert plan
         if not converted or converted[0] is not plan:
             converted = self._converted = plan, self._reduction.to_draft(plan)
         return converted[1]
 
     def offer(self, draft: Draft, found_by: str, rank: int = 0) -> None:
-        self.incumbent.offer(self._reduction.to_plan(draft), found_by, rank)
+        reduction = self._reduction
+        self.incumbent.consider(reduction.instance, reduction.to_plan(draft), found_by, rank)
+
+    def note_attempt(self, draft: Draft) -> None:
+        self.incumbent.attempt = self._reduction.to_plan(draft)
 
     def prove(self, bound: int, proved_by: str, proof: Proof | None = None) -> None:
         """Record that no plan takes fewer ticks than `bound`."""
         if self._proofs and proof:
             self._proofs.record(self._reduction, bound, proof)
         if proof or not self._proofs:
-            self.incumbent.raise_bound(self._scale.bound(bound), proved_by)
+            hopeless = bound > self.horizon and self.may_have_no_plan
+            self.incumbent.raise_bound(
+                math.inf if hopeless else self._scale.bound(bound), proved_by
+            )

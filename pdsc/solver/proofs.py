@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Protocol
 from pdsc import limits
 from pdsc.formats.json_text import dump_json
 from pdsc.formats.native import instance_to_document
+from pdsc.instance import Instance
 from pdsc.plan import plain
 from pdsc.solver.reduction.problem import Reduction
 from pdsc_verifier.certificates import LimitError, RejectedError, Watch, certified_bound
@@ -46,7 +47,7 @@ class Proofs:
                 kept = [entry for entry in earlier if len(alike) < _KEPT or entry is not alike[1]]
                 self._entries = [*kept, _Entry(bound, proof, reduction)]
 
-    def certificate(self, time_left: Callable[[], float]) -> dict[str, Any]:
+    def certificate(self, instance: Instance, time_left: Callable[[], float]) -> dict[str, Any]:
         """A bound of 0 needs no proof, so there always is one."""
         for bound, proof, reduction in self._strongest_first():
             kept = (1 - _SHARE_PER_TRY) * time_left()
@@ -60,7 +61,7 @@ class Proofs:
             }
             text = dump_json(certificate)
             if len(text) + 16 * text.count("[") <= limits.MAX_CERTIFICATE_BYTES:
-                world = World(instance_to_document(reduction.instance, arrays=True))
+                world = World(instance_to_document(instance, arrays=True))
                 with suppress(RejectedError, LimitError):
                     watch = Watch(expired=lambda kept=kept: time_left() <= kept)  # type: ignore[misc]
                     certified_bound(world, certificate, watch)

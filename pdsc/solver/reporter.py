@@ -25,9 +25,10 @@ class Reporter:
         options: Options,
         incumbent: Incumbent,
         listener: Callable[[Result], None] | None,
+        replanned: str | None,
     ) -> None:
         self._instance, self._options, self._incumbent = instance, options, incumbent
-        self._listener = listener
+        self._listener, self._replanned = listener, replanned
         self._verified: Standing | None = None
         self._next_news = self._next_heartbeat = 0.0
 
@@ -53,6 +54,7 @@ class Reporter:
                 for moment in (*history[: -1 : len(history) // _MOST_HISTORY + 1], history[-1])
             ],
         }
+        run |= {"replanned": self._replanned} if self._replanned else {}
         status = "optimal" if standing.optimal else "feasible"
         result = Result(self._instance, standing.plan, standing.bound, status, run)
         if standing is not self._verified and (violations := verify(self._instance, result)):

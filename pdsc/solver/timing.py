@@ -5,32 +5,68 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from pdsc.arrays import Floats
 from pdsc.instance import Instance
 from pdsc.plan import Mission, Plan, plain
+from pdsc.timetable import loads, timetable
 
 
 def timed_plan(
     instance: Instance, tours: Iterable[Sequence[int]], flights: Iterable[tuple[int, int]]
 ) -> Plan:
-    """Work out the times of tours (without the depot) and of (customer, formation size) flights.
+    """Work out the times of tours (without their ends) and of (customer, formation size) flights.
 
     Each flight, in order, takes the drones that are free first. If the order is that of the
-    starts in some schedule, no mission starts later than it did there.
+    starts in some schedule, no mission starts later than it did there. The plan may break a rule
+    of the day: see `keeps_rules`.
     """
     closed = tuple((0, *map(int, tour), 0) for tour in tours if len(tour))
-    ends = [float(instance.leg_times(tour[:-1], tour[1:]).sum()) for tour in closed]
+    ends = [float(timetable(instance, tour).done[-1]) for tour in closed]
     free = [(0.0, drone) for drone in range(instance.drones)]
     missions = []
     for customer, size in flights:
         crew = [heapq.heappop(free) for _ in range(size)]
         start = crew[-1][0]
+        if instance.windows is not None:
+            start = max(start, instance.windows[customer, 0] - _drop(instance, customer, size))
         end = start + float(instance.drone_times[customer - 1, size - 1])
         drones = tuple(sorted(drone for _, drone in crew))
         for drone in drones:
             heapq.heappush(free, (end, drone))
         missions.append(Mission(int(customer), drones, plain(start), plain(end)))
         ends.append(end)
+    if instance.windows is not None:
+        missions.sort(key=lambda mission: (mission.start, mission.end))
     return Plan(closed, tuple(missions), plain(max(ends, default=0.0)))
+
+
+def keeps_rules(instance: Instance, plan: Plan) -> bool:
+    """Whether a plan from `timed_plan` can be driven and flown."""
+    if not instance.rules:
+        return True
+    closes, capacity = instance.opening_hours[:, 1], instance.truck_capacity
+    if plan.makespan == np.inf or not within(plan.makespan, closes[0]):
+        return False
+    for tour in plan.tours:
+        if not within(timetable(instance, tour).begins, closes[list(tour[1:])]):
+            return False
+        if capacity is not None and not within(loads(instance, tour), capacity):
+            return False
+    return all(is_in_time(instance, mission) for mission in plan.missions)
+
+
+def is_in_time(instance: Instance, mission: Mission) -> bool:
+    drop = mission.start + _drop(instance, mission.customer, len(mission.drones))
+    return within(drop, instance.opening_hours[mission.customer, 1])
+
+
+def within(amounts: Floats | float, most: Floats | float) -> bool:
+    """Forgives less than the verifier does, and less than rounding to ticks."""
+    return bool(np.all(amounts <= most * (1 + 1e-12)))
+
+
+def _drop(instance: Instance, customer: int, size: int) -> float:
+    return float(instance.flight_drops[customer - 1, size - 1])
 
 
 def nearest_neighbour_order(instance: Instance) -> list[int]:
@@ -46,6 +82,21 @@ def nearest_neighbour_order(instance: Instance) -> list[int]:
 
 def first_plan(instance: Instance, order: list[int]) -> Plan:
     """A plan that needs no search: the trucks share the customers evenly, in this order."""
-    return timed_plan(
-        instance, [part.tolist() for part in np.array_split(order, instance.trucks)], []
-    )
+    tours = [part.tolist() for part in np.array_split(order, instance.trucks)]
+    return timed_plan(instance, [with_reloads(instance, tour) for tour in tours], [])
+
+
+def with_reloads(instance: Instance, stops: list[int]) -> list[int]:
+    """Go back to the depot, where that is allowed, whenever the next parcel would not fit."""
+    if not instance.reloads:
+        return stops
+    assert instance.weights is not None and instance.truck_capacity is not None
+    tour: list[int] = []
+    load = 0.0
+    for stop in stops:
+        if not stop or not within(load + instance.weights[stop], instance.truck_capacity):
+            tour, load = [*tour, 0] if tour and tour[-1] else tour, 0.0
+        if stop:
+            tour.append(stop)
+            load += instance.weights[stop]
+    return tour[:-1] if tour[-1:] == [0] else tour

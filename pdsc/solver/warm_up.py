@@ -2,6 +2,7 @@
 
 from functools import cache
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -19,9 +20,13 @@ from pdsc.solver.bounds.routes.pricing import Pricer, Prices
 from pdsc.solver.reduction.problem import Problem
 from pdsc.solver.reduction.reduce import reduce
 from pdsc_heuristics.data import Draft
+from pdsc_heuristics.day.search import DaySearch
 from pdsc_heuristics.packer import Packer
 from pdsc_heuristics.rng import new_rng
+from pdsc_heuristics.rounds import Task
 from pdsc_heuristics.search import Search
+
+_TINY_DRAFT = Draft([np.array([1, 2])], np.zeros(0, np.int64))
 
 
 def warm_up(parts: list[str], assistant: Assistant | None) -> None:
@@ -40,16 +45,26 @@ def warm_up_parts(parts: list[str]) -> None:
 
 @cache
 def _search() -> None:
-    problem, sites = _tiny_problem(), np.array([1, 2])
-    network, formations = problem.network, problem.formations
-    missions = formations.leanest(sites, 9)
-    Packer(formations, 1, missions, 0, new_rng(0)).advance(1, 0.0)
-    start = Draft([sites], missions[:0])
-    next(Search(network, formations, 1, 1, start, (0,), lambda: 1.0, 1).steps())
+    _packing()
+    next(Search(_task(_tiny_problem()), _TINY_DRAFT).steps())
+
+
+@cache
+def _day() -> None:
+    problem = _tiny_problem(windows=[None, (1, 5), None])
+    assert problem.rules
+    next(DaySearch(_task(problem), problem.rules, 9, _TINY_DRAFT).steps())
+
+
+@cache
+def _packing() -> None:
+    formations = _tiny_problem().formations
+    Packer(formations, 1, formations.leanest(np.array([1, 2]), 9), 0, new_rng(0)).advance(1, 0.0)
 
 
 @cache
 def _orders() -> None:
+    _packing()
     OrderSearch(_tiny_problem(), np.array([1]), 9).advance(1)
 
 
@@ -78,11 +93,22 @@ def _forest() -> None:
     list(islice(Forest(_tiny_problem(), 9).bounds(), 2))
 
 
-_PARTS = {"search": _search, "orders": _orders, "legs": _legs, "routes": _routes, "forest": _forest}
+_PARTS = {
+    "search": _search,
+    "day": _day,
+    "orders": _orders,
+    "legs": _legs,
+    "routes": _routes,
+    "forest": _forest,
+}
 
 
-def _tiny_problem() -> Problem:
+def _task(problem: Problem) -> Task:
+    return Task(problem.network, problem.formations, 1, 1, (0,), lambda: 1.0, 1)
+
+
+def _tiny_problem(**rules: Any) -> Problem:
     instance = Instance(
-        truck_times=[[0, 2, 3], [2, 0, 2], [3, 2, 0]], drone_times=[[3], [4]], drones=1
+        truck_times=[[0, 2, 3], [2, 0, 2], [3, 2, 0]], drone_times=[[3], [4]], drones=1, **rules
     )
     return reduce(instance, [1, 2], horizon=9).problem

@@ -14,6 +14,52 @@ def leg(instance, origin, destination):
     return 0 if origin == destination else instance.truck_times[origin][destination] + service
 
 
+def window(instance, node):
+    return (0, math.inf) if instance.windows is None else instance.windows[node]
+
+
+def by(time, limit):
+    return time <= limit * (1 + 1e-12)
+
+
+def drop_time(instance, customer, size):
+    stated = (
+        math.inf if instance.drop_times is None else instance.drop_times[customer - 1][size - 1]
+    )
+    return stated if stated < math.inf else instance.drone_times[customer - 1][size - 1] / 2
+
+
+def tour_end(instance, tour):
+    """For a tour from 0 to 0. Infinite if it breaks a rule other than the end of the shift."""
+    now = load = 0
+    for index, (origin, stop) in enumerate(itertools.pairwise(tour), 2):
+        if stop:
+            service = 0 if instance.service_times is None else instance.service_times[stop]
+            earliest, latest = window(instance, stop)
+            begin = max(now + instance.truck_times[origin][stop], earliest)
+            load += 0 if instance.truck_capacity is None else instance.weights[stop]
+            if not by(begin, latest) or not by(load, instance.truck_capacity or 0):
+                return math.inf
+            now = begin + service
+        elif index == len(tour):
+            now += 0 if instance.open_tours else leg(instance, origin, 0)
+        elif instance.truck_capacity is None or instance.reload_time is None:
+            return math.inf
+        else:
+            now, load = now + leg(instance, origin, 0) + instance.reload_time, 0
+    return now
+
+
+def with_any_reloads(instance, order):
+    gaps = [(), (0,)] if instance.truck_capacity is not None else [()]
+    for choice in itertools.product(gaps, repeat=max(len(order) - 1, 0)):
+        yield [
+            0,
+            *(n for stop, gap in zip(order, [*choice, ()], strict=False) for n in (stop, *gap)),
+            0,
+        ]
+
+
 def drone_finishes(instance):
     """For each set of customers, when the drones can be done: any order, and any crews."""
     crews = [crew for crew in subsets(range(instance.drones)) if crew]
@@ -24,7 +70,14 @@ def drone_finishes(instance):
             times = instance.drone_times[last - 1]
             if len(crew) <= len(times) and math.isfinite(times[len(crew) - 1]):
                 for free in states[flown - {last}]:
-                    end = max(free[drone] for drone in crew) + times[len(crew) - 1]
+                    (earliest, latest), drop = (
+                        window(instance, last),
+                        drop_time(instance, last, len(crew)),
+                    )
+                    start = max(earliest - drop, *(free[drone] for drone in crew))
+                    end = start + times[len(crew) - 1]
+                    if not by(start + drop, latest):
+                        continue
                     states[flown].add(
                         tuple(sorted(end if d in crew else t for d, t in enumerate(free)))
                     )
@@ -35,11 +88,14 @@ def drone_finishes(instance):
 
 
 def optimum(instance):
+    """Infinite if there is no plan."""
+
     @functools.cache
     def one_tour(stops):
         return min(
-            sum(leg(instance, *pair) for pair in itertools.pairwise([0, *order, 0]))
+            tour_end(instance, tour)
             for order in itertools.permutations(stops)
+            for tour in with_any_reloads(instance, order)
         )
 
     @functools.cache
@@ -49,7 +105,8 @@ def optimum(instance):
         return min(max(one_tour(own), driving(stops - own, trucks - 1)) for own in subsets(stops))
 
     everyone = frozenset(range(1, instance.customers + 1))
-    return min(
+    best = min(
         max(finish, driving(everyone - flown, instance.trucks))
         for flown, finish in drone_finishes(instance).items()
     )
+    return best if by(best, window(instance, 0)[1]) else math.inf

@@ -3,7 +3,7 @@
 import itertools
 import math
 
-from tests.support.exhaustive import leg
+from tests.support.exhaustive import drop_time, tour_end, window
 
 
 def is_valid(instance, plan):
@@ -28,6 +28,12 @@ def is_valid(instance, plan):
             mission["start"] + times[len(crew) - 1], mission["end"]
         ):
             return False
+        earliest, latest = window(instance, mission["customer"])
+        drop = mission["start"] + drop_time(instance, mission["customer"], len(crew))
+        if not earliest * (1 - 1e-9) <= drop <= latest * (1 + 1e-9):
+            return False
+    if plan["makespan"] > window(instance, 0)[1] * (1 + 1e-9):
+        return False
     for one, other in itertools.combinations(missions, 2):
         apart = any(
             a["end"] <= b["start"] or same(a["end"], b["start"])
@@ -35,5 +41,5 @@ def is_valid(instance, plan):
         )
         if set(one["drones"]) & set(other["drones"]) and not apart:
             return False
-    ends = [sum(leg(instance, *pair) for pair in itertools.pairwise(tour)) for tour in tours]
+    ends = [tour_end(instance, tour) for tour in tours]
     return same(plan["makespan"], max([0, *ends, *(mission["end"] for mission in missions)]))

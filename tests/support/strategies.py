@@ -53,17 +53,45 @@ def instances(draw, fewest=0, most=5, whole=False, most_trucks=3, most_drones=3)
     )
 
 
+@st.composite
+def days(draw, fewest=1, most=5):
+    """With any of the rules of a real day, and so now and then without a plan."""
+    instance = draw(instances(fewest, most))
+    rng, nodes = np.random.default_rng(draw(st.integers(0, 2**32))), instance.customers + 1
+    usual, rules = int(instance.truck_times.mean()) + 2, {}
+    if draw(st.booleans()):
+        earliest = rng.integers(0, 3 * usual, nodes) * (rng.random(nodes) < 0.7)
+        latest = np.where(
+            rng.random(nodes) < 0.3, np.inf, earliest + rng.integers(0, 3 * usual, nodes)
+        )
+        rules["windows"] = np.column_stack([earliest, latest]) * rng.choice([1, 1, np.e / 3])
+        rules["windows"][0] = 0, np.inf
+        if draw(st.booleans()):
+            shares = rng.choice([0, 0.25, 1], instance.drone_times.shape)
+            rules["drop_times"] = np.nan_to_num(instance.drone_times, posinf=0) * shares
+    if draw(st.booleans()):
+        rules["weights"] = rng.integers(0, 6, nodes) * (unit := rng.choice([1, 0.1, np.pi]))
+        rules["truck_capacity"] = rng.integers(4, 10) * unit
+        rules["reload_time"] = draw(st.sampled_from([0, 2, None, 0.7]))
+    if rng.random() < 0.3:
+        rules["windows"] = rules.get("windows", np.tile([0, np.inf], (nodes, 1)))
+        rules["windows"][0, 1] = rng.integers(usual, 6 * usual) + rng.choice([0, 0.5])
+    if rng.random() < 0.3:
+        missing = rng.random((nodes, nodes)) < rng.choice([0.15, 0.4])
+        rules["truck_times"] = np.where(missing, np.inf, instance.truck_times)
+    return instance.replace(open_tours=rng.random() < 0.3, **rules)
+
+
 def context_for(instance, plan=None, reduced=True, proofs=None):
     """What an engine is given, with a crude plan unless there is another."""
     order = list(range(1, instance.customers + 1))
     plan = plan or first_plan(instance, order)
     incumbent = Incumbent(Clock(120))
-    reduction = reduce(instance, order, plan.makespan)
-    context = Context(
+    incumbent.consider(instance, plan, "test")
+    reduction = reduce(instance, order, plan.makespan if incumbent.standing.plan else None)
+    return Context(
         reduction if reduced else unreduced(instance, reduction.scale), incumbent, proofs
     )
-    incumbent.offer(plan, "test")
-    return context
 
 
 def finish(work):

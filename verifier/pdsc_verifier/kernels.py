@@ -55,17 +55,16 @@ def leg_time(roads: Roads, origin: int, destination: int) -> float:
 
 
 @compiled
-def tour_times(roads: Roads, stops: np.ndarray, owners: np.ndarray, times: np.ndarray) -> None:
+def time_legs(roads: Roads, stops: np.ndarray, times: np.ndarray) -> None:
     for index in range(1, len(stops)):
-        if owners[index] == owners[index - 1]:
-            times[owners[index]] += leg_time(roads, stops[index - 1], stops[index])
+        times[index - 1] = leg_time(roads, stops[index - 1], stops[index])
 
 
 @compiled
 def all_legs_whole(roads: Roads) -> bool:
     for origin in range(len(roads.service)):
         for destination in range(len(roads.service)):
-            if leg_time(roads, origin, destination) % 1.0:
+            if leg_time(roads, origin, destination) % 1.0 > 0:  # a missing road gives NaN
                 return False
     return True
 

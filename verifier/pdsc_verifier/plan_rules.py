@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pdsc_verifier import kernels
+from pdsc_verifier import day_rules, kernels
 from pdsc_verifier.certificates import LimitError, RejectedError, Watch, certified_bound
 from pdsc_verifier.claims import Claims, Flight
 from pdsc_verifier.findings import DocumentError, Violation, quoted
@@ -33,14 +33,23 @@ def judge(instance: Any, plan: Any, watch: Watch | None = None) -> Verdict:
     """Raises `DocumentError` if the instance is unusable, or the certificate too much to check."""
     world = World(instance)
     claims = Claims(world, plan)
-    last_back = max([0.0, *_tour_times(world, claims), *(flight.end for flight in claims.flights)])
-    makespan = last_back if claims.complete else None
+    drives = [day_rules.drive(world, truck, tour) for truck, tour in claims.tours.items()]
+    last_back = max([0.0, *(drive.end for drive in drives), *(f.end for f in claims.flights)])
+    makespan = last_back if claims.complete and last_back < np.inf else None
+    timed = world.rules.windows[:, 0].any() or np.isfinite(world.rules.windows[:, 1]).any()
     violations = [
         *claims.violations,
         *_tour_shapes(world, claims),
         *_visits(world, claims),
         *_missions(world, claims.flights),
         *_clashes(world, claims.flights),
+        *(found for drive in drives for found in day_rules.truck_violations(world, drive)),
+        *(
+            found
+            for f in claims.flights
+            if timed
+            for found in day_rules.flight_violations(world, f)
+        ),
         *_summary(world, claims, makespan),
     ]
     if not isinstance(plan, Mapping) or plan.get("certificate") is None:
@@ -60,16 +69,6 @@ def _ids(values: Any) -> np.ndarray:
     return np.fromiter(values, np.int64)
 
 
-def _tour_times(world: World, claims: Claims) -> list[float]:
-    tours = list(claims.tours.values())
-    stops = _ids(stop for tour in tours for stop in tour)
-    times = np.zeros(len(tours))
-    kernels.tour_times(
-        world.roads, stops, np.arange(len(tours)).repeat(_ids(map(len, tours))), times
-    )
-    return times.tolist()
-
-
 def _tour_shapes(world: World, claims: Claims) -> Iterator[Violation]:
     used = sum(any(tour) for tour in claims.tours.values())
     if used > world.trucks:
@@ -80,8 +79,10 @@ def _tour_shapes(world: World, claims: Claims) -> Iterator[Violation]:
         where = f"the tour of truck {truck}"
         if len(tour) < 2 or tour[0] or tour[-1]:
             yield Violation("open-tour", f"{where} must start and end at the depot, 0", truck=truck)
-        if 0 in tour[1:-1]:
-            message = f"{where} calls at the depot on the way, but a truck drives only one tour"
+        if 0 in tour[1:-1] and world.rules.reload_time == np.inf:
+            loaded_once = world.rules.capacity < np.inf
+            rule = "reloading is not allowed" if loaded_once else "a truck drives only one tour"
+            message = f"{where} calls at the depot on the way, but {rule}"
             yield Violation("depot-in-tour", message, truck=truck)
 
 

@@ -1,7 +1,8 @@
 """The instance as the verifier understands it."""
 
+import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,16 @@ from pdsc_verifier.findings import DocumentError, quoted
 _METRICS = {"manhattan": kernels.MANHATTAN, "euclidean": kernels.EUCLIDEAN}
 _ROUNDINGS = {"none": kernels.UNROUNDED, "up": kernels.UP, "nearest": kernels.NEAREST}
 _LARGEST = 1e12
+_SECONDS_PER_UNIT = {" s": 1, " h": 3600}
+
+
+class Rules(NamedTuple):
+    windows: np.ndarray  # per node, the earliest and the latest
+    drops: np.ndarray  # like the flights
+    weights: np.ndarray
+    capacity: float
+    reload_time: float  # infinite if a tour may not call at the depot
+    open_tours: bool
 
 
 class World:
@@ -24,10 +35,12 @@ class World:
         self.roads = _roads(document)
         self.customers = len(self.roads.service) - 1
         self.flights = _flights(document.get("drone_times"), self.customers)
+        self.rules = _rules(document, self.customers + 1, self.flights)
         names, unit = document.get("names"), document.get("time_unit")
         listed = isinstance(names, list | tuple) and len(names) == self.customers + 1
         self._names: Any = names if listed else None
         self._unit = f" {unit}" if isinstance(unit, str) and unit.isalpha() else ""
+        self._start = re.fullmatch(r"(\d\d?):(\d\d)(?::(\d\d))?", str(document.get("start")))
 
     def customer(self, number: int) -> str:
         name = self._names and self._names[number]
@@ -36,9 +49,27 @@ class World:
     def time(self, value: float) -> str:
         return f"{value:.12g}{self._unit}"
 
+    def moment(self, value: float) -> str:
+        """With the time of day, if the instance has a start."""
+        if not self._start or not 0 <= value <= _LARGEST:
+            return self.time(value)
+        hours, minutes, seconds = map(int, self._start.groups("0"))
+        total = round(
+            3600 * hours + 60 * minutes + seconds + value * _SECONDS_PER_UNIT.get(self._unit, 60)
+        )
+        clock = f"{total // 3600:02d}:{total // 60 % 60:02d}:{total % 60:02d}".removesuffix(":00")
+        return f"{clock} ({self.time(value)})"
+
     def has_whole_times(self) -> bool:
-        flights = self.flights[:, : self.drones]
-        return not (flights[np.isfinite(flights)] % 1).any() and kernels.all_legs_whole(self.roads)
+        rules, times = self.rules, [self.flights[:, : self.drones].ravel()]
+        if rules.windows[:, 0].any():
+            times += [
+                rules.windows[:, 0],
+                self.roads.service,
+                rules.drops[:, : self.drones].ravel(),
+            ]
+        values = np.concatenate([*times, [rules.reload_time]])
+        return not (values[np.isfinite(values)] % 1).any() and kernels.all_legs_whole(self.roads)
 
 
 def _count(document: Mapping[str, Any], key: str, least: int) -> int:
@@ -48,24 +79,52 @@ def _count(document: Mapping[str, Any], key: str, least: int) -> int:
     return value
 
 
-def _array(values: Any, key: str, dimensions: int, signed: bool = False) -> np.ndarray:
+def _array(
+    values: Any, key: str, dimensions: int, signed: bool = False, gaps: bool = False
+) -> np.ndarray:
+    """With `gaps`, null becomes infinity."""
     try:
         array = np.ascontiguousarray(values, float).view()
     except (TypeError, ValueError, OverflowError):
         array = np.zeros((0,) * 3)
+    largest = array.max(initial=0)
+    if gaps and not largest < np.inf:  # null arrives as NaN
+        array = np.where(np.isnan(array), np.inf, array)
+        largest = array.max(initial=0, where=array < np.inf)
     least = -_LARGEST if signed else 0
-    if (
-        array.ndim != dimensions
-        or not least <= array.min(initial=0) <= array.max(initial=0) <= _LARGEST
-    ):
+    if array.ndim != dimensions or not least <= array.min(initial=0) <= largest <= _LARGEST:
         raise DocumentError(f"the instance's {key} is not a table of usable numbers")
     array.setflags(write=False)  # one type for the kernels, whatever was passed
     return array
 
 
+def _rules(document: Mapping[str, Any], nodes: int, flights: np.ndarray) -> Rules:
+    def stated(key: str, otherwise: Any, gaps: bool = False) -> np.ndarray:
+        if document.get(key) is None or not np.size(otherwise):
+            return np.array(otherwise, float)
+        values = _array(document[key], key, max(np.ndim(otherwise), 1), gaps=gaps)
+        if values.shape != (np.shape(otherwise) or (1,)):
+            raise DocumentError(f"the instance's {key} does not fit its nodes")
+        return values.reshape(np.shape(otherwise)).copy()
+
+    windows = stated("windows", np.full((nodes, 2), np.inf), gaps=True)
+    windows[np.isinf(windows[:, 0]), 0] = 0
+    drops = stated("drop_times", flights / 2, gaps=True)
+    capacity = float(stated("truck_capacity", np.inf))
+    reloads = capacity < np.inf and document.get("reload_time", 0) is not None
+    return Rules(
+        windows,
+        np.where(np.isinf(drops), flights / 2, drops),
+        stated("weights", np.zeros(nodes)) if capacity < np.inf else np.zeros(nodes),
+        capacity,
+        float(stated("reload_time", 0)) if reloads else np.inf,
+        document.get("open_tours") is True,
+    )
+
+
 def _roads(document: Mapping[str, Any]) -> kernels.Roads:
     if document.get("truck_times") is not None:
-        table = _array(document["truck_times"], "truck_times", 2)
+        table = _array(document["truck_times"], "truck_times", 2, gaps=True)
         metric, speed, rounding, width = kernels.MATRIX, 1.0, kernels.UNROUNDED, len(table)
     else:
         table, width = _array(document.get("coordinates"), "coordinates", 2, signed=True), 2

@@ -44,7 +44,7 @@ def parse_workbook(data: bytes, options: ReadOptions) -> Places:
         raise InputError(f"sheet {coerce.shown(sheet.title)}, {error}") from None
     if hidden := [name for name in places.sources or () if name in layout.hidden]:
         places.notes.append(
-            f"{WARNING}{count(len(hidden), 'hidden row')} read like the others, from {hidden[0]} on."
+            f"{WARNING}{count(len(hidden), 'hidden row')} read like any other, from {hidden[0]} on."
         )
     if layout.stored == {"0"}:
         places.notes.append(f"{WARNING}every formula has the value 0; were they ever worked out?")

@@ -40,7 +40,7 @@ class _Matrix(NamedTuple):
 
 
 def parse_road_table(text: str, nodes: NodeLabels) -> tuple[Floats, list[str]]:
-    """The times (NaN where missing, infinite without a road), and the titles that may name their unit."""
+    """The times, NaN where none is given, and the titles that may name their unit."""
     separator = likely_separator(text)
     rows = split_rows(text, separator)
     head = list(itertools.islice(rows, _HEAD_ROWS))

@@ -14,7 +14,7 @@ def single_customer_bound(problem: Problem) -> int:
     driving += -driving % problem.network.tour_step
     formations = problem.formations
     quickest = np.full(len(formations.first_of_job) - 1, NEVER)
-    np.minimum.at(quickest, formations.job, formations.time)
+    np.minimum.at(quickest, formations.job, problem.earliest_returns)
     flying = np.zeros(problem.sites, np.int64)
     owner = np.repeat(np.arange(problem.sites), np.diff(formations.first_job))
     np.maximum.at(flying, owner, quickest)

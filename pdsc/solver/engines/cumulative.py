@@ -16,7 +16,7 @@ def cumulative_turns(context: Context, workers: int, seed: int) -> Engine:
 
     with suppress(OutOfTimeError):
         for turn in itertools.count():
-            if context.bound >= context.problem.makespan(context.draft):
+            if context.bound > context.target:
                 return
             effort = Effort(
                 _FIRST_SECONDS * 2.0 ** min(turn, 20),

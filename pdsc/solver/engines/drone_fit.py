@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pdsc.arrays import Floats, Ints
+from pdsc.solver.bounds.drones.fitted_row import fitted_row
 from pdsc.solver.bounds.drones.mission_orders import IMPOSSIBLE, PACKED, SEARCHING, OrderSearch
 from pdsc.solver.bounds.drones.parity import parity_refutes
 from pdsc.solver.bounds.drones.work import WorkRow, packing_cut
@@ -28,6 +29,7 @@ class Packed:
     missions: Ints  # the best order found, on time or not
     on_time: bool
     impossible: bool = False
+    row: WorkRow | None = None  # that shows it
 
     @property
     def decided(self) -> bool:
@@ -47,13 +49,17 @@ class DroneFit:
         self._known = {key: p for key, p in self._known.items() if p.decided}
 
     def pack(self, sites: Ints) -> Generator[None, None, Packed]:
-        """Test the parity, anneal the missions, try every order, and then ask CP-SAT."""
+        """Test the parity, anneal the missions, fit a row, try every order, and ask CP-SAT."""
         key = frozenset(sites.tolist())
         if key not in self._known:
             refuted = parity_refutes(self._context.problem, sites, self.target)
             packed = yield from self._anneal(sites, 0 if refuted else _STAGES * self.patience)
             if refuted:
                 packed = replace(packed, impossible=True)
+            if not packed.decided and (
+                row := fitted_row(self._context.problem, sites, self.target)
+            ):
+                packed = replace(packed, impossible=True, row=row)
             if not packed.decided:
                 packed = yield from self._try_orders(sites, packed, self.patience)
             if not packed.decided:
@@ -74,13 +80,13 @@ class DroneFit:
         if (yield from self._may_fit(sites)):
             return None
         fits, fails = 0, len(sites)  # look for a short prefix that still does not fit
-        while fails - fits > 1:
+        while not (row := self._known[frozenset(sites[:fails].tolist())].row) and fails - fits > 1:
             middle = (fits + fails) // 2
             if (yield from self._may_fit(sites[:middle])):
                 fits = middle
             else:
                 fails = middle
-        return packing_cut(sites[:fails], len(flown))
+        return row or packing_cut(sites[:fails], len(flown))
 
     def _may_fit(self, sites: Ints) -> Generator[None, None, bool]:
         """False only if the sites are proven not to fit."""

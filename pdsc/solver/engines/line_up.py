@@ -24,15 +24,14 @@ _SMALL_SITES = 35  # up to here CP-SAT often has the first proof
 
 def run_auto(context: Context, options: Options) -> None:
     """Search, branch and bound, and CP-SAT side by side, as far as the problem's size allows."""
-    cp_workers = max(options.workers // 2, 1) if context.problem.sites <= _MOST_CP_SITES else 1
+    problem, incumbent = context.problem, context.incumbent
+    cp_workers = max(options.workers // 2, 1) if _suits_cpsat(context) else 1
     workers = options.workers - (cp_workers - 1)  # CP-SAT brings its own threads
-    provers = list(_provers(context, options.seed, cp_workers))
-    searches = (
-        [] if provers and options.warm_start == "none" else _searches(context, options, workers)
-    )
+    provers = list((_day_provers if problem.rules else _provers)(context, options.seed, cp_workers))
+    cold = "legs" in kernels_needed(problem) and options.warm_start == "none" and not problem.rules
+    searches = [] if cold else _searches(context, options, workers)
     for spare in searches[1:] if provers else ():
         spare.charged = 2.5  # these fill idle cores, and claim more once the proof is slow to come
-    incumbent = context.incumbent
     conduct(
         searches + provers,
         incumbent,
@@ -44,9 +43,12 @@ def run_auto(context: Context, options: Options) -> None:
 def kernels_needed(problem: Problem) -> list[str]:
     """The parts of `warm_up` that the provers of this problem use."""
     by_legs = problem.sites <= _MOST_LEG_SITES
+    by_routes = (
+        problem.rules.timed or not problem.rules.reloads if problem.rules else problem.trucks > 1
+    )
     needed = {
         "legs": by_legs,
-        "routes": problem.trucks > 1 and problem.sites <= _MOST_ROUTE_SITES,
+        "routes": by_routes and problem.sites <= _MOST_ROUTE_SITES,
         "orders": by_legs and len(problem.formations.size) > 0,
         "forest": problem.sites >= _FEWEST_FOREST_SITES,
     }
@@ -68,9 +70,32 @@ def _provers(context: Context, seed: int, cp_workers: int) -> Iterator[Part]:
         yield Part(proof.climb(context, seed), 0.4, charged=1.5)
         if problem.trucks <= _MOST_OWN_LEGS:
             yield Part(_for_long_tours(context, seed), 1.5 if problem.trucks == 2 else 0.4, 0.5)
-    if problem.sites <= _MOST_CP_SITES:
+    if _suits_cpsat(context):
         share, charged = (0.5, 0.3) if problem.sites <= _SMALL_SITES else (0.05, 5.0)
         yield Part(cumulative_turns(context, cp_workers, seed), share, charged)
+
+
+def _day_provers(context: Context, seed: int, cp_workers: int) -> Iterator[Part]:
+    """Only CP-SAT knows all the rules, and the route LP the trucks' windows. Others give bounds."""
+    kernels = kernels_needed(context.problem)
+    if _suits_cpsat(context):
+        share = 1.5 if context.problem.sites <= _SMALL_SITES or "routes" in kernels else 0.1
+        yield Part(cumulative_turns(context, cp_workers, seed), share, charged=0.2)
+    if "routes" in kernels:
+        yield Part(proof.branch_and_bound(context, proof.whole_tours, seed), 0.7, charged=0.1)
+        yield Part(proof.climb(context, seed), 0.2, charged=2.0)
+    if "legs" in kernels:
+        yield Part(proof.branch_and_bound(context, proof.shared_legs, seed, 1), 0.2, charged=0.5)
+    if "forest" in kernels:
+        yield Part(proof.forest(context), 0.5, charged=0.5)
+
+
+def _suits_cpsat(context: Context) -> bool:
+    """Windows may rule out most legs."""
+    problem = context.problem
+    if problem.rules and problem.sites <= _MOST_ROUTE_SITES:
+        return bool(problem.usable_legs(context.horizon).sum() <= _MOST_CP_SITES**2 * 1.5)
+    return problem.sites <= _MOST_CP_SITES
 
 
 def _for_long_tours(context: Context, seed: int) -> Engine:

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Callable, Generator
 
-from pdsc.solver.bounds.drones.work import work_bound
+from pdsc.arrays import Ints
 from pdsc.solver.bounds.forest import Forest
+from pdsc.solver.bounds.least_work import work_bound
 from pdsc.solver.bounds.legs.leg_lp import LegRelaxation
 from pdsc.solver.bounds.relaxation import Relaxation
 from pdsc.solver.bounds.routes.route_lp import RouteRelaxation
@@ -29,7 +30,7 @@ Relax = Callable[[Context, int], Relaxation]
 def cheap_bounds(context: Context) -> None:
     problem = context.problem
     context.prove(single_customer_bound(problem), "single-customer bound", SingleCustomerProof())
-    context.prove(work_bound(problem, context.bound, context.horizon), "work bound")
+    context.prove(work_bound(problem, context.bound, context.horizon + 1), "work bound")
 
 
 def forest(context: Context) -> Engine:
@@ -40,15 +41,15 @@ def forest(context: Context) -> Engine:
 
 
 def shared_legs(context: Context, target: int) -> Relaxation:
-    return LegRelaxation(context.problem, target, 1, context.draft.tours)
+    return LegRelaxation(context.problem, target, 1, _tours(context))
 
 
 def own_legs(context: Context, target: int) -> Relaxation:
-    return LegRelaxation(context.problem, target, context.problem.trucks, context.draft.tours)
+    return LegRelaxation(context.problem, target, context.problem.trucks, _tours(context))
 
 
 def whole_tours(context: Context, target: int) -> Relaxation:
-    return RouteRelaxation(context.problem, target, context.draft.tours)
+    return RouteRelaxation(context.problem, target, _tours(context))
 
 
 def branch_and_bound(context: Context, relax: Relax, seed: int, most_nodes: float = 1e18) -> Engine:
@@ -112,13 +113,18 @@ def climb(context: Context, seed: int) -> Engine:
         yield
 
 
+def _tours(context: Context) -> list[Ints]:
+    """The relaxations know no reloads."""
+    return [tour[tour > 0] for tour in context.draft.tours]
+
+
 def _polish_point(context: Context, relaxation: Relaxation, seed: int) -> Engine:
-    if tours := relaxation.rounded_tours():
+    if not context.problem.rules and (tours := relaxation.rounded_tours()):
         yield from polish(context, tours, seed, relaxation.name)
 
 
 def _combine_known_tours(context: Context, relaxation: Relaxation, tree: Tree) -> Engine:
-    if relaxation.known_tours() and context.target >= context.bound:
+    if relaxation.known_tours() and not context.problem.rules and context.target >= context.bound:
         from pdsc.solver.models.tour_choice import choose_tours
 
         seconds = _TOUR_CHOICE_SECONDS * tree.fit.patience

@@ -1,18 +1,22 @@
 """One run of the engines, from the instance to the end of its time."""
 
+import math
+
 from pdsc.instance import Instance
 from pdsc.solver.assistant import Assistant
 from pdsc.solver.bounds.single_customer import single_customer_bound
 from pdsc.solver.engines import line_up, proof
+from pdsc.solver.engines.search import come_close
 from pdsc.solver.incumbent import Context, Incumbent
 from pdsc.solver.options import PAPER_MODELS, Options
 from pdsc.solver.proofs import Proofs
 from pdsc.solver.reduction.problem import Reduction
 from pdsc.solver.reduction.reduce import reduce, unreduced
-from pdsc.solver.timing import first_plan
+from pdsc.solver.reduction.rules import needs_rules, without_rules
+from pdsc.solver.timing import first_plan, timed_plan
 from pdsc.solver.warm_up import warm_up
 
-_MODEL_SHARE = 0.6  # of the time, if a certificate must be made afterwards
+_FIRST_SHARE = 0.6  # of the time, if a certificate must be made afterwards
 
 
 def run_engines(
@@ -25,30 +29,43 @@ def run_engines(
 ) -> None:
     if incumbent.finished:
         return
-    horizon = (
-        incumbent.standing.plan or first_plan(instance, list(range(1, len(order) + 1)))
-    ).makespan
-    reduction = reduce(instance, order, horizon)
-    proves = options.model == "auto" or options.certify
-    provers = line_up.kernels_needed(reduction.problem) if proves else []
-    warm_up(["search", *provers], assistant if options.workers > 1 else None)
+    known = incumbent.standing.plan
+    if not known and not instance.rules:
+        known = first_plan(instance, list(range(1, len(order) + 1)))
+    reduction = reduce(instance, order, known.makespan if known else None)
+    parts = ["day" if reduction.problem.rules else "search"]
+    parts += line_up.kernels_needed(reduction.problem) if options.model == "auto" else []
+    warm_up(parts, assistant if options.workers > 1 else None)
+
+    # A checker can follow neither a model's proof nor one that uses windows or loads.
+    again = proofs is not None and (options.model != "auto" or needs_rules(instance))
+    share, clock = incumbent.clock.share, incumbent.clock
+    clock.share = _FIRST_SHARE if again else share
     if options.model == "auto":
-        _run_auto(Context(reduction, incumbent, proofs), options)
-        while not incumbent.finished and reduction.scale.is_blunt(incumbent.standing.makespan):
-            reduction = reduce(instance, order, incumbent.standing.makespan)
-            _run_auto(Context(reduction, incumbent, proofs), options)
-    elif not proofs:
-        _run_one_model(reduction, incumbent, options)
+        _run_auto(reduction, order, incumbent, options, None if again else proofs)
     else:
-        share, incumbent.clock.share = incumbent.clock.share, _MODEL_SHARE
         _run_one_model(reduction, incumbent, options)
-        incumbent.clock.share = share
-        _prove_again(reduction, incumbent, options, proofs)
+    clock.share = share
+    if incumbent.standing.bound == math.inf and incumbent.attempt:
+        come_close(Context(reduction, incumbent), options.seed)
+    elif proofs and again and incumbent.standing.plan:
+        _prove_again(instance, order, incumbent, options, proofs)
 
 
-def _run_auto(context: Context, options: Options) -> None:
-    proof.cheap_bounds(context)
-    line_up.run_auto(context, options)
+def _run_auto(
+    reduction: Reduction,
+    order: list[int],
+    incumbent: Incumbent,
+    options: Options,
+    proofs: Proofs | None,
+) -> None:
+    while True:
+        context = Context(reduction, incumbent, proofs)
+        proof.cheap_bounds(context)
+        line_up.run_auto(context, options)
+        if incumbent.finished or not context.needs_finer_ticks:
+            return
+        reduction = reduce(reduction.instance, order, incumbent.standing.makespan)
 
 
 def _run_one_model(reduction: Reduction, incumbent: Incumbent, options: Options) -> None:
@@ -69,10 +86,17 @@ def _run_one_model(reduction: Reduction, incumbent: Incumbent, options: Options)
 
 
 def _prove_again(
-    reduction: Reduction, incumbent: Incumbent, options: Options, proofs: Proofs
+    instance: Instance, order: list[int], incumbent: Incumbent, options: Options, proofs: Proofs
 ) -> None:
-    """A model's proof cannot be checked, so the provers start from its plan and no bound."""
-    if plan := incumbent.standing.plan:
-        second = Incumbent(incumbent.clock, reports_to=incumbent)
-        second.offer(plan, str(incumbent.standing.found_by))
-        _run_auto(Context(reduction, second, proofs), options)
+    """Run the provers from no bound, on the day without its windows and loads."""
+    relaxed, plan = needs_rules(instance), incumbent.standing.plan
+    assert plan
+    if relaxed:
+        instance = without_rules(instance)
+        flights = [(mission.customer, len(mission.drones)) for mission in plan.missions]
+        plan = timed_plan(instance, [[c for c in tour if c] for tour in plan.tours], flights)
+    second = Incumbent(incumbent.clock, incumbent, relaxed)
+    second.offer(plan, str(incumbent.standing.found_by))
+    reduction = reduce(instance, order, plan.makespan)
+    warm_up(["search", *line_up.kernels_needed(reduction.problem)], None)
+    _run_auto(reduction, order, second, options, proofs)

@@ -6,9 +6,13 @@ from pdsc.arrays import Ints
 from pdsc.solver.engines import Engine
 from pdsc.solver.incumbent import Context
 from pdsc_heuristics.data import Draft
+from pdsc_heuristics.day.search import DaySearch
+from pdsc_heuristics.rounds import Rounds, Task
 from pdsc_heuristics.search import Search
 
 NAME = "search"
+_CLOSING_SECONDS = 2.0
+_CLOSING_ITERATIONS = 1000  # per site
 
 
 def search(
@@ -24,7 +28,7 @@ def search(
     With `iterations` it ignores what the others find, so that its result does not depend on timing.
     """
     incumbent = context.incumbent
-    run = _new_search(context, start, (seed, number), time_left, iterations)
+    run = _new_search(context, start, _task(context, (seed, number), time_left, iterations))
     shared = run.best
     steps = run.steps()
     while run.makespan > context.bound and time_left():
@@ -32,8 +36,13 @@ def search(
         incumbent.iterations[number] = run.iterations
         if run.best is not shared:
             context.offer(run.best, NAME, rank=number if iterations else 0)
+            if not context.has_plan:
+                context.note_attempt(run.best)
         elif (
-            iterations is None and context.target < run.makespan - 1 and context.draft is not shared
+            iterations is None
+            and context.has_plan
+            and context.target < run.makespan - 1
+            and context.draft is not shared
         ):
             run.consider(context.draft)
         shared = run.best
@@ -45,19 +54,35 @@ def search(
 def polish(context: Context, tours: list[Ints], seed: int, source: str) -> Engine:
     """Look for a better plan near these tours."""
     start = context.draft
-    run = _new_search(context, start, (seed,), context.incumbent.clock.time_left)
+    run = Search(_task(context, (seed,), context.incumbent.clock.time_left), start)
     yield from run.polish(tours)
     if run.best is not start:
         context.offer(run.best, f"{source} and {NAME}")
 
 
-def _new_search(
+def come_close(context: Context, seed: int) -> None:
+    """Where no plan exists, look briefly for the attempt that best shows why."""
+    clock = context.incumbent.clock
+    kept = max(clock.time_left() - _CLOSING_SECONDS, 0)
+    task = _task(context, (seed,), lambda: max(clock.time_left() - kept, 0))
+    run = _new_search(context, context.draft, task)
+    for _ in run.steps():
+        if run.iterations > _CLOSING_ITERATIONS * context.problem.sites:
+            break
+    context.note_attempt(run.best)
+
+
+def _new_search(context: Context, start: Draft, task: Task) -> Rounds:
+    rules = context.problem.rules
+    return DaySearch(task, rules, context.horizon, start) if rules else Search(task, start)
+
+
+def _task(
     context: Context,
-    start: Draft,
     seeds: tuple[int, ...],
     time_left: Callable[[], float],
     iterations: int | None = None,
-) -> Search:
+) -> Task:
     problem = context.problem
     fleet = problem.trucks, problem.drones
-    return Search(problem.network, problem.formations, *fleet, start, seeds, time_left, iterations)
+    return Task(problem.network, problem.formations, *fleet, seeds, time_left, iterations)

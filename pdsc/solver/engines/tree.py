@@ -87,7 +87,7 @@ class Tree:
             return self._divide(node, (yield from relaxation.split(point)))
         if (yield from self.offer(point.tours)):
             return [node]  # to be solved again for the new target
-        # These flights may or may not fit. Others may, so the tree goes on around them.
+        # These flights may not fit, or the plan breaks a rule that the relaxation does not know.
         return self._divide(node, relaxation.open_flight(point))
 
     def offer(self, tours: list[Ints]) -> Generator[None, None, bool]:
@@ -95,7 +95,7 @@ class Tree:
         flown = np.setdiff1d(np.arange(self._context.problem.sites), np.concatenate([[0], *tours]))
         packed = yield from self.fit.pack(flown)
         self._context.offer(Draft(tours, packed.missions), f"{self._relaxation.name} and packer")
-        return packed.on_time
+        return self._context.target < self._relaxation.target
 
     def _divide(self, node: Node, split: Split | None) -> list[Node]:
         """The halves of a node, the likelier one last."""

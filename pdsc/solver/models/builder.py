@@ -65,6 +65,10 @@ class CpBuilder(Builder):
     def time(self, latest: int, hint: int) -> Expression:
         return self.amount(latest, hint)
 
+    def between(self, least: int, most: int, hint: int | None) -> Expression:
+        variable = self.model.new_int_var(int(least), int(most), "")
+        return self._hint(variable, least if hint is None else hint)
+
     def duration(self, ticks: Iterable[int], choices: Iterable[Expression]) -> Expression:
         return cp_model.LinearExpr.weighted_sum(list(choices), [int(tick) for tick in ticks])
 

@@ -9,6 +9,7 @@ from pdsc.errors import InternalError
 from pdsc.solver.incumbent import Context
 from pdsc.solver.models.builder import CpBuilder, Expression
 from pdsc.solver.models.cpsat import Effort, run_cpsat
+from pdsc.solver.models.day_rules import TruckRules
 from pdsc.solver.models.drones import CumulativeDrones, DroneFlow, Reader
 from pdsc.solver.models.start import Start
 from pdsc.solver.models.trucks import Circuits, MultipleCircuit, driving_time
@@ -24,6 +25,7 @@ class CpModel:
     builder: CpBuilder
     trucks: Circuits | MultipleCircuit
     drones: DroneFlow | CumulativeDrones
+    rules: TruckRules | None = None
 
     def solve(
         self, context: Context, effort: Effort, outdated: Callable[[], bool] = lambda: False
@@ -32,17 +34,19 @@ class CpModel:
         name = f"{self.name} model"
 
         def offer(read: Reader) -> None:
-            context.offer(Draft(self.trucks.tours(read), self.drones.missions(read)), name)
+            tours = self.trucks.tours(read)
+            tours = [self.rules.with_reloads(tour, read) for tour in tours] if self.rules else tours
+            context.offer(Draft(tours, self.drones.missions(read)), name)
 
         def prove(bound: int) -> None:
             context.prove(bound, name)
 
         outcome = run_cpsat(self.builder.model, context.incumbent, effort, offer, prove, outdated)
-        if outcome.infeasible:
-            raise InternalError(f"CP-SAT calls the {name} infeasible, but there always is a plan")
+        if outcome.infeasible and (self.builder.hinted or not context.may_have_no_plan):
+            raise InternalError(f"CP-SAT calls the {name} infeasible, but there is a plan")
         if outcome.values:
             offer(outcome.values)
-        prove(outcome.bound)
+        prove(context.horizon + 1 if outcome.infeasible else outcome.bound)
 
 
 def paper_model(context: Context, name: str, valid_inequality: bool) -> CpModel:
@@ -76,7 +80,8 @@ def cumulative_model(context: Context) -> CpModel:
     longest = step * builder.amount(horizon // step, start.makespan // step)
     builder.require(longest <= makespan)
     trucks: Circuits | MultipleCircuit
-    if problem.trucks == 1 or problem.trucks * usable.sum() <= _MOST_SEPARATE_LEGS:
+    separate = problem.trucks * usable.sum() <= _MOST_SEPARATE_LEGS and not problem.rules
+    if problem.trucks == 1 or separate:
         trucks = Circuits(builder, problem, start, usable, longest)
         for truck, skips in enumerate(trucks.skips):  # trucks are ordered by their lowest site
             for skip in skips[1 : truck + 1]:
@@ -85,10 +90,13 @@ def cumulative_model(context: Context) -> CpModel:
         times = {
             site: builder.time(horizon, start.arrivals.get(site, 0))
             for site in range(1, problem.sites)
+            if not problem.rules
         }
-        trucks = MultipleCircuit(builder, problem, start, usable, longest, times)
+        trucks = MultipleCircuit(builder, problem, start, usable, longest, times or None)
         builder.require(driving_time(builder, problem, trucks.legs) <= problem.trucks * longest)
-    return _join(context, CpModel("cumulative", builder, trucks, drones))
+    legs = trucks.legs[0] if isinstance(trucks, Circuits) else trucks.legs
+    rules = TruckRules(builder, problem, start, legs, horizon, makespan) if problem.rules else None
+    return _join(context, CpModel("cumulative", builder, trucks, drones, rules))
 
 
 def _begin(context: Context) -> tuple[CpBuilder, Start, int, Expression]:

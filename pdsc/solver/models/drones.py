@@ -10,6 +10,7 @@ from pdsc.arrays import Ints
 from pdsc.solver.models.builder import Builder, CpBuilder, Expression
 from pdsc.solver.models.start import Start
 from pdsc.solver.reduction.problem import Problem
+from pdsc_heuristics.data import Rules
 
 Reader = Callable[[Any], float]
 
@@ -109,7 +110,8 @@ class CumulativeDrones(DroneChoices):
         self, builder: CpBuilder, problem: Problem, start: Start, horizon: int, makespan: Expression
     ) -> None:
         formations = problem.formations
-        super().__init__(builder, problem, start, np.flatnonzero(formations.time <= horizon))
+        in_time = np.flatnonzero(problem.earliest_returns <= horizon)
+        super().__init__(builder, problem, start, in_time)
         self._starts, intervals = {}, {}
         for missions in self.of_job.values():
             hint = max(start.starts.get(mission, 0) for mission in missions)
@@ -124,6 +126,32 @@ class CumulativeDrones(DroneChoices):
         sizes = formations.size[list(intervals)].tolist()
         builder.model.add_cumulative(list(intervals.values()), sizes, problem.drones)
         self.limit_work(makespan)
+        if problem.rules and problem.rules.timed:
+            self._keep_to_windows(builder, problem.rules)
 
     def missions(self, read: Reader) -> Ints:
-        return self._in_order(read, lambda mission: read(self._starts[mission]))
+        if not (self._problem.rules and self._problem.rules.timed):
+            return self._in_order(read, lambda mission: read(self._starts[mission]))
+        flown = [mission for mission, chosen in self.chosen.items() if read(chosen)]
+        flown.sort(
+            key=lambda mission: (read(self._starts[mission]), self._formations.time[mission])
+        )
+        return np.array(flown, np.int64)
+
+    def _keep_to_windows(self, builder: CpBuilder, rules: Rules) -> None:
+        sizes, times = self._formations.size.tolist(), self._formations.time.tolist()
+        for mission, begins in self._starts.items():
+            builder.require_order(self.chosen[mission], int(rules.release[mission]), begins)
+            builder.require_order(self.chosen[mission], begins, int(rules.deadline[mission]))
+        # A mission of no length cannot go first any more, and needs drones that are at home. In
+        # half ticks, it takes the moment that the others leave free at either end.
+        lasting = [mission for mission in self.chosen if times[mission]]
+        for instant in (mission for mission in self.chosen if not times[mission]):
+            intervals = [
+                builder.model.new_optional_fixed_size_interval_var(
+                    2 * self._starts[m] + (m != instant), abs(2 * times[m] - 1), self.chosen[m], ""
+                )
+                for m in (instant, *lasting)
+            ]
+            demands = [sizes[mission] for mission in (instant, *lasting)]
+            builder.model.add_cumulative(intervals, demands, self._problem.drones)

@@ -1,9 +1,10 @@
-"""Refusing a model that would be too large to build, before any work is done."""
+"""Refusing a model that lacks a rule or would be too large, before any work is done."""
 
 import numpy as np
 
 from pdsc.errors import InputError
 from pdsc.instance import Instance
+from pdsc.solver.options import PAPER_MODELS
 
 _MOST_VARIABLES = {
     "cumulative": 500_000,
@@ -15,6 +16,10 @@ _MOST_VARIABLES = {
 
 
 def check_model_fits(instance: Instance, model: str) -> None:
+    if instance.rules and model in PAPER_MODELS:
+        raise InputError(
+            f"the {model} model does not know {' or '.join(instance.rules)}; use --model auto"
+        )
     if model == "cp1" and instance.trucks > 1:
         raise InputError(
             f"the cp1 model has one truck, but there are {instance.trucks}; use cp2, cp3 or auto"

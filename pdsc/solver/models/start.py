@@ -4,6 +4,9 @@ import heapq
 from collections import Counter
 from itertools import pairwise
 
+import numpy as np
+
+from pdsc.arrays import Ints
 from pdsc.solver.reduction.problem import Problem
 from pdsc_heuristics.data import Draft
 
@@ -12,18 +15,17 @@ class Start:
     """Without a draft everything is empty, and the models give no hints."""
 
     def __init__(self, problem: Problem, draft: Draft | None) -> None:
-        self.makespan = problem.makespan(draft) if draft else 0
-        tours = [tour.tolist() for tour in draft.tours if len(tour)] if draft else []
+        tours = [tour[tour > 0].tolist() for tour in draft.tours if tour.any()] if draft else []
         # Trucks are ordered by their lowest site, as symmetry breaking wants them.
         self.tours = sorted(tours, key=min) + [[]] * (problem.trucks - len(tours))
         self.legs = [set(pairwise([0, *tour, 0])) for tour in self.tours]
         self.driven = {site for tour in tours for site in tour}
         self.arrivals: dict[int, int] = {}
-        for tour in tours:
-            for origin, site in pairwise([0, *tour]):
-                self.arrivals[site] = self.arrivals.get(origin, 0) + int(
-                    problem.times[origin, site]
-                )
+        self.loads: dict[int, int] = {}  # delivered on the trip so far
+        self.reloaded: set[int] = set()  # the sites that come right after a reload
+        self.makespan = 0
+        for tour in draft.tours if draft else []:
+            self._drive(problem, tour)
 
         self.starts: dict[int, int] = {}  # by mission
         self.ends: dict[int, int] = {}  # by site; for unreduced problems, which have one job each
@@ -34,9 +36,23 @@ class Start:
         for mission in draft.missions.tolist() if draft else []:
             site = int(formations.site[mission])
             crew = [heapq.heappop(free) for _ in range(formations.size[mission])]
-            self.starts[mission] = crew[-1][0]
-            self.ends[site] = crew[-1][0] + int(formations.time[mission])
+            release = int(problem.rules.release[mission]) if problem.rules else 0
+            self.starts[mission] = max(crew[-1][0], release)
+            self.ends[site] = self.starts[mission] + int(formations.time[mission])
+            self.makespan = max(self.makespan, self.ends[site])
             for _, last_site in crew:
                 self.flows[last_site, site] += 1
                 heapq.heappush(free, (self.ends[site], site))
         self.flows.update((last_site, 0) for _, last_site in free if last_site)
+
+    def _drive(self, problem: Problem, tour: Ints) -> None:
+        rules, stops = problem.rules, [0, *tour.tolist()]
+        done = rules.done_times(tour) if rules else np.cumsum(problem.times[stops, [*stops[1:], 0]])
+        self.arrivals |= {
+            site: int(time) for site, time in zip(stops[1:], done, strict=False) if site
+        }
+        self.makespan = max(self.makespan, int(done[-1]))
+        self.reloaded |= {site for before, site in pairwise(stops[1:]) if not before}
+        for before, site in pairwise(stops):
+            if rules and site:
+                self.loads[site] = self.loads.get(before, 0) + int(rules.load[site])

@@ -82,7 +82,7 @@ class MultipleCircuit:
         start: Start,
         usable: np.ndarray,
         makespan: Expression,
-        arrivals: Mapping[int, Expression],
+        arrivals: Mapping[int, Expression] | None,
     ) -> None:
         sites, times = problem.sites, problem.times
         self.legs = leg_variables(builder, usable, set().union(*start.legs))
@@ -95,6 +95,8 @@ class MultipleCircuit:
         )
         departures = builder.total(used for leg, used in self.legs.items() if leg[0] == 0)
         builder.require(departures <= problem.trucks)
+        if arrivals is None:  # the rules of the day time the tours
+            return
         for (origin, site), used in self.legs.items():
             if site:  # the truck arrives a leg after it left
                 builder.require_order(

@@ -10,18 +10,22 @@ from pdsc.instance import Instance
 from pdsc.plan import Plan
 from pdsc.solver.reduction.scale import Scale
 from pdsc.solver.timing import timed_plan
-from pdsc_heuristics.data import Draft, Formations, Network
+from pdsc_heuristics.data import NEVER, Draft, Formations, Network, Rules
 from pdsc_heuristics.drones import launch_all
 
 
 @dataclass(frozen=True)
 class Problem:
-    """Sites, formations and a fleet, in ticks. It has no name and knows nothing of its source."""
+    """Sites, formations and a fleet, in ticks. It has no name and knows nothing of its source.
+
+    With `rules`, the network and the formations alone are a relaxation: see `Rules`.
+    """
 
     network: Network
     formations: Formations
     trucks: int
     drones: int
+    rules: Rules | None = None
 
     @property
     def times(self) -> Ints:
@@ -35,7 +39,7 @@ class Problem:
     @property
     def reversible(self) -> bool:
         """Whether every tour is as good backwards."""
-        return self.network.symmetric
+        return self.network.symmetric and not (self.rules and self.rules.timed)
 
     def tour_limit(self, target: int) -> int:
         """The longest tour that can exist and meets the target."""
@@ -44,28 +48,57 @@ class Problem:
     def tour_length(self, tour: Ints) -> int:
         return self.network.tour_length(tour)
 
+    def tour_ends(self, stops: Ints) -> Ints:
+        """For rows of stops with zeros at either end. NEVER for one that breaks a rule."""
+        legs = self.times[stops[:, :-1], stops[:, 1:]]
+        if not (rules := self.rules):
+            return legs.sum(axis=1)
+        busy = np.cumsum(legs, axis=1)
+        done = busy + np.maximum.accumulate(np.maximum(rules.opens[stops[:, 1:]] - busy, 0), axis=1)
+        return np.where((done > rules.closes[stops[:, 1:]]).any(axis=1), NEVER, done[:, -1])
+
     def makespan(self, draft: Draft) -> int:
+        """Without the waiting and reloading that `rules` may add."""
         flying = launch_all(self.formations, draft.missions, np.zeros(self.drones, np.int64))
         return max([flying, *map(self.tour_length, draft.tours)])
 
     def flyable(self, target: int) -> np.ndarray:
         """Per site, whether each of its jobs has a formation that is back by the target."""
-        flyable = np.isfinite(self.formations.site_costs(self.formations.time, target))
+        in_time = np.where(self.earliest_returns <= target, 0, np.inf)
+        flyable = np.isfinite(self.formations.site_costs(in_time, target))
         flyable[0] = False
         return flyable
 
     @cached_property
+    def earliest_returns(self) -> Ints:
+        """Per formation."""
+        if not (rules := self.rules):
+            return self.formations.time
+        return np.where(
+            rules.release <= rules.deadline, rules.release + self.formations.time, NEVER
+        )
+
+    @cached_property
     def from_depot(self) -> Ints:
-        """The quickest drive to each site, by any path: times need not be metric."""
-        return _shortest_paths(self.times)
+        """How soon a truck can be done at each site, by any path: times need not be metric."""
+        return shortest_paths(self.times, self.times[0], self.rules)
 
     @cached_property
     def to_depot(self) -> Ints:
-        return self.from_depot if self.network.symmetric else _shortest_paths(self.times.T)
+        same = self.network.symmetric and not self.rules
+        return self.from_depot if same else shortest_paths(self.times.T, self.times[:, 0])
+
+    def latest(self, target: int) -> Ints:
+        """By when a truck must be done at each site."""
+        latest = self.tour_limit(target) - self.to_depot
+        return np.minimum(latest, self.rules.closes) if self.rules else latest
 
     def usable_legs(self, target: int) -> np.ndarray:
         """Whether each leg between two sites lies on some tour that meets the target."""
-        usable = self.from_depot[:, None] + self.times + self.to_depot <= self.tour_limit(target)
+        latest = np.where(self.from_depot <= self.latest(target), self.latest(target), -1)
+        usable = (self.from_depot[:, None] + self.times <= latest) & (latest >= 0)[:, None]
+        if self.rules and not self.rules.reloads:
+            usable &= self.rules.load[:, None] + self.rules.load <= self.rules.capacity
         np.fill_diagonal(usable, False)
         return usable
 
@@ -83,7 +116,7 @@ class Reduction:
 
     def to_plan(self, draft: Draft) -> Plan:
         formations = self.problem.formations
-        tours = [[c for site in tour for c in self.members[site]] for tour in draft.tours]
+        tours = [[c for v in tour for c in (self.members[v] if v else [0])] for tour in draft.tours]
         tours = [tour for tour in tours if tour] or [[]]
         tours[0] = self.members[0] + tours[0]
         driven = {customer for tour in tours for customer in tour}
@@ -98,8 +131,12 @@ class Reduction:
         site_of = {c: site for site, members in enumerate(self.members) for c in members}
         driven, tours = {0}, []
         for tour in plan.tours:
-            sites = dict.fromkeys(site_of[customer] for customer in tour[1:-1])
-            if stops := [site for site in sites if site not in driven]:
+            if self.problem.rules:
+                stops = [site_of.get(customer, 0) for customer in tour[1:-1]]
+            else:
+                sites = dict.fromkeys(site_of[customer] for customer in tour[1:-1])
+                stops = [site for site in sites if site not in driven]
+            if stops:
                 tours.append(np.array(stops, np.int64))
                 driven.update(stops)
         formations, missions = self.problem.formations, []
@@ -115,12 +152,22 @@ class Reduction:
         return Draft(tours, np.array(missions, np.int64))
 
 
-def _shortest_paths(times: Ints) -> Ints:
-    """Dijkstra from site 0, row by row: scipy's would copy the matrix, and drop legs of time 0."""
-    distance = times[0].copy()
-    settled = np.zeros(len(times), np.int64)
-    for _ in range(len(times)):
+def shortest_paths(times: Ints, first_legs: Ints, rules: Rules | None = None) -> Ints:
+    """Dijkstra from site 0, row by row: scipy's would copy the matrix, and drop legs of time 0.
+
+    With `rules` a truck waits, and a site that it cannot serve is NEVER reached.
+    """
+
+    def done(arrival: Ints) -> Ints:
+        if not rules:
+            return arrival
+        served = (arrival <= rules.closes) & (rules.load <= rules.capacity)
+        return np.where(served, np.maximum(arrival, rules.opens), NEVER)
+
+    distance = done(np.append(0, first_legs[1:]))
+    settled = np.append(1 << 61, np.zeros(len(times) - 1, np.int64))
+    for _ in range(len(times) - 1):
         nearest = (distance + settled).argmin()
         settled[nearest] = 1 << 61
-        np.minimum(distance, distance[nearest] + times[nearest], out=distance)
+        np.minimum(distance, done(distance[nearest] + times[nearest]), out=distance)
     return distance

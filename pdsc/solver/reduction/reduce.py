@@ -1,28 +1,34 @@
 """From an instance to a smaller integer problem with the same optimum."""
 
+import dataclasses
 import math
 
 import numpy as np
 
 from pdsc.arrays import Floats, Ints
 from pdsc.instance import Instance
+from pdsc.solver.reduction import rules as day
 from pdsc.solver.reduction.problem import Problem, Reduction
 from pdsc.solver.reduction.scale import Scale, fit_scale
-from pdsc_heuristics.data import Formations, Network
+from pdsc_heuristics.data import Formations, Network, Rules
 
 NEIGHBOURS = 64
 _SHORTCUT_TEST_CELLS = 200_000_000  # past this, sites stay apart rather than delay the search
 
 
-def reduce(instance: Instance, order: list[int], horizon: float) -> Reduction:
+def reduce(instance: Instance, order: list[int], horizon: float | None) -> Reduction:
     """Merge customers into sites, and drop formations that are no faster than a smaller one.
 
     `order` lists the customers so that neighbours are close, which keeps the search in the
-    processor's cache. `horizon` is the makespan of any plan.
+    processor's cache. `horizon` is the makespan of any plan, if one is known.
     """
     nodes = np.array([0, *order])
     times = _leg_matrix(instance, nodes)
-    scale = fit_scale(times, instance.flight_times[nodes[1:] - 1], horizon)
+    horizon = _longest_day(instance, times) if horizon is None else horizon
+    flights = instance.flight_times[nodes[1:] - 1]
+    scale = fit_scale(times, flights, day.further_times(instance), horizon)
+    if day.needs_rules(instance):
+        return _with_rules(instance, scale, nodes, scale.ticks_in_place(times))
     groups = _group_twins(times)
     if len(groups) < len(times):
         leaders = [group[0] for group in groups]
@@ -38,11 +44,38 @@ def unreduced(instance: Instance, scale: Scale) -> Reduction:
     return _assemble(instance, scale, times, members, lean=False)
 
 
+def _with_rules(instance: Instance, scale: Scale, nodes: Ints, legs: Ints) -> Reduction:
+    """Nothing is merged or dropped: customers at one address may differ in window or weight, and a
+    slower formation may drop its parcel sooner. Waiting also breaks the step of the tours.
+    """
+    members = [[], *([customer] for customer in nodes[1:].tolist())]
+    reduction = _assemble(instance, scale, legs, members, lean=False)
+    problem = reduction.problem
+    rules = day.rules_in_ticks(instance, scale, nodes, legs, problem.formations)
+    times = day.with_ways_by_the_depot(legs, rules.reload_legs) if rules.reloads else legs
+    neighbours = _neighbours(legs, rules) if rules.timed else problem.network.neighbours
+    network = Network(times, neighbours, _is_symmetric(times), 1)
+    problem = dataclasses.replace(problem, network=network, rules=rules)
+    return dataclasses.replace(reduction, problem=problem)
+
+
+def _longest_day(instance: Instance, times: Floats) -> float:
+    """Once the last window has opened, a plan without needless waiting is always under way."""
+    flights, (opens, closes) = instance.flight_times, instance.opening_hours.T
+    legs = (times, instance.driving_times(np.arange(len(times)), 0))
+    leg = max(float(table.max(initial=0, where=np.isfinite(table))) for table in legs)
+    flying = flights.max(axis=1, initial=0, where=np.isfinite(flights)).sum()
+    busy = 2 * len(times) * (leg + (instance.reload_time or 0)) + flying
+    return float(min(math.ceil(opens.max() + busy), closes[0]))
+
+
 def _leg_matrix(instance: Instance, nodes: Ints) -> Floats:
     times = np.empty((len(nodes), len(nodes)))
     rows = max(1, 50_000 // len(nodes))
     for row in range(0, len(nodes), rows):
         times[row : row + rows] = instance.leg_times(nodes[row : row + rows, None], nodes)
+    if instance.open_tours:
+        times[:, 0] = 0
     return times
 
 
@@ -112,15 +145,28 @@ def _assemble(
     return Reduction(instance, scale, problem, members, np.array(job_customers, np.int64), instant)
 
 
-def _neighbours(times: Ints) -> Ints:
+def _neighbours(times: Ints, rules: Rules | None = None) -> Ints:
     count = max(0, min(NEIGHBOURS, len(times) - 2))
     neighbours = np.empty((len(times), count), np.int64)
     for site in range(len(times) if count else 0):
-        distance = times[site].copy()
+        distance = times[site].copy() if rules is None else _distance_in_time(rules, site)
         distance[[0, site]] = np.iinfo(np.int64).max
         nearest = np.argpartition(distance, count)[:count]
         neighbours[site] = nearest[np.lexsort((nearest, distance[nearest]))]
     return neighbours
+
+
+def _distance_in_time(rules: Rules, site: int) -> Ints:
+    """To or from each other site: the leg, with the least lateness and a part of the waiting."""
+
+    def apart(leg: Ints, opens: Ints, closes: Ints, next_opens: Ints, next_closes: Ints) -> Ints:
+        waiting, lateness = next_opens - leg - closes, opens + leg - next_closes
+        return leg + np.maximum(waiting, 0) // 5 + np.maximum(lateness, 0)
+
+    own, others = (rules.opens[[site]], rules.closes[[site]]), (rules.opens, rules.closes)
+    return np.minimum(
+        apart(rules.legs[site], *own, *others), apart(rules.legs[:, site], *others, *own)
+    )
 
 
 def _is_symmetric(times: Ints) -> bool:

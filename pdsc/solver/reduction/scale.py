@@ -35,7 +35,7 @@ class Scale:
         return forced and makespan < self.horizon / _FAR_BELOW
 
     def ticks(self, times: Floats) -> Ints:
-        ratio = np.minimum(times / self.tick, self.horizon_ticks + 1)
+        ratio = np.minimum(times, (self.horizon_ticks + 1) * self.tick) / self.tick
         # A multiple of the tick must not lose one to floating point.
         return (ratio + np.minimum(ratio * (2 * _NOISE), 0.5)).astype(np.int64)
 
@@ -60,10 +60,11 @@ class Scale:
         return math.ceil(makespan * (1 - 0.9 * OPTIMALITY_GAP) / self.tick) - 1
 
 
-def fit_scale(truck_times: Floats, flight_times: Floats, horizon: float) -> Scale:
+def fit_scale(truck_times: Floats, flight_times: Floats, further: Floats, horizon: float) -> Scale:
     """Choose the longest tick that divides every time, or else one too short to matter."""
-    flights = flight_times[np.isfinite(flight_times)]
+    flights = np.append(further, flight_times[np.isfinite(flight_times)])
     legs = [truck_times[row : row + _ROWS] for row in range(0, len(truck_times), _ROWS)]
+    legs = [block if block.max() < np.inf else block[block < np.inf] for block in legs]
     if divisor := _whole_divisor([flights, *legs]):
         return Scale(divisor, exact=True, whole=True, horizon=horizon)
 
@@ -95,7 +96,7 @@ def _makespan_floor(truck_times: Floats, flight_times: Floats, horizon: float) -
     quickest = np.minimum(
         shortest_legs_in(truck_times)[1:], flight_times.min(axis=1, initial=horizon)
     )
-    return float(quickest.max(initial=0.0))
+    return float(min(quickest.max(initial=0.0), horizon))
 
 
 def _whole_divisor(blocks: list[Floats]) -> int:

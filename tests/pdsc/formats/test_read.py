@@ -90,7 +90,7 @@ def test_an_instance_survives_its_file(tmp_path_factory, instance):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ('{"format": "pdsc-instance", "version": 2}', "reads version 1"),
+        ('{"format": "pdsc-instance", "version": 3}', "reads version 1 or 2"),
         (
             '{"format": "pdsc-instance", "version": 1, "truck_time": [[0]]}',
             "meant to be 'truck_times'",
@@ -104,6 +104,14 @@ def test_an_instance_survives_its_file(tmp_path_factory, instance):
         ("DIMENSION: 900000000\nNODE_COORD_SECTION\n", "limit of 12,000"),
         ("  \n", "empty"),
         ("Dear driver,\n", "not recognised"),
+        ("A title\n" * 50 + "x,y\n0,0\n", "header is in row 51, past the limit of the first 50"),
+        ("x,y\n" + "1,1\n" * 12_002, "12,001 customers"),
+        ("<kml>" + "<a>" * 100, "nested past the limit"),
+        ('<!DOCTYPE kml [<!ENTITY a "b">]><kml>&a;</kml>', "entities"),
+        ("<html><body>", "a web page"),
+        ("%PDF-1.7", "a PDF"),
+        ('{"durations": [[0]]}', "--truck-times"),
+        ("TYPE: SOP\nEDGE_WEIGHT_SECTION\n", "sequential ordering"),
     ],
     ids=lambda value: value[:30],
 )
@@ -129,6 +137,10 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(write, folder, monk
     assert (path.read_text(), list(folder.iterdir())) == ("old", [path])
 
 
+ROUTERS = [
+    f"field/{name}.json"
+    for name in ("osrm-ok", "valhalla", "graphhopper", "google-matrix", "google-routes")
+]
 READERS = {
     **dict.fromkeys(
         (
@@ -138,14 +150,19 @@ READERS = {
             "classic-large.txt",
             "tiny.vrp",
             "instance-v1.json",
+            "day.csv",
+            *(f"field/{name}" for name in ("dms.csv", "wkt.csv", "solomon.txt", "explicit.atsp")),
+            *(f"field/points.{kind}" for kind in ("geojson", "kml", "gpx")),
         ),
         pdsc.read,
     ),
     "roads.csv": lambda path: pdsc.read(SAMPLES / "places.csv", truck_times=path),
+    **dict.fromkeys(ROUTERS, lambda path: pdsc.read(SAMPLES / "field/town.csv", truck_times=path)),
     "matrix.csv": lambda path: pdsc.read(SAMPLES / "orlab.txt", truck_times=path),
     "drone.toml": lambda path: pdsc.read(SAMPLES / "places.csv", drone=path),
     "flights.txt": lambda path: pdsc.read(SAMPLES / "orlab.txt", drone_times=path),
     "solution-v1.json": check_file,
+    "solution-v2-day.json": check_file,
     "orlab-solution.txt": lambda path: check_file(path, pdsc.read(SAMPLES / "instance-v1.json")),
 }
 
@@ -163,14 +180,25 @@ def read_or_refuse(reader, path, content):
 @given(data=st.data())
 def test_mangled_bytes_are_read_or_refused(name, tmp_path_factory, data):
     content = data.draw(damaged((SAMPLES / name).read_bytes()) | st.binary(max_size=60))
-    read_or_refuse(READERS[name], tmp_path_factory.getbasetemp() / f"mangled-{name}", content)
+    read_or_refuse(READERS[name], tmp_path_factory.getbasetemp() / "mangled", content)
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("name", ["instance-v1.json", "solution-v1.json"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "instance-v1.json",
+        "solution-v1.json",
+        "solution-v2-day.json",
+        "field/points.geojson",
+        *ROUTERS,
+    ],
+)
 @given(data=st.data())
 def test_mangled_documents_are_read_or_refused(name, tmp_path_factory, data):
     document = data.draw(mangled(json.loads((SAMPLES / name).read_bytes())))
     read_or_refuse(
-        READERS[name], tmp_path_factory.getbasetemp() / name, json.dumps(document).encode()
+        READERS[name],
+        tmp_path_factory.getbasetemp() / "mangled.json",
+        json.dumps(document).encode(),
     )

@@ -36,7 +36,7 @@ def proven(instance, prover):
     context = context_for(instance, proofs=proofs)
     if context.problem.sites > 1:
         finish(PROVERS[prover](context))
-    certificate = json.loads(json.dumps(proofs.certificate(lambda: 60)))
+    certificate = json.loads(json.dumps(proofs.certificate(instance, lambda: 60)))
     return context.incumbent.standing.bound, certificate
 
 

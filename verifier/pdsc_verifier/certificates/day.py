@@ -24,17 +24,18 @@ Job = list[tuple[int, int]]  # the size and time of each formation that is back 
 class Day:
     def __init__(self, world: World, certificate: Any, bound: float, watch: Watch) -> None:
         tick = float(number(entry(certificate, "tick"), "the tick", 1e-300, 1e15))
-        exact = tick.is_integer() and world.has_whole_times()
-        worth = Fraction(tick) * (1 if exact else 1 - _MARGIN)
-        self.target = math.ceil(Fraction(bound) / worth) - 1
-        require(self.target < NEVER, "the tick is too short for the bound")
-
         members = _members(world, entry(certificate, "sites"))
         self.watch, self.sites = watch, len(members)
         self.trucks, self.drones = max(min(world.trucks, self.sites - 1), 1), world.drones
-        self.times = _site_times(world, members, tick, exact, watch)
+        self.times, raised = _site_times(world, members, tick, watch)
         flights = world.flights[:, : self.drones]
-        self.jobs = [[], *(self._jobs(flights[site - 1], tick, exact) for site in members[1:])]
+        flight_ticks = np.zeros(flights.shape, np.int64)
+        raised |= in_ticks(flights.flatten(), tick, flight_ticks.reshape(-1))
+
+        worth = Fraction(tick) * (1 if tick.is_integer() and not raised else 1 - _MARGIN)
+        self.target = math.ceil(Fraction(bound) / worth) - 1
+        require(self.target < NEVER, "the tick is too short for the bound")
+        self.jobs = [[], *(self._jobs(flight_ticks[site - 1]) for site in members[1:])]
         self.flyable = np.array([all(jobs) for jobs in self.jobs]) & (np.arange(self.sites) > 0)
         # Drones that never wait needlessly are back at a multiple of the flights' common unit.
         times = (time for jobs in self.jobs for job in jobs for _, time in job)
@@ -68,13 +69,12 @@ class Day:
         usable = self.from_depot[:, None] + self.times + self.to_depot <= self.tour_limit
         return usable & ~np.eye(self.sites, dtype=bool)
 
-    def _jobs(self, flights: np.ndarray, tick: float, exact: bool) -> list[Job]:
+    def _jobs(self, flights: np.ndarray) -> list[Job]:
         """A formation no faster than a smaller one is needless, and so is a job of no time."""
         jobs = []
         for row in flights.tolist():
             job: Job = []
-            for size, flight in enumerate(row, 1):
-                time = in_ticks(flight, tick, exact)
+            for size, time in enumerate(row, 1):
                 if time <= self.target and (not job or time < job[-1][1]):
                     job.append((size, time))
             if not job or job[-1][1]:
@@ -94,39 +94,52 @@ def _members(world: World, stated: Any) -> list[np.ndarray]:
 
 
 def _site_times(
-    world: World, members: list[np.ndarray], tick: float, exact: bool, watch: Watch
-) -> np.ndarray:
-    """The shortest leg between members, or a shorter way through sites that allow a second call."""
-    sites, site_of = len(members), np.zeros(world.customers + 1, np.int64)
-    for site, nodes in enumerate(members):
-        site_of[nodes] = site
-    times = np.full((sites, sites), NEVER)
-    for node, site in enumerate(site_of.tolist()):
-        watch.look()
-        lower_row(world.roads, node, site_of, tick, exact, times[site])
+    world: World, members: list[np.ndarray], tick: float, watch: Watch
+) -> tuple[np.ndarray, bool]:
+    """The shortest leg between members, or a shorter way through a place that allows a second call.
+
+    Also return whether some time was raised to a tick.
+    """
+    sites, nodes = len(members), np.concatenate(members)
+    firsts = np.cumsum([0, *map(len, members[:-1])])
+    times, raised = np.full((sites, sites), NEVER), False
+    outward, legs, ticks = (
+        np.zeros(len(nodes)),
+        np.zeros(len(nodes)),
+        np.zeros(len(nodes), np.int64),
+    )
+    legs_from(world.roads, 0, nodes, outward)
+    for site, own in enumerate(members):
+        for node in own.tolist():
+            watch.look()
+            legs_from(world.roads, node, nodes, legs)
+            np.minimum(legs, legs[0] + world.rules.reload_time + outward, out=legs)
+            legs[0] = 0 if world.rules.open_tours else legs[0]
+            raised |= in_ticks(legs, tick, ticks)
+            np.minimum(times[site], np.minimum.reduceat(ticks, firsts), out=times[site])
     shared = [site for site, nodes in enumerate(members) if len(nodes) > 1]
     within(len(shared) * sites**2, MOST_SHORTCUT_CELLS, "tests for shortcuts")
     for site in shared:
         for row in times:
             np.minimum(row, row[site] + times[site], out=row)
-    return times
+    return times, raised
 
 
 @compiled
-def in_ticks(time: float, tick: float, exact: bool) -> int:
-    """Rounded down. A real time that is all but a multiple of the tick counts as that multiple."""
-    if time >= NEVER * tick:
-        return NEVER
-    return int(time // tick if exact else time / tick + min(time / tick * 2e-11, 0.5))
+def legs_from(roads: kernels.Roads, origin: int, nodes: np.ndarray, legs: np.ndarray) -> None:
+    for index in range(len(nodes)):
+        legs[index] = kernels.leg_time(roads, origin, nodes[index])
 
 
 @compiled
-def lower_row(
-    roads: kernels.Roads, node: int, site_of: np.ndarray, tick: float, exact: bool, row: np.ndarray
-) -> None:
-    for other in range(len(site_of)):
-        time = in_ticks(kernels.leg_time(roads, node, other), tick, exact)
-        row[site_of[other]] = min(row[site_of[other]], time)
+def in_ticks(times: np.ndarray, tick: float, ticks: np.ndarray) -> bool:
+    """Round down, but raise a time that is all but a multiple of the tick. Return if any was."""
+    raised = False
+    for index in range(len(times)):
+        ratio = min(times[index] / tick, NEVER)
+        ticks[index] = int(ratio + min(ratio * 2e-11, 0.5))
+        raised |= ticks[index] * tick > times[index]
+    return raised
 
 
 def _shortest_paths(times: np.ndarray, watch: Watch) -> np.ndarray:

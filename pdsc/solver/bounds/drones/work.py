@@ -19,12 +19,9 @@ import numpy as np
 
 from pdsc.arrays import Floats, Ints, dot
 from pdsc.solver.reduction.problem import Problem
-from pdsc.solver.reduction.scale import shortest_legs_in
 
 FULL = 55_440  # shares are counted in parts of this, which 1 to 12 all divide
 _MOST_THRESHOLDS = 24
-_FEW_THRESHOLDS = 4
-_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,8 +67,8 @@ class WorkRows:
         statement = [
             "work",
             max(self.limit, 1),
-            _parts_by_size(self.sizes, self._widths[width]) if width else None,
-            _parts_by_size(self.times, self._lengths[length]) if length else None,
+            parts_by_size(self.sizes, self._widths[width]) if width else None,
+            parts_by_size(self.times, self._lengths[length]) if length else None,
         ]
         return WorkRow(self.weights[index], statement)
 
@@ -81,7 +78,7 @@ class WorkRows:
         return self.row(int(loads.argmax())) if loads.max() > max(load, 1) + 1e-5 else None
 
 
-def _parts_by_size(sizes: Ints, share: Floats) -> list[list[int]]:
+def parts_by_size(sizes: Ints, share: Floats) -> list[list[int]]:
     return np.column_stack([sizes, np.rint(share * FULL).astype(np.int64)]).tolist()
 
 
@@ -98,44 +95,6 @@ def rounded_shares(sizes: Ints, capacity: int, most_thresholds: int) -> Floats:
     parts = np.floor(np.reshape(others, (len(others), len(sizes))) * FULL + 1e-7)
     distinct = {row.tobytes(): row for row in parts if row.any()}
     return np.array([identity, *(row / FULL for row in distinct.values())])
-
-
-def work_bound(problem: Problem, lowest: int, highest: int) -> int:
-    """A bound from the least work that the sites need, found by bisection up to `highest`."""
-    least_driving = _least_driving(problem)
-    while lowest < highest:
-        target = (lowest + highest) // 2
-        if _overloads(problem, least_driving, target):
-            lowest = target + 1
-        else:
-            highest = target
-    return lowest
-
-
-def _least_driving(problem: Problem) -> np.ndarray:
-    """Shares of a tour's length, one per site, that add up to no more than the tour."""
-    times = problem.times
-    if not problem.network.symmetric:
-        return shortest_legs_in(times)
-    # Half of each of a site's two legs. They go to two different sites, or both to the depot.
-    near = np.take_along_axis(times, problem.network.neighbours[:, :2], axis=1)
-    return np.sort(np.hstack([near, times[:, :1], times[:, :1]]))[:, :2].mean(axis=1)
-
-
-def _overloads(problem: Problem, least_driving: np.ndarray, target: int) -> bool:
-    """Whether the target fails even if each site costs a truck just its least driving."""
-    flyable, limit = problem.flyable(target), problem.tour_limit(target)
-    drivable = problem.from_depot + problem.to_depot <= limit
-    if (~flyable & ~drivable).any():
-        return True
-    rows = WorkRows(problem, target, _FEW_THRESHOLDS if not drivable.all() else 0).weights
-    if dot(rows, ~drivable).max() > 1 + _ROUNDING:
-        return True
-    # Trucks and drones are each at most full, and so is any weighted mean of the two.
-    driving, share = least_driving / max(problem.trucks * limit, 1), np.linspace(0, 1, 21)[:, None]
-    by_truck = np.where(drivable, share * driving, np.inf)
-    by_drone = np.where(flyable, (1 - share) * rows[0], np.inf)
-    return bool(np.minimum(by_truck, by_drone).sum(axis=1).max() > 1 + _ROUNDING)
 
 
 def shares(sizes: Ints, capacity: int, most_thresholds: int) -> Iterator[np.ndarray]:

@@ -26,6 +26,7 @@ from pdsc.solver.bounds.relaxation import (
 )
 from pdsc.solver.bounds.routes.limits import PAIRS, RouteLimits, flight_splits
 from pdsc.solver.bounds.routes.master import RouteMaster
+from pdsc_heuristics.data import NEVER
 
 _NEW_TOURS = 150
 _MOST_TOURS = 1200  # in the LP
@@ -55,7 +56,9 @@ class ListedTours:
         """`master` has no tours yet."""
         problem = master.problem
         self.master, self.stops = master, np.pad(stops, ((0, 0), (1, 1)))
-        self._lengths = problem.times[self.stops[:, :-1], self.stops[:, 1:]].sum(axis=1)
+        self._lengths = problem.tour_ends(self.stops)
+        if (rules := problem.rules) and not rules.reloads:
+            self._lengths[rules.load[stops].sum(axis=1) > rules.capacity] = NEVER
         self._serves = np.zeros((problem.sites, len(stops)), np.int8)
         self._serves[stops, np.arange(len(stops))[:, None]] = 1
         self._in_lp = np.zeros(0, np.int64)

@@ -86,7 +86,7 @@ class Pricer:
         related = memory.related[tail, head]
         head = head[np.lexsort((~related, tail))]
         first = np.searchsorted(tail, np.arange(problem.sites + 1))
-        earliest, latest = problem.from_depot, self.limit - problem.to_depot
+        earliest, latest = problem.from_depot, problem.latest(self.limit)
         if backwards:
             earliest, latest = self.limit - latest, self.limit - earliest
         return tail, Graph(

@@ -177,7 +177,7 @@ class RouteRelaxation(Relaxation):
 
     def _drivable(self, stops: Ints, usable: Bools) -> Bools:
         legs = stops[:, :-1], stops[:, 1:]
-        in_time = self.problem.times[legs].sum(axis=1) <= self.target
+        in_time = self.problem.tour_ends(stops) <= self.target
         return in_time & (usable[legs] | (legs[0] + legs[1] == 0)).all(axis=1)
 
     def _limit(self, limits: RouteLimits, usable: Bools) -> None:

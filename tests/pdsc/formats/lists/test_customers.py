@@ -107,7 +107,7 @@ def test_a_workbook_finds_its_sheet_or_asks(write):
 )
 def test_a_fault_is_named_with_file_row_and_column(old, new, message, write):
     with pytest.raises(pdsc.InputError, match=rf"list\.csv: .*{message}"):
-        pdsc.read(write("list.csv", CLEAN.replace(old, new)))
+        pdsc.read(write("list.csv", CLEAN.replace(old, new)), drones=1)
 
 
 def test_a_point_among_decimal_commas_is_ambiguous(write):

@@ -48,7 +48,6 @@ def test_every_form_gives_the_same_minutes(read, text, unit):
     ("text", "unit", "message"),
     [
         (LIST.replace("A,B,9,4\n", ""), None, "no time from 'A' to 'B'"),
-        (json.dumps(OSRM).replace("240", "null"), None, "no time from 'A' to 'B'"),
         (LIST + "A,B,9,7\n", None, "row 8: a second, different time"),
         (LIST.replace("9,4", "9,-4"), None, "row 5, column 4"),
         (LIST.replace(" (min)", ""), None, "names no unit"),
@@ -73,3 +72,73 @@ def test_the_three_cities_solve_as_they_are(city):
     assert instance.customers == int(city.split("_")[1])
     assert instance.weights.max() == pytest.approx(45.359237)  # 100 lb
     assert pdsc.solve(instance, model="none", iterations=2000).plan.missions
+
+
+SECONDS = OSRM["durations"]
+PAIRS = [(i, j) for i in range(3) for j in range(3)]
+ANSWERS = {
+    "openrouteservice": lambda t: {"durations": t, "sources": [None] * 3, "metadata": {}},
+    "Valhalla": lambda t: {"sources_to_targets": [[{"time": time} for time in row] for row in t]},
+    "Valhalla, concise": lambda t: {
+        "sources_to_targets": {"durations": t},
+        "sources": [{"lat": p["location"][1], "lon": p["location"][0]} for p in OSRM["sources"]],
+    },
+    "GraphHopper": lambda t: {"times": t, "info": {}},
+    "GraphHopper, batch": lambda t: {"status": "finished", "solution": {"times": t}},
+    "Google's Distance Matrix": lambda t: {
+        "status": "OK",
+        "rows": [
+            {
+                "elements": [
+                    {"status": "ZERO_RESULTS"} if s is None else {"duration": {"value": s}}
+                    for s in row
+                ]
+            }
+            for row in t
+        ],
+    },
+    "Google's Routes": lambda t: [
+        {key: index for key, index in (("originIndex", i), ("destinationIndex", j)) if index}
+        | ({"condition": "ROUTE_NOT_FOUND"} if t[i][j] is None else {"duration": f"{t[i][j]}s"})
+        for i, j in reversed(PAIRS)
+    ],
+    "bare": lambda t: t,
+}
+
+
+@pytest.mark.parametrize("router", ANSWERS)
+def test_every_router_gives_the_same_minutes_and_missing_roads(read, router):
+    assert (
+        read(json.dumps(ANSWERS[router](SECONDS)), truck_times_unit="s").truck_times.tolist()
+        == MINUTES
+    )
+    island = [[0, 180, None], *SECONDS[1:]]
+    assert read(json.dumps(ANSWERS[router](island)), truck_times_unit="s").truck_times[
+        1, 2
+    ] == float("inf")
+
+
+@pytest.mark.parametrize("word", ["null", "inf", "Infinity", "2147483647"])
+def test_a_table_may_say_that_there_is_no_road(read, word):
+    assert read(LIST.replace("9,4", f"9,{word}")).rules == ("missing roads",)
+
+
+@pytest.mark.parametrize(
+    ("reply", "words"),
+    [
+        ({"code": "NoTable", "message": "No route found"}, "NoTable: No route found"),
+        ({"error": {"code": 6004, "message": "Only 3500 routes"}}, "6004: Only 3500 routes"),
+        ({"error_code": 154, "error": "Path distance exceeds"}, "Path distance exceeds"),
+        ({"message": "Cannot find point 2", "hints": []}, "Cannot find point 2"),
+        ({"rows": [], "status": "REQUEST_DENIED", "error_message": "Bad key"}, "DENIED: Bad key"),
+        ([{"error": {"code": 400, "message": "FieldMask is required"}}], "FieldMask is required"),
+        ([{"duration": "0s", "status": {"code": 3, "message": "Bad origin"}}], "Bad origin"),
+        ({"rows": [{"elements": [{"status": "NOT_FOUND"}]}]}, "NOT_FOUND"),
+        ({"distances": SECONDS}, "no times"),
+        ({"durations": SECONDS[:1]}, "all places to all places"),
+        (ANSWERS["Google's Routes"](SECONDS)[:-2], "no element from origin 0 to destination 1"),
+    ],
+)
+def test_an_error_reply_is_refused_in_its_own_words(read, reply, words):
+    with pytest.raises(pdsc.InputError, match=words):
+        read(json.dumps(reply))

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 import pdsc
 from pdsc.solver.bounds.drones.mission_orders import IMPOSSIBLE, PACKED, OrderSearch
 from pdsc.solver.bounds.drones.parity import parity_refutes
-from pdsc.solver.bounds.drones.work import WorkRows, shares, work_bound
+from pdsc.solver.bounds.drones.work import WorkRows, shares
+from pdsc.solver.bounds.least_work import work_bound
 from pdsc.solver.bounds.single_customer import single_customer_bound
 from pdsc.solver.engines import proof
 from pdsc.solver.models.cpsat import Effort, run_cpsat

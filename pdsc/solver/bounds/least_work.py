@@ -1,0 +1,67 @@
+"""A bound from the least that each site costs a truck or the drones."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pdsc.arrays import Floats, dot
+from pdsc.solver.bounds.drones.work import WorkRows
+from pdsc.solver.reduction.problem import Problem, shortest_paths
+from pdsc.solver.reduction.scale import shortest_legs_in
+
+_FEW_THRESHOLDS = 4
+_ROUNDING = 1e-9
+
+
+def work_bound(problem: Problem, lowest: int, highest: int) -> int:
+    """Found by bisection, up to `highest`."""
+    measures = list(_measures(problem))
+    while lowest < highest:
+        target = (lowest + highest) // 2
+        limit = problem.tour_limit(target)
+        shares = [
+            costs / max(problem.trucks * (rate * limit + spare), 1)
+            for costs, rate, spare in measures
+        ]
+        if _overloads(problem, shares, target):
+            lowest = target + 1
+        else:
+            highest = target
+    return lowest
+
+
+def _measures(problem: Problem) -> Iterator[tuple[Floats, int, float]]:
+    """Costs per site, of which a tour has at most `rate` times its time, plus `spare`."""
+    times, rules = problem.times, problem.rules
+    if problem.network.symmetric and not rules:  # with rules, neighbours need not be the nearest
+        # Half of each of a site's two legs. They go to two different sites, or both to the depot.
+        near = np.take_along_axis(times, problem.network.neighbours[:, :2], axis=1)
+        yield np.sort(np.hstack([near, times[:, :1], times[:, :1]]))[:, :2].mean(axis=1), 1, 0
+    else:
+        yield shortest_legs_in(times) * 1.0, 1, 0
+    if rules and not rules.reloads:
+        yield rules.load.astype(float), 0, rules.capacity
+    elif rules and rules.capacity:
+        # A trip takes as long as the way to any of its sites and back, and so as their mean by
+        # weight. Only a truck's last trip is spared the reloading.
+        there, back = shortest_paths(times, times[0]), shortest_paths(times.T, rules.reload_legs)
+        spare = float((back - problem.to_depot).max())
+        yield (there + back) * (rules.load / rules.capacity), 1, spare
+
+
+def _overloads(problem: Problem, truck_shares: list[Floats], target: int) -> bool:
+    """Whether the target fails even if each site takes just these shares of all the trucks."""
+    flyable, drivable = problem.flyable(target), problem.from_depot <= problem.latest(target)
+    if (~flyable & ~drivable).any():
+        return True
+    rows = WorkRows(problem, target, _FEW_THRESHOLDS if not drivable.all() else 0).weights
+    if dot(rows, ~drivable).max() > 1 + _ROUNDING:
+        return True
+    # Trucks and drones are each at most full, and so is any weighted mean of the two.
+    mix = np.linspace(0, 1, 21)[:, None]
+    by_drone = np.where(flyable, (1 - mix) * rows[0], np.inf)
+    for shares in truck_shares:
+        by_truck = np.where(drivable, mix * shares, np.inf)
+        if np.minimum(by_truck, by_drone).sum(axis=1).max() > 1 + _ROUNDING:
+            return True
+    return False

@@ -1,0 +1,65 @@
+"""Windows, loads and reloads in the cumulative model."""
+
+import numpy as np
+
+from pdsc.arrays import Ints
+from pdsc.solver.models.builder import CpBuilder, Expression
+from pdsc.solver.models.drones import Reader
+from pdsc.solver.models.start import Start
+from pdsc.solver.models.trucks import Legs
+from pdsc.solver.reduction.problem import Problem
+
+
+class TruckRules:
+    """Each site has the time at which its truck is done, and the load delivered on its trip."""
+
+    def __init__(
+        self,
+        builder: CpBuilder,
+        problem: Problem,
+        start: Start,
+        legs: Legs,
+        horizon: int,
+        makespan: Expression,
+    ) -> None:
+        assert problem.rules
+        rules, latest = problem.rules, problem.latest(horizon)
+        sites = sorted({site for leg in legs for site in leg} - {0})
+        done = {0: 0} | {
+            site: builder.between(problem.from_depot[site], latest[site], start.arrivals.get(site))
+            for site in sites
+        }
+        self._reloads = {v: builder.boolean(v in start.reloaded) for v in sites if rules.reloads}
+        loaded = rules.load.sum() > rules.capacity
+        loads = {
+            site: builder.between(rules.load[site], rules.capacity, start.loads.get(site))
+            for site in (sites if loaded else ())
+        }
+        for (origin, site), used in legs.items():
+            builder.check_time()
+            leg, model = int(rules.legs[origin, site]), builder.model
+            if not site:  # the truck is home by the makespan
+                builder.require_order(used, done[origin] + leg, makespan)
+                continue
+            builder.require_order(used, done[origin] + int(problem.times[origin, site]), done[site])
+            direct = [used]
+            if rules.reloads and origin:  # it comes straight, or by way of the depot
+                direct.append(~self._reloads[site])
+                by_depot = int(rules.reload_legs[origin] + rules.legs[0, site])
+                model.add(done[origin] + by_depot <= done[site]).only_enforce_if(
+                    used, self._reloads[site]
+                )
+            if leg > problem.times[origin, site]:
+                model.add(done[origin] + leg <= done[site]).only_enforce_if(direct)
+            if loaded and origin:  # and its load adds up along a trip
+                model.add(loads[origin] + int(rules.load[site]) <= loads[site]).only_enforce_if(
+                    direct
+                )
+
+    def with_reloads(self, tour: Ints, read: Reader) -> Ints:
+        reloaded = [
+            i
+            for i, site in enumerate(tour.tolist())
+            if i and self._reloads and read(self._reloads[site])
+        ]
+        return np.insert(tour, reloaded, 0)

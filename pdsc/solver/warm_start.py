@@ -1,0 +1,120 @@
+"""Starting from a given plan, which may be that of a list that has changed since."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from pdsc.errors import InputError
+from pdsc.formats.files import PathLike
+from pdsc.formats.roads.node_labels import label_key
+from pdsc.instance import Instance
+from pdsc.plan import Plan
+from pdsc.result import Result
+from pdsc.solver.timing import timed_plan, with_reloads
+from pdsc.verification import load_plan, require_valid, verify
+from pdsc.wording import count, listing
+
+
+class WarmStart(NamedTuple):
+    plan: Plan  # with no needless waiting. A repaired one may break a rule of the day
+    changes: str | None = None
+
+
+def warm_start_from(instance: Instance, start: PathLike | Plan | Result) -> WarmStart:
+    """A plan that is not valid here is repaired, if it is valid for an instance of its own."""
+    if isinstance(start, Plan):
+        return WarmStart(_retimed(instance, start))
+    try:
+        old = start if isinstance(start, Result) else load_plan(start)
+    except InputError:  # it may carry no instance
+        assert not isinstance(start, Result)
+        return WarmStart(_retimed(instance, load_plan(start, instance).plan))
+    matches = _match(old.instance, instance)
+    same = instance.customers == old.instance.customers and all(
+        matches.get(customer) == customer for customer in range(1, instance.customers + 1)
+    )
+    if not matches or (same and not (instance.rules or old.instance.rules)):
+        plan = old.plan if isinstance(start, Result) else load_plan(start, instance).plan
+        return WarmStart(_retimed(instance, plan))
+    require_valid(verify(old.instance, old.plan))
+    changes = "; ".join(_changes(old.instance, instance, matches))
+    return WarmStart(_repaired(instance, old.plan, matches), changes or None)
+
+
+def _retimed(instance: Instance, plan: Plan) -> Plan:
+    require_valid(verify(instance, plan))
+    return _repaired(instance, plan, {node: node for node in range(1, instance.customers + 1)})
+
+
+def _match(old: Instance, new: Instance) -> dict[int, int]:
+    """Each old customer's new number: by name and place, then by name, then by place."""
+    matches: dict[int, int] = {}
+    for by_name, by_place in ((True, True), (True, False), (False, True)):
+        waiting, taken = defaultdict[Hashable, list[int]](list), set(matches.values())
+        for customer, key in _keys(new, by_name, by_place):
+            waiting[key] += [customer] * (customer not in taken)
+        for customer, key in _keys(old, by_name, by_place):
+            if customer not in matches and waiting[key]:
+                matches[customer] = waiting[key].pop(0)
+    anonymous = not new.names and new.coordinates is None and old.customers == new.customers
+    return {node: node for node in range(1, new.customers + 1)} if anonymous else matches
+
+
+def _keys(instance: Instance, by_name: bool, by_place: bool) -> Iterator[tuple[int, Hashable]]:
+    names, points = instance.names, instance.coordinates
+    for customer in range(1, instance.customers + 1):
+        name = label_key(names[customer]) if names and by_name else ""
+        place = tuple(points[customer].round(6)) if points is not None and by_place else ()
+        if bool(name) == by_name and bool(place) == by_place:
+            yield customer, (name, place)
+
+
+def _changes(old: Instance, new: Instance, matches: dict[int, int]) -> Iterator[str]:
+    gained = sorted(set(range(1, new.customers + 1)) - set(matches.values()))
+    lost = [customer for customer in range(1, old.customers + 1) if customer not in matches]
+    moved = [
+        now
+        for before, now in matches.items()
+        if old.coordinates is not None and new.coordinates is not None
+        if not np.allclose(old.coordinates[before], new.coordinates[now], rtol=0, atol=1e-6)
+    ]
+    for what, instance, customers in (
+        ("added", new, gained),
+        ("removed", old, lost),
+        ("moved", new, moved),
+    ):
+        if customers:
+            names = listing([instance.label(customer) for customer in customers], 10)
+            yield f"{count(len(customers), 'customer')} {what} ({names})"
+
+
+def _repaired(instance: Instance, plan: Plan, matches: dict[int, int]) -> Plan:
+    """Keep what still applies, and give each other customer to a truck."""
+    known = matches | {0: 0}
+    tours = [[known[stop] for stop in tour[1:-1] if stop in known] for tour in plan.tours]
+    tours = [[stop for stop in tour if stop or instance.reloads] for tour in tours if any(tour)]
+    tours = [*tours, *([] for _ in range(instance.trucks))][: instance.trucks]
+    flights = []
+    for mission in sorted(plan.missions, key=lambda mission: (mission.start, mission.end)):
+        customer, size = matches.get(mission.customer), len(mission.drones)
+        if customer and np.isfinite(instance.flight_times[customer - 1, size - 1 : size]).any():
+            flights.append((customer, size))
+    served = {stop for tour in tours for stop in tour} | {customer for customer, _ in flights}
+    for customer in range(1, instance.customers + 1):
+        if customer not in served:
+            _insert(instance, tours, customer)
+    return timed_plan(instance, [with_reloads(instance, tour) for tour in tours], flights)
+
+
+def _insert(instance: Instance, tours: list[list[int]], customer: int) -> None:
+    """Where the detour is shortest."""
+    options = []
+    for truck, tour in enumerate(tours):
+        before, after = np.array([0, *tour]), np.array([*tour, 0])
+        legs = instance.leg_times(before, customer) + instance.leg_times(customer, after)
+        detours = legs - np.nan_to_num(instance.leg_times(before, after))
+        options.append((detours.min(), truck, int(detours.argmin())))
+    _, truck, position = min(options)
+    tours[truck].insert(position, customer)

@@ -1,0 +1,25 @@
+"""Files as users bring them, each with the right result."""
+
+import csv
+import shutil
+
+import pytest
+
+import pdsc
+from tests.support.data import SAMPLES
+
+FIELD = SAMPLES / "field"
+with (FIELD / "expected.csv").open(encoding="utf-8", newline="") as file:
+    CASES = list(csv.DictReader(file))
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["arguments"])
+def test_the_makespan_is_right_or_the_cause_is_named(case, command, folder):
+    shutil.copytree(FIELD, folder, dirs_exist_ok=True)
+    status, _, errors = command("solve", *case["arguments"].split(), "--quiet")
+    if case["makespan"] and not (status and case["message"]):
+        assert status == 0, errors
+        expected = pytest.approx(float(case["makespan"]), rel=1e-5)
+        assert pdsc.load("solution.json").makespan == expected
+    else:
+        assert case["message"] in errors and (status == 2 or "warning:" in errors)

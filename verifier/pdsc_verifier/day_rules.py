@@ -1,0 +1,102 @@
+"""The rules of a real day: roads, windows, loads and the end of the shift."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from pdsc_verifier import kernels
+from pdsc_verifier.claims import Flight
+from pdsc_verifier.findings import Violation
+from pdsc_verifier.kernels import exceeds
+from pdsc_verifier.world import World
+
+
+class Drive(NamedTuple):
+    truck: int
+    tour: list[int]
+    legs: list[float]  # with the service at their ends
+    begins: list[float]  # the service at each stop after the first
+    end: float
+
+
+def drive(world: World, truck: int, tour: list[int]) -> Drive:
+    """A truck leaves at 0, and waits where it is early."""
+    rules, legs = world.rules, np.zeros(max(len(tour) - 1, 0))
+    kernels.time_legs(world.roads, np.array(tour, np.int64), legs)
+    if rules.open_tours and len(legs) and not tour[-1]:
+        legs[-1] = 0
+    stops, now, begins = tour[1:], 0.0, []
+    services, openings = world.roads.service[stops].tolist(), rules.windows[stops, 0].tolist()
+    for index, leg in enumerate(legs.tolist()):
+        now = max(now + leg, openings[index] + services[index]) if stops[index] else now + leg
+        begins.append(now - services[index])
+        if not stops[index] and index < len(stops) - 1 and rules.reload_time < np.inf:
+            now += rules.reload_time
+    return Drive(truck, tour, legs.tolist(), begins, now)
+
+
+def truck_violations(world: World, drive: Drive) -> Iterator[Violation]:
+    if np.inf in drive.legs:
+        yield from _missing_roads(world, drive)
+    else:
+        yield from _late_stops(world, drive)
+        yield from _overtime(world, f"truck {drive.truck}", drive.end, truck=drive.truck)
+    if world.rules.capacity < np.inf:
+        yield from _overloads(world, drive)
+
+
+def flight_violations(world: World, flight: Flight) -> Iterator[Violation]:
+    customer, size, _, start, end = flight
+    who, (earliest, latest) = world.customer(customer), world.rules.windows[customer]
+    yield from _overtime(world, f"the mission to {who}", end, customer=customer)
+    drops = world.rules.drops[customer - 1, size - 1 : size] if size else ()
+    for drop in (start + time for time in drops if time < np.inf):
+        dropped = f"the parcel for {who} is dropped at {world.moment(drop)}"
+        if earliest and exceeds(earliest, drop):
+            message = f"{dropped}, but the window opens only at {world.moment(earliest)}"
+            yield Violation("window", message, customer)
+        if exceeds(drop, latest):
+            message = f"{dropped}, but the window closed at {world.moment(latest)}"
+            yield Violation("window", message, customer)
+
+
+def _missing_roads(world: World, drive: Drive) -> Iterator[Violation]:
+    for index in np.flatnonzero(np.isinf(drive.legs)).tolist():
+        ends = drive.tour[index : index + 2]
+        origin, destination = (world.customer(node) if node else "the depot" for node in ends)
+        message = f"truck {drive.truck} drives from {origin} to {destination}, but there is no road"
+        yield Violation("no-road", message, ends[1] or ends[0], truck=drive.truck)
+
+
+def _late_stops(world: World, drive: Drive) -> Iterator[Violation]:
+    closings = world.rules.windows[drive.tour[1:], 1].tolist()
+    for stop, begin, latest in zip(drive.tour[1:], drive.begins, closings, strict=True):
+        # Rounding is relative to the end of the service, from which its beginning is worked out.
+        if stop and begin > latest and exceeds(*np.add([begin, latest], world.roads.service[stop])):
+            message = (
+                f"truck {drive.truck} reaches {world.customer(stop)} at {world.moment(begin)}, "
+                f"but the window closed at {world.moment(latest)}"
+            )
+            yield Violation("window", message, stop, truck=drive.truck)
+
+
+def _overtime(world: World, who: str, end: float, **where: int) -> Iterator[Violation]:
+    if exceeds(end, latest := world.rules.windows[0, 1]):
+        message = f"{who} ends at {world.moment(end)}, but the shift ends at {world.moment(latest)}"
+        yield Violation("shift-end", message, **where)
+
+
+def _overloads(world: World, drive: Drive) -> Iterator[Violation]:
+    trip: list[int] = []
+    for stop in [*drive.tour, 0]:
+        if stop:
+            trip.append(stop)
+            continue
+        if exceeds(load := float(world.rules.weights[trip].sum()), world.rules.capacity):
+            message = (
+                f"truck {drive.truck} leaves for {world.customer(trip[0])} with a load of "
+                f"{load:.12g}, but it can carry only {world.rules.capacity:.12g}"
+            )
+            yield Violation("capacity", message, trip[0], truck=drive.truck)
+        trip = []
