@@ -2,7 +2,9 @@
 
 import argparse
 import fnmatch
+import json
 import statistics
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -25,6 +27,7 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=60)
     parser.add_argument("--workers", type=int)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--certify", action="store_true", help="and check each certificate again")
     parser.add_argument("--folder", type=Path, help="keep the plans here, and resume from them")
     parser.add_argument("--save", metavar="NAME", help="write benchmarks/results/NAME.md")
     parser.add_argument("--save-plans", action="store_true", help=f"write {plans.PLANS.name}")
@@ -41,7 +44,9 @@ def main() -> None:
     options = {
         name: getattr(arguments, name) for name in ("model", "time_limit", "workers", "seed")
     }
+    options |= {"certify": True} if arguments.certify else {}
     runs: Runs = []
+    began = time.monotonic()
     table = common.markdown_table(list(_cells(entries[0], None)), [])
     print(*table, sep="\n")
     for entry, record, result in common.run_entries(
@@ -53,6 +58,7 @@ def main() -> None:
         table.append(common.table_row(list(_cells(entry, result).values())))
         print(table[-1], flush=True)
     summary = list(_summary(runs))
+    summary += _certificates(runs, time.monotonic() - began) if arguments.certify else []
     print("", *summary, sep="\n")
     if arguments.save:
         common.save(arguments.save, [*summary, "", *table])
@@ -70,6 +76,7 @@ def _cells(entry: Entry, result: pdsc.Result | None) -> dict[str, object]:
     return cells | {
         "Bound": result and number(result.lower_bound, down=True),
         "Makespan": result and number(result.makespan),
+        "Gap": result and f"{result.gap:.2%}",
         "Status": result and result.status,
         "Seconds": result and f"{result.run['seconds']:.2f}",
         "Bound from": result and result.run["proved_by"],
@@ -106,17 +113,36 @@ def _summary(runs: Runs) -> Iterator[str]:
         yield f"{title}: {len(found)}" + (f". {listed}." if 0 < len(found) <= 25 else ".")
 
 
+def _certificates(runs: Runs, seconds: float) -> Iterator[str]:
+    began, results = time.monotonic(), [result for _, result in runs]
+    if any(pdsc.verify(result.instance, result) for result in results):
+        raise SystemExit("a certificate was rejected")
+    whole = [result for result in results if (result.certified_bound or 0) >= result.lower_bound]
+    shortfall = max(1 - (r.certified_bound or 0) / (r.lower_bound or 1) for r in results)
+    yield ""
+    yield (
+        f"Certified optima: {sum(result.status == 'optimal' for result in whole)}. "
+        f"Certified bounds are at most {shortfall:.2%} below the stated ones. "
+        f"Making and checking all took {seconds:.0f} s, and checking alone "
+        f"{time.monotonic() - began:.0f} s. The largest certificate has "
+        f"{max(len(json.dumps(result.certificate)) for result in results) / 1e6:.2f} MB."
+    )
+
+
 def _group_row(name: str, runs: Runs) -> dict[str, object]:
     seconds = [result.run["seconds"] for _, result in runs]
     row: dict[str, object] = {
         "Group": name,
         "Cases": len(runs),
         "Proven": sum(result.status == "optimal" for _, result in runs),
+        "Mean gap": f"{statistics.mean(result.gap for _, result in runs):.2%}",
+        "Widest gap": f"{max(result.gap for _, result in runs):.2%}",
         "Median s": f"{statistics.median(seconds):.2f}",
         "Longest s": f"{max(seconds):.2f}",
     }
     if runs[0][0].known:
         row["Mean above best known"] = f"{statistics.mean(_excess(*run) for run in runs):.3%}"
+        row["Most above"] = f"{max(_excess(*run) for run in runs):.2%}"
         row["Within 0.01% or better"] = sum(_excess(*run) <= _CLOSE for run in runs)
     if "published_ub" in runs[0][0].known:
         row["Published as proven"] = sum(

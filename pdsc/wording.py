@@ -33,6 +33,12 @@ def duration(value: float, unit: str, down: bool = False) -> str:
     return f"{number(value, down)} {unit}".strip()
 
 
+def hours_and_minutes(value: float, unit: str) -> str:
+    """As in 2 h 09 min. Nothing for less than an hour, or for an unknown unit."""
+    minutes = round(value * {"s": 1 / 60, "min": 1, "h": 60}.get(unit, 0))
+    return f"{minutes // 60} h {minutes % 60:02d} min" if minutes >= 60 else ""
+
+
 def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'s' * (amount != 1)}"
 

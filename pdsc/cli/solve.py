@@ -12,7 +12,15 @@ import pdsc
 from pdsc.cli import exits, flags
 from pdsc.cli.progress import Progress
 from pdsc.cli.streams import say
-from pdsc.wording import NO_FLY_REASONS, certification, count, duration, fleet_size, number
+from pdsc.wording import (
+    NO_FLY_REASONS,
+    certification,
+    count,
+    duration,
+    fleet_size,
+    hours_and_minutes,
+    number,
+)
 
 _SAVING_PAUSES = (0.2, 1.0)  # seconds
 _EXAMPLES = """\
@@ -91,13 +99,21 @@ def _solve(arguments: argparse.Namespace) -> int:
             watcher.progress.clear()
         _save_at_last(result, arguments.output)
         if result.certificate and (result.certified_bound or 0) < result.lower_bound:
-            watcher.progress.warning(
-                "the proof could not be checked in time or is too large, so a weaker bound is "
-                "certified; a longer --time-limit may help"
-            )
+            watcher.progress.warning(_why_weaker(instance))
         for line in _summary(result, arguments.output, interrupted.is_set()):
             say(line)
         return interrupted.status
+
+
+def _why_weaker(instance: pdsc.Instance) -> str:
+    from pdsc.solver.reduction.rules import needs_rules
+
+    if needs_rules(instance):
+        return "a certificate knows no windows or loads, so a weaker bound is certified"
+    return (
+        "the proof could not be checked in time or is too large, so a weaker bound is certified; "
+        "a longer --time-limit may help"
+    )
 
 
 def _save_at_last(result: pdsc.Result, output: str) -> None:
@@ -178,7 +194,8 @@ def _summary(result: pdsc.Result, output: str, interrupted: bool) -> Iterator[st
         yield f"Changed   since the warm start: {run['replanned']}"
     yield f"Makespan  {duration(result.makespan, unit)} ({verdict}), found by the {run['found_by']}"
     if instance.start:
-        yield f"Day       {instance.clock(0)} to {instance.clock(result.makespan)}"
+        day = f"{instance.clock(0)} to {instance.clock(result.makespan)}"
+        yield f"Day       {day}, {hours_and_minutes(result.makespan, unit)}".rstrip(", ")
     source = f", from the {run['proved_by']}" if run["proved_by"] else ""
     yield f"Bound     {duration(result.lower_bound, unit, down=True)}{source}"
     if result.certificate:

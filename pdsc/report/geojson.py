@@ -23,9 +23,8 @@ def geojson(result: Result) -> str:
 
     features = [feature([0], kind="depot", name=instance.label(0))]
     for truck, stops in truck_stops(result).items():
-        features.append(
-            feature(result.plan.tours[truck], kind="tour", truck=truck, end=stops[-1].arrival)
-        )
+        tour = [0, *(stop.node for stop in stops)]
+        features.append(feature(tour, kind="tour", truck=truck, end=stops[-1].done))
         features += [
             feature(
                 [node],
@@ -35,7 +34,8 @@ def geojson(result: Result) -> str:
                 truck=truck,
                 arrival=arrival,
             )
-            for node, _, arrival, _ in stops[:-1]
+            for node, _, arrival, *_ in stops
+            if node
         ]
     for mission in result.plan.missions:
         who = {

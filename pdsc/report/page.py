@@ -6,23 +6,30 @@ from pathlib import Path
 
 from pdsc.report.figures import time_label
 from pdsc.report.pictures import available_plots, picture
-from pdsc.report.stops import Stop, vehicle_stops
+from pdsc.report.stop_lists import stop_lists
 from pdsc.result import Result, truck_only
-from pdsc.wording import NO_FLY_REASONS, certification, count, duration, fleet_size, number
+from pdsc.wording import (
+    NO_FLY_REASONS,
+    certification,
+    count,
+    duration,
+    fleet_size,
+    hours_and_minutes,
+)
 from pdsc_verifier import Violation
 
 _MOST_VIOLATIONS = 200
 _NOTHING_BUT_STYLES = "default-src 'none'; style-src 'unsafe-inline'"
-_ROWS_PER_TABLE = 30  # so that every column and printed page says whose stops these are
 _SECTIONS = {
     "map": (
         "Map",
-        "Lines join each truck's stops in order. Flights go straight from the depot and back.",
+        "Each truck's stops are numbered as in its list, and arrows show its direction. Flights go "
+        "straight from the depot and back. Rest the pointer on a stop for its details.",
     ),
     "timeline": (
         "Timeline",
         "White ticks are a truck's stops. Drones that fly together form one block, or blocks "
-        "tied by a line. Hatching is time that a drone waits for its partners.",
+        "tied by a line. Hatching is waiting, for partners or for a window.",
     ),
     "convergence": (
         "How the run converged",
@@ -34,6 +41,9 @@ _SECTIONS = {
 def page(result: Result, violations: Sequence[Violation]) -> str:
     instance = result.instance
     title = escape(f"Delivery plan: {instance.name}" if instance.name else "Delivery plan")
+    heading = (
+        "Stops" if instance.start else time_label("Stops, timed from the start", instance.time_unit)
+    )
     parts = [
         "<!doctype html>",
         '<html lang="en"><head><meta charset="utf-8">',
@@ -44,12 +54,11 @@ def page(result: Result, violations: Sequence[Violation]) -> str:
         f'<h1>{title}</h1><p class="quiet">{fleet_size(instance)}</p>',
         *(_violations(violations) if violations else _headline(result)),
         *_plots(result),
-        f"<h2>{escape(time_label('Stops, timed from the start', instance.time_unit))}</h2>",
-        '<div class="vehicles">',
-        *(_stop_tables(result, vehicle, stops) for vehicle, stops in vehicle_stops(result).items()),
-        "</div>",
         *_list("Customers that no drone can serve", _no_flight(result)),
         *_list("Assumptions", instance.notes),
+        f'<h2 class="stops">{escape(heading)}</h2><div class="vehicles">',
+        *stop_lists(result),
+        "</div>",
         "</body></html>\n",
     ]
     return "\n".join(parts)
@@ -58,7 +67,11 @@ def page(result: Result, violations: Sequence[Violation]) -> str:
 def _headline(result: Result) -> Iterator[str]:
     unit = escape(result.instance.time_unit)
     makespan, bound = duration(result.makespan, unit), duration(result.lower_bound, unit, down=True)
-    numbers = {"Makespan": makespan, "Lower bound": bound, "Gap": f"{result.gap:.1%}"}
+    hours = hours_and_minutes(result.makespan, result.instance.time_unit)
+    numbers = {"Makespan": f"{makespan} <small>{hours}</small>" if hours else makespan}
+    if result.instance.start:
+        numbers["Day"] = f"{result.instance.clock(0)} to {result.instance.clock(result.makespan)}"
+    numbers |= {"Lower bound": bound, "Gap": f"{result.gap:.1%}"}
     yield '<dl class="figures">'
     yield from (f"<div><dt>{name}</dt><dd>{value}</dd></div>" for name, value in numbers.items())
     if result.status == "optimal":
@@ -70,9 +83,9 @@ def _headline(result: Result) -> Iterator[str]:
         )
     else:
         verdict = "There is no lower bound, so a better plan may exist."
-    flown = len(result.plan.missions)
+    flown, ending = len(result.plan.missions), "done" if result.instance.open_tours else "back"
     yield (
-        f"</dl><p>Everyone is back after {makespan}. {verdict} Trucks serve "
+        f"</dl><p>Everyone is {ending} after {makespan}. {verdict} Trucks serve "
         f"{count(result.instance.customers - flown, 'customer')}, and drones {flown:,}.</p>"
         '<p class="quiet">The plan has been verified. Its bound is '
         f"{certification(result.lower_bound, result.certified_bound, unit)}.</p>"
@@ -99,27 +112,6 @@ def _plots(result: Result) -> Iterator[str]:
         svg = f'<svg role="img" aria-label="{heading}"' + svg.partition("<svg")[2]
         yield f'<section class="plot" id="{name}"><h2>{heading}</h2>'
         yield f"<figure>{svg}<figcaption>{caption}</figcaption></figure></section>"
-
-
-def _stop_tables(result: Result, vehicle: str, stops: list[Stop]) -> str:
-    flies = vehicle.startswith("Drone")
-    titles = ["#", "Customer", "Leaves", *(("Back", "With") if flies else ("Arrives",))]
-    rows = []
-    for order, stop in enumerate(stops, 1):
-        cells = [str(order), escape(result.instance.label(stop.node))]
-        cells += [_clock(time, result.makespan) for time in (stop.departure, stop.arrival)]
-        cells += [", ".join(map(str, stop.partners))] * flies
-        rows.append("<tr><td>" + "<td>".join(cells))
-    head = "<thead><tr><th>" + "<th>".join(titles) + "</thead>"
-    return "\n".join(
-        f"<table><caption>{vehicle}{', continued' * bool(first)}</caption>{head}"
-        f"{''.join(rows[first : first + _ROWS_PER_TABLE])}</table>"
-        for first in range(0, len(rows), _ROWS_PER_TABLE)
-    )
-
-
-def _clock(time: float, makespan: float) -> str:
-    return number(round(time, 1) if makespan >= 10 else time)
 
 
 def _no_flight(result: Result) -> list[str]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from pdsc.errors import InputError
 from pdsc.report.convergence import CONVERGENCE_SIZE, history, plot_convergence
 from pdsc.report.figures import Axes, Figure, render, short
+from pdsc.report.hover import with_details
 from pdsc.report.map import map_size, plot_map
 from pdsc.report.timeline import plot_timeline, timeline_size
 from pdsc.result import Result
@@ -56,4 +57,5 @@ def picture(
                 parse_math=False,
             )
 
-    return render(draw, (plots[0].size[0], sum(heights)), kind, on_warning)
+    image = render(draw, (plots[0].size[0], sum(heights)), kind, on_warning)
+    return with_details(image.decode(), result).encode() if kind == "svg" else image

@@ -2,12 +2,16 @@
 
 import csv
 import io
+import math
 from collections.abc import Iterable, Sequence
 
 from pdsc.plan import plain
 from pdsc.report.stops import vehicle_stops
 from pdsc.result import Result
 
+_COLUMNS = ("vehicle", "order", "customer", "name", "departure", "arrival", "partner_drones")
+_DAY_COLUMNS = ("activity", "served", "earliest", "latest", "load")
+_CLOCK_COLUMNS = tuple(f"{name}_clock" for name in ("departure", "arrival", *_DAY_COLUMNS[1:4]))
 _FORMULA_STARTS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 
 
@@ -21,22 +25,29 @@ def csv_text(titles: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def dispatch_sheet(result: Result) -> str:
-    rows = (
-        (
-            vehicle,
-            order,
-            stop.node,
-            result.instance.label(stop.node),
-            plain(float(f"{stop.departure:.10g}")),
-            plain(float(f"{stop.arrival:.10g}")),
-            " ".join(map(str, stop.partners)),
-        )
-        for vehicle, stops in vehicle_stops(result).items()
-        for order, stop in enumerate(stops, 1)
-    )
-    return csv_text(
-        ("vehicle", "order", "customer", "name", "departure", "arrival", "partner_drones"), rows
-    )
+    """A real day has further columns, and one with a start has the clock's too."""
+    instance, rows = result.instance, []
+    titles = _COLUMNS + _DAY_COLUMNS * bool(instance.rules or instance.start)
+    titles += _CLOCK_COLUMNS * bool(instance.start)
+    for vehicle, stops in vehicle_stops(result).items():
+        for order, stop in enumerate(stops, 1):
+            opens, closes = instance.opening_hours[stop.node].tolist()
+            times = [stop.departure, stop.arrival, stop.served, opens or math.inf, closes]
+            row = [vehicle, order, stop.node, instance.label(stop.node), *map(_figure, times[:2])]
+            row += [
+                " ".join(map(str, stop.partners)),
+                stop.activity,
+                *map(_figure, [*times[2:], stop.load]),
+            ]
+            row += [
+                instance.clock(time, seconds=True) if time < math.inf else None for time in times
+            ]
+            rows.append(row[: len(titles)])
+    return csv_text(titles, rows)
+
+
+def _figure(value: float | None) -> float | None:
+    return None if value is None or value == math.inf else plain(float(f"{value:.10g}"))
 
 
 def _inert(cell: object) -> object:

@@ -5,7 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pdsc.instance import Instance
 from pdsc.result import Result
+from pdsc.timetable import loads, timetable
+from pdsc.wording import duration, number
 
 
 class Stop(NamedTuple):
@@ -14,29 +17,87 @@ class Stop(NamedTuple):
     node: int
     departure: float
     arrival: float
+    served: float  # when the service begins, or the parcel is dropped
+    done: float
+    activity: str = "delivery"  # or "reload" or "return"
+    load: float | None = None  # on board on the way there
     partners: tuple[int, ...] = ()
 
 
 def truck_stops(result: Result) -> dict[int, list[Stop]]:
+    """An open tour has no stop for its return."""
     instance, days = result.instance, {}
+    if "missing roads" in instance.rules and result.status == "invalid":  # draw them as no time
+        instance = instance.replace(truck_times=np.nan_to_num(instance.truck_times, posinf=0))  # type: ignore[arg-type]
     for truck, tour in enumerate(result.plan.tours):
         if len(tour) > 1:
-            ready = np.cumsum(instance.leg_times(tour[:-1], tour[1:]))
-            departures = np.append(0.0, ready[:-1])
-            arrivals = departures + instance.driving_times(tour[:-1], tour[1:])
-            days[truck] = list(map(Stop, tour[1:], departures.tolist(), arrivals.tolist()))
+            activities = ["delivery" if node else "reload" for node in tour[1:]]
+            activities[-1] = "delivery" if tour[-1] else "return"
+            carried = (
+                [None] * len(activities)
+                if instance.weights is None
+                else loads(instance, tour).tolist()
+            )
+            times = (column.tolist() for column in timetable(instance, tour))
+            stops = list(map(Stop, tour[1:], *times, activities, carried))
+            days[truck] = (
+                stops[:-1] if instance.open_tours and not tour[-1] and len(stops) > 1 else stops
+            )
     return days
 
 
 def drone_stops(result: Result) -> dict[int, list[Stop]]:
-    days = defaultdict(list)
+    instance, days = result.instance, defaultdict(list)
     for mission in result.plan.missions:
+        customer, size = mission.customer, len(mission.drones)
+        drop = mission.start + float(instance.flight_drops[customer - 1, size - 1 : size].sum())
+        load = None if instance.weights is None else float(instance.weights[customer])
+        stop = Stop(customer, mission.start, mission.end, drop, mission.end, load=load)
         for drone in mission.drones:
             partners = tuple(other for other in mission.drones if other != drone)
-            days[drone].append(Stop(mission.customer, mission.start, mission.end, partners))
+            days[drone].append(stop._replace(partners=partners))
     return dict(sorted(days.items()))
 
 
 def vehicle_stops(result: Result) -> dict[str, list[Stop]]:
     trucks = {f"Truck {truck}": stops for truck, stops in truck_stops(result).items()}
     return trucks | {f"Drone {drone}": stops for drone, stops in drone_stops(result).items()}
+
+
+def moment(result: Result, time: float) -> str:
+    """The time of day, or else the time from the start."""
+    return result.instance.clock(time) or number(round(time, 1) if result.makespan >= 10 else time)
+
+
+def window_text(result: Result, node: int) -> str:
+    opens, closes = result.instance.opening_hours[node].tolist()
+    if closes == np.inf:
+        return f"from {moment(result, opens)}" if opens else ""
+    return (
+        f"{moment(result, opens)}\N{EN DASH}{moment(result, closes)}"
+        if opens
+        else f"by {moment(result, closes)}"
+    )
+
+
+def weight_text(instance: Instance, weight: float) -> str:
+    return duration(
+        float(f"{weight:.4g}" if weight < 1000 else round(weight)),
+        "kg" if instance.time_unit == "min" else "",
+    )
+
+
+def stop_details(result: Result) -> dict[int, str]:
+    """For each customer, a few lines on who serves it and when."""
+    instance, details = result.instance, {}
+    for vehicle, stops in reversed(vehicle_stops(result).items()):
+        for order, stop in enumerate(stops, 1):
+            partners = f", with {', '.join(map(str, stop.partners))}" if stop.partners else ""
+            lines = [instance.label(stop.node), f"{vehicle}, stop {order}{partners}"]
+            lines.append(f"Served at {moment(result, stop.served)}")
+            if window := window_text(result, stop.node):
+                lines.append(f"Window {window}")
+            if instance.weights is not None:
+                lines.append(f"Parcel {weight_text(instance, instance.weights[stop.node])}")
+            details[stop.node] = "\n".join(lines)
+    return details

@@ -2,27 +2,34 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
+from pdsc.clock_times import MINUTES_PER_UNIT, clock_minutes
+from pdsc.instance import Instance
 from pdsc.plan import Mission
 from pdsc.report import figures
 from pdsc.report.figures import Axes
 from pdsc.report.fonts import fit_fonts
-from pdsc.report.stops import drone_stops, truck_stops
+from pdsc.report.hover import mark_stops
+from pdsc.report.stops import Stop, drone_stops, truck_stops, weight_text
 from pdsc.result import Result
 
 Box = tuple[float, float, int, int]  # from, to, first row, last row
 
-_HALF_ROW = 0.4
+_HALF_ROW = 0.36
 _LETTERS_ACROSS = 125  # how many letters of a label fit in the whole width
 _MOST_ROW_LABELS = 60
 _MOST_DIVIDED_STOPS = 150
+_MOST_WINDOWS = 120
+_CLOCK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360)  # minutes
 
 
 def timeline_size(result: Result) -> tuple[float, float]:
     rows = _truck_rows(result) + result.instance.drones
-    return 9, 1.3 + min(0.3 * rows, 4 + 0.1 * rows, 10)
+    height = 0.55 if "time windows" in result.instance.rules else 0.3
+    return 9, 1.3 + min(height * rows, 4 + 0.1 * rows, 10)
 
 
 def plot_timeline(result: Result, ax: Axes | None = None) -> Axes:
@@ -34,18 +41,22 @@ def plot_timeline(result: Result, ax: Axes | None = None) -> Axes:
     ]
     end = max([result.makespan, *(mission.end for mission in missions)]) or 1
 
-    for truck, stops in truck_stops(result).items():
-        end = max(end, stops[-1].arrival)
-        _boxes(ax, [(0, stops[-1].arrival, truck, truck)], facecolor=figures.truck_colour(truck))
-        if len(stops) <= _MOST_DIVIDED_STOPS:
-            arrivals = [stop.arrival for stop in stops[:-1]]
-            ax.vlines(arrivals, truck - _HALF_ROW, truck + _HALF_ROW, color="white", linewidth=0.7)
+    days = truck_stops(result)
+    end = max([end, *(stops[-1].done for stops in days.values())])
+    _draw_trucks(ax, result.instance, days, end)
     waits = [
-        (free, stop.departure, trucks + drone, trucks + drone)
-        for drone, stops in drone_stops(result).items()
+        (s.arrival, s.served, row, row) for row in days for s in days[row] if s.served > s.arrival
+    ]
+    flights = {trucks + drone: stops for drone, stops in drone_stops(result).items()}
+    waits += [
+        (free, stop.departure, row, row)
+        for row, stops in flights.items()
         for free, stop in zip([0, *(stop.arrival for stop in stops)], stops, strict=False)
         if stop.departure > free
     ]
+    served = [(stop, row) for row, stops in (days | flights).items() for stop in stops if stop.node]
+    _draw_windows(ax, result.instance, served, 1.02 * end)
+    mark_stops(ax, [stop.node for stop, _ in served], [(s.served, row) for s, row in served], 9)
     _draw_missions(ax, result, trucks, end)
     _boxes(
         ax,
@@ -62,6 +73,8 @@ def plot_timeline(result: Result, ax: Axes | None = None) -> Axes:
     ax.set_yticks(range(0, len(names), every), names[::every], fontsize=9 if len(names) < 30 else 7)
     ax.set(xlim=(min([0, *(m.start for m in missions)]), 1.02 * end), ylim=(len(names) - 0.4, -0.6))
     ax.set_xlabel(figures.time_label("Time", result.instance.time_unit), parse_math=False)
+    if result.instance.start:
+        _show_clock(ax, result.instance, end)
     figures.legend_above(ax, columns=8)
     fit_fonts(ax)
     return ax
@@ -69,6 +82,58 @@ def plot_timeline(result: Result, ax: Axes | None = None) -> Axes:
 
 def _truck_rows(result: Result) -> int:
     return max(result.instance.trucks, len(result.plan.tours))
+
+
+def _draw_trucks(ax: Axes, instance: Instance, days: dict[int, list[Stop]], end: float) -> None:
+    for truck, stops in days.items():
+        _boxes(ax, [(0, stops[-1].done, truck, truck)], facecolor=figures.truck_colour(truck))
+        if len(stops) <= _MOST_DIVIDED_STOPS:
+            served = [stop.served for stop in stops if stop.node]
+            ax.vlines(served, truck - _HALF_ROW, truck + _HALF_ROW, color="white", linewidth=0.7)
+        firsts = [stops[0], *(stop for last, stop in pairwise(stops) if last.activity == "reload")]
+        ends = [*(stop.departure for stop in firsts[1:]), stops[-1].done]
+        for first, until in zip(firsts, ends, strict=True) if instance.truck_capacity else ():
+            text = weight_text(instance, first.load or 0)
+            if _LETTERS_ACROSS * (until - first.departure) / end > len(text) + 1:
+                tag = {"boxstyle": "square,pad=0.15", "fc": "white", "ec": "none"}
+                ax.text(
+                    first.departure + end / 200,
+                    truck,
+                    text,
+                    va="center_baseline",
+                    fontsize=7,
+                    bbox=tag,
+                    zorder=4,
+                )
+    reloads = [
+        (stop.arrival, max(stop.done, stop.arrival + end / 300), truck, truck)
+        for truck, stops in days.items()
+        for stop in stops
+        if stop.activity == "reload"
+    ]
+    _boxes(ax, reloads, facecolor=figures.INK, label="Reloading")
+
+
+def _draw_windows(ax: Axes, instance: Instance, served: list[tuple[Stop, int]], end: float) -> None:
+    """A line for each window in the gap below its row, with a dot where the customer is served."""
+    lines, dots = [], []
+    for index, (stop, row) in enumerate(served):
+        opens, closes = instance.opening_hours[stop.node]
+        if opens or closes < np.inf:
+            lane = row + _HALF_ROW + (1 + index % 3) * (1 - 2 * _HALF_ROW) / 4
+            lines += [(opens, lane), (min(closes, end), lane), (np.nan, np.nan)]
+            dots.append((stop.served, lane))
+    if 0 < len(dots) <= _MOST_WINDOWS:
+        ax.plot(*np.array(lines).T, color="#555555", linewidth=0.8, label="Window")
+        ax.plot(*np.array(dots).T, "o", color=figures.INK, markersize=2)
+
+
+def _show_clock(ax: Axes, instance: Instance, end: float) -> None:
+    start, unit = clock_minutes(instance.start, "start"), MINUTES_PER_UNIT[instance.time_unit]
+    step = next((step for step in _CLOCK_STEPS if end * unit <= 11 * step), end * unit // 8)
+    ticks = np.arange(-start % step, 1.02 * end * unit, step) / unit
+    ax.set_xticks(ticks, [instance.clock(tick) for tick in ticks.tolist()])
+    ax.set_xlabel("Time of day")
 
 
 def _draw_missions(ax: Axes, result: Result, first_row: int, end: float) -> None:

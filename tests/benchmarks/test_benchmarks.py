@@ -16,7 +16,7 @@ def test_generated_cases_need_no_public_data():
 
 @needs_data
 def test_a_subset_is_printed_beside_the_published_values():
-    assert "| 200-r-e/2 | 105 | 216 | 132 | 132 | 132 | optimal |" in benchmark(
+    assert "| 200-r-e/2 | 105 | 216 | 132 | 132 | 132 | 0.00% | optimal |" in benchmark(
         "orlab", "--only", "200-r-e/2"
     )
 

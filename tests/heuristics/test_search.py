@@ -104,8 +104,12 @@ def test_a_long_tour_is_untangled():
 
 
 def test_every_kernel_stays_within_its_arrays(tmp_path):
-    chosen = "bookkeeping or never_below or tree_alone or pricing or exact_packing or test_check"
-    checked = {"NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
+    chosen = (
+        "bookkeeping or never_below or tree_alone or test_pricing or exact_packing or forest_bound "
+        "or search_offers or awkward_instance_is_certified or test_plan_rules"
+    )
+    checked = {"NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "0", "NUMBA_CACHE_DIR": str(tmp_path)}
+    checked["PDSC_EXAMPLES"] = "25"
     run = subprocess.run(
         [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "-k", chosen],
         cwd=ROOT,

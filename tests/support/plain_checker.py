@@ -11,7 +11,7 @@ def is_valid(instance, plan):
         return math.isclose(one, other, rel_tol=1e-9)
 
     tours, missions = plan["tours"], plan["missions"]
-    served = [stop for tour in tours for stop in tour[1:-1]] + [m["customer"] for m in missions]
+    served = [stop for tour in tours for stop in tour if stop] + [m["customer"] for m in missions]
     if sorted(served) != list(range(1, instance.customers + 1)):
         return False
     if sum(len(tour) > 2 for tour in tours) > instance.trucks:

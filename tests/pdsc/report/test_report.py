@@ -1,6 +1,8 @@
+import base64
 import csv
 import json
 import os
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -195,3 +197,52 @@ def test_an_installed_font_supplies_missing_letters(monkeypatch):
     figure = Figure()
     text = figure.text(0, 0, "Gate \u24b6")
     assert fit_fonts(figure) == "" and text.get_fontfamily()[-1] == "STIXGeneral"
+
+
+@pytest.fixture
+def day_plan(folder):
+    options = {"drones": 2, "truck_capacity": 20, "reload_time": 10}
+    pdsc.solve(pdsc.read(SAMPLES / "day.csv", **options)).write("day.json")
+    return "day.json"
+
+
+def test_a_real_day_is_shown_by_the_clock_with_a_printed_page_per_vehicle(browser, show, day_plan):
+    text = show(day_plan)
+    for part in ("1 h 05 min", "08:00 to 09:05", "Depot: reload", "09:00–09:30", "18 kg"):
+        assert part in text
+    hints = browser.execute_script(
+        "return [...document.querySelectorAll('#map .stop title')].map(t => t.textContent)"
+    )
+    assert (
+        "Mill\nDrone 0, stop 1, with 1\nServed at 09:00\nWindow 09:00–09:30\nParcel 1.2 kg" in hints
+    )
+    assert "Time of day" in text and "Reloading" in text and "1. Forge" in text
+
+    def printed_pages():
+        return len(re.findall(rb"/Type /Page\b", base64.b64decode(browser.print_page())))
+
+    whole = printed_pages()
+    browser.execute_script("document.querySelectorAll('.vehicle, .stops').forEach(v => v.remove())")
+    assert whole - printed_pages() == 3
+
+
+def test_a_real_days_sheet_has_its_columns_behind_the_usual_ones(command, day_plan):
+    command("report", day_plan, "-o", "sheet.csv")
+    rows = list(csv.DictReader(Path("sheet.csv").read_text().splitlines()))
+    assert list(rows[0])[6:9] == ["partner_drones", "activity", "served"]
+    assert [row["activity"] for row in rows[:4]] == ["delivery", "reload", "delivery", "return"]
+    assert (rows[-1]["served_clock"], rows[-1]["latest"], rows[0]["load"]) == (
+        "09:00:00",
+        "90",
+        "18",
+    )
+    command("report", day_plan, "-o", "day.geojson")
+    assert Path("day.geojson").read_text().count('"kind": "customer"') == 3
+
+
+def test_a_plan_over_a_missing_road_still_gets_a_page(three):
+    instance = three.replace(truck_times=[[0, *[None] * 3]] * 4, open_tours=True, start="08:00")
+    plan = pdsc.Plan(((0, 1, 2, 3, 0),), (), 5)
+    assert "there is no road" in page(
+        pdsc.Result(instance, plan, 0, "invalid", {}), pdsc.verify(instance, plan)
+    )

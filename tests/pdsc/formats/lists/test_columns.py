@@ -163,7 +163,7 @@ def test_an_unclear_window_is_refused(read, cell, start, words):
 def test_the_depots_window_is_the_shift_and_the_flight_model_times_the_drop():
     instance = pdsc.read(SAMPLES / "day.csv", drones=2, turnaround=3)
     assert (instance.start, instance.windows[:2].tolist()) == ("08:00", [[0, 240], [60, 90]])
-    assert 3 < instance.drop_times[0, 0] < instance.drone_times[0, 0]
+    assert 3 < instance.drop_times[0, 1] < instance.drone_times[0, 1]
 
 
 def test_a_workbooks_time_cells_hidden_rows_and_idle_formulas(write):

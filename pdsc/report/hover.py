@@ -1,0 +1,34 @@
+"""The details of a stop, for a pointer that rests on it in an SVG. This needs no script."""
+
+import re
+from collections.abc import Sequence
+from html import escape
+
+from pdsc.report.figures import Axes
+from pdsc.report.stops import stop_details
+from pdsc.result import Result
+
+_LINK = re.compile(r'<a xlink:href="#stop-(\d+)"[^>]*>(.*?)</a>', re.DOTALL)
+
+
+def mark_stops(
+    ax: Axes, nodes: Sequence[int], points: Sequence[Sequence[float]], size: float
+) -> None:
+    """Unseen markers. Links are all that matplotlib can attach to them."""
+    if nodes:
+        markers = ax.scatter(
+            *zip(*points, strict=True), size**2, "#ffffff01", "s", linewidths=0, zorder=9
+        )
+        markers.set_urls([f"#stop-{node}" for node in nodes])
+
+
+def with_details(svg: str, result: Result) -> str:
+    details = stop_details(result)
+
+    def titled(link: re.Match[str]) -> str:
+        text = "".join(
+            c if c.isprintable() or c == "\n" else " " for c in details.get(int(link[1]), "")
+        )
+        return f'<g class="stop"><title>{escape(text)}</title>{link[2].strip()}</g>'
+
+    return _LINK.sub(titled, svg)
