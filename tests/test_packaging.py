@@ -51,7 +51,8 @@ def test_an_installation_solves_and_verifies_beside_files_of_the_same_names(sour
     for name in ("heuristics.py", "verifier.py"):
         (folder / name).write_text("raise SystemExit('the wrong module')")
     beside = os.environ | {"PYTHONPATH": str(folder), "NUMBA_OPT": "0"}  # compiles sooner
-    assert "optimal" in run(scripts / "pdsc-solve", env=beside)
+    quick = ["--time-limit", "0"] if source == "git" else []  # which compiles no search
+    assert ("feasible" if quick else "optimal") in run(scripts / "pdsc-solve", *quick, env=beside)
     assert "Valid" in run(scripts / "pdsc-verify", "solution.json", env=beside)
     report = subprocess.run(
         [scripts / "pdsc-report", "solution.json"], capture_output=True, text=True

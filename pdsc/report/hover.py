@@ -16,9 +16,8 @@ def mark_stops(
 ) -> None:
     """Unseen markers. Links are all that matplotlib can attach to them."""
     if nodes:
-        markers = ax.scatter(
-            *zip(*points, strict=True), size**2, "#ffffff01", "s", linewidths=0, zorder=9
-        )
+        style = {"s": size**2, "c": "#ffffff01", "marker": "s", "linewidths": 0, "zorder": 9}
+        markers = ax.scatter(*zip(*points, strict=True), **style)
         markers.set_urls([f"#stop-{node}" for node in nodes])
 
 

@@ -69,13 +69,14 @@ def drone_finishes(instance):
         for last, crew in itertools.product(flown, crews):
             times = instance.drone_times[last - 1]
             if len(crew) <= len(times) and math.isfinite(times[len(crew) - 1]):
+                (earliest, latest), flight = (
+                    map(float, window(instance, last)),
+                    float(times[len(crew) - 1]),
+                )
+                drop = float(drop_time(instance, last, len(crew)))
                 for free in states[flown - {last}]:
-                    (earliest, latest), drop = (
-                        window(instance, last),
-                        drop_time(instance, last, len(crew)),
-                    )
                     start = max(earliest - drop, *(free[drone] for drone in crew))
-                    end = start + times[len(crew) - 1]
+                    end = start + flight
                     if not by(start + drop, latest):
                         continue
                     states[flown].add(

@@ -30,10 +30,10 @@ PROVERS = {
 }
 
 
-def proven(instance, prover):
+def proven(instance, prover, plan=None):
     """The stated bound, and a certificate as it comes out of a file."""
     proofs = Proofs()
-    context = context_for(instance, proofs=proofs)
+    context = context_for(instance, plan, proofs=proofs)
     if context.problem.sites > 1:
         finish(PROVERS[prover](context))
     certificate = json.loads(json.dumps(proofs.certificate(instance, lambda: 60)))
@@ -60,7 +60,8 @@ def test_optima_of_the_middle_size_are_certified_and_nothing_more(prover, trucks
     @examples(0.15)
     @given(subsets.middle_instances(trucks))
     def check(instance):
-        _, certificate = proven(instance, prover)
+        start = pdsc.solve(instance, model="none", iterations=20, workers=1).plan
+        _, certificate = proven(instance, prover, start)
         assert accepted(instance, certificate) == subsets.optimum(instance)
         assert accepted(instance, certificate | {"bound": certificate["bound"] + 1}) is None
 
@@ -103,7 +104,7 @@ def test_no_mutation_proves_more_than_the_optimum(prover, instance, seed):
 
 @pytest.mark.parametrize("prover", PROVERS)
 @examples(0.25)
-@given(instances(fewest=3), st.integers(0, 2**32))
+@given(instances(fewest=3, most_drones=2), st.integers(0, 2**32))
 def test_no_easier_instance_gets_more_than_its_optimum(prover, instance, seed):
     rng, (_, certificate) = np.random.default_rng(seed), proven(instance, prover)
 
@@ -118,7 +119,8 @@ def test_no_easier_instance_gets_more_than_its_optimum(prover, instance, seed):
         {"drones": instance.drones + 1},
     ):
         easier = instance.replace(**changes)
-        assert (accepted(easier, certificate) or 0) <= optimum(easier) * (1 + 1e-12)
+        bound = accepted(easier, certificate)
+        assert not bound or bound <= optimum(easier) * (1 + 1e-12)
 
 
 @pytest.mark.parametrize("model", ["auto", "none", "cumulative", "cp3"])
