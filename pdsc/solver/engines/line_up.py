@@ -1,7 +1,9 @@
 """Which engines work on a problem, for each choice of model."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+
+import numpy as np
 
 from pdsc.solver.engines import Engine, proof
 from pdsc.solver.engines.conductor import Part, conduct
@@ -17,7 +19,8 @@ _FEWEST_FOREST_SITES = 250  # below this the leg LP is as quick
 _MOST_LEG_SITES = 1100  # beyond these, one step of an LP takes too long
 _MOST_ROUTE_SITES = 320
 _MOST_OWN_LEGS = 3  # trucks
-_LONG_TOUR = 14  # stops
+_LONG_TOUR, _VERY_LONG_TOUR = 14, 30  # stops
+_COARSE_MOMENTS = 250  # in a tour
 _MOST_CP_SITES = 140
 _SMALL_SITES = 35  # up to here CP-SAT often has the first proof
 
@@ -32,6 +35,7 @@ def run_auto(context: Context, options: Options) -> None:
     searches = [] if cold else _searches(context, options, workers)
     for spare in searches[1:] if provers else ():
         spare.charged = 2.5  # these fill idle cores, and claim more once the proof is slow to come
+        spare.share = 0.3 if problem.sites <= _MOST_ROUTE_SITES and not problem.rules else 1.0
     conduct(
         searches + provers,
         incumbent,
@@ -66,10 +70,12 @@ def _provers(context: Context, seed: int, cp_workers: int) -> Iterator[Part]:
     elif "legs" in kernels:
         yield Part(proof.branch_and_bound(context, proof.shared_legs, seed, 1), 0.5, charged=0.3)
     if "routes" in kernels and problem.trucks > 1:
-        yield Part(proof.branch_and_bound(context, proof.whole_tours, seed), 1.5, charged=0.03)
-        yield Part(proof.climb(context, seed), 0.4, charged=1.5)
-        if problem.trucks <= _MOST_OWN_LEGS:
-            yield Part(_for_long_tours(context, seed), 1.5 if problem.trucks == 2 else 0.4, 0.5)
+        by_tours = proof.branch_and_bound(context, proof.whole_tours, seed)
+        by_legs = proof.branch_and_bound(context, proof.own_legs, seed)
+        yield Part(_only_if(_suits_pricing, context, by_tours), 1.5, charged=0.03)
+        yield Part(_only_if(_suits_pricing, context, proof.climb(context, seed)), 0.5, charged=2.0)
+        share = 1.5 if problem.trucks == 2 else 0.4
+        yield Part(_only_if(_suits_own_legs, context, by_legs), share, charged=0.3)
     if _suits_cpsat(context):
         share, charged = (0.5, 0.3) if problem.sites <= _SMALL_SITES else (0.05, 5.0)
         yield Part(cumulative_turns(context, cp_workers, seed), share, charged)
@@ -98,10 +104,27 @@ def _suits_cpsat(context: Context) -> bool:
     return problem.sites <= _MOST_CP_SITES
 
 
-def _for_long_tours(context: Context, seed: int) -> Engine:
-    """Legs for each truck, if the tours have turned out long by the time that it is their turn."""
-    if max(map(len, context.draft.tours), default=0) >= _LONG_TOUR:
-        yield from proof.branch_and_bound(context, proof.own_legs, seed)
+def _suits_own_legs(context: Context) -> bool:
+    """Few trucks and long tours, unless the times are so coarse that pricing is quick anyway."""
+    problem = context.problem
+    unit = max(int(np.gcd.reduce(problem.times, axis=None)), 1)
+    fine = context.target // unit > _COARSE_MOMENTS
+    return problem.trucks <= _MOST_OWN_LEGS and _most_stops(context) >= _LONG_TOUR and fine
+
+
+def _suits_pricing(context: Context) -> bool:
+    drowns = context.problem.trucks == 2 and _most_stops(context) >= _VERY_LONG_TOUR
+    return not (drowns and _suits_own_legs(context))
+
+
+def _most_stops(context: Context) -> int:
+    return max(map(len, context.draft.tours), default=0)
+
+
+def _only_if(suits: Callable[[Context], bool], context: Context, engine: Engine) -> Engine:
+    """Asked at the first turn, when the search has shown what the tours are like."""
+    if suits(context):
+        yield from engine
 
 
 def run_search(context: Context, options: Options) -> None:

@@ -14,6 +14,7 @@ from pdsc.solver.incumbent import Context
 from pdsc_heuristics.data import Draft
 
 _DIVE = 12  # nodes, depth first, for which the LP stays warm
+_DIVING_SHARE = 0.15  # of the gap; a dive that climbs further no longer raises the bound
 
 
 class Tree:
@@ -55,7 +56,9 @@ class Tree:
 
     def advance(self) -> Generator[None, None, None]:
         """Work on one node. Any plan that turns up is offered."""
-        if not self._dive or not self._dive_left:
+        floor, target = self.bound, self._relaxation.target
+        reach = floor + _DIVING_SHARE * (target + 1 - floor)
+        if not self._dive or not self._dive_left or self._dive[-1].bound > reach:
             for node in self._dive:
                 heapq.heappush(self._waiting, (node.bound, next(self._order), node))
             self._dive, self._dive_left = [heapq.heappop(self._waiting)[2]], _DIVE

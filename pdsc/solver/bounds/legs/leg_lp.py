@@ -37,10 +37,16 @@ from pdsc.solver.reduction.problem import Problem
 
 _FIRST_NEIGHBOURS = 5
 _MOST_ROUNDS = 2000
-_IDLE_SOLUTIONS = 6
+_IDLE_SOLUTIONS = 3
 _PROBE_PIVOTS = 40
-# Cutting ends once so many rounds have closed less than this share of the room, at the root or not.
-_STALLING = {True: (8, 0.01), False: (2, 0.08)}
+# Cutting ends once so many rounds have closed less than this share of the room: at the root or not,
+# and with several groups or not. Between groups, branching gains more than cutting.
+_STALLING = {
+    (True, False): (8, 0.01),
+    (False, False): (2, 0.08),
+    (True, True): (3, 0.05),
+    (False, True): (2, 0.12),
+}
 
 Limits = np.ndarray  # the least and the most of each variable
 
@@ -140,14 +146,14 @@ class LegRelaxation(Relaxation):
         doubt = np.abs(values[loose] - np.rint(values[loose]))
         loop = origin == destination
         if master.groups > 1:
-            weight = np.where(layer < master.groups, self._remoteness(point.limits)[origin], 0)
+            weight = np.where(layer < master.groups, self._contest(point.limits)[origin], 0)
         else:
             weight = self._work.weights[0][origin] + 1e-9
         by_site = np.flatnonzero(loop)[np.argsort(-(doubt * weight)[loop])]
         length = self.problem.times[origin, destination] + 1.0
         by_leg = np.flatnonzero(~loop)[np.argsort(-(doubt**2 * np.sqrt(length))[~loop])]
         if master.groups > 1 and len(by_site):
-            order = by_site
+            order = by_site[:1]  # probes cost more here than they tell
         else:  # sites and legs in turn
             rank = np.append(np.arange(len(by_site)), np.arange(len(by_leg)) + 0.5)
             order = np.append(by_site, by_leg)[np.argsort(rank)]
@@ -246,7 +252,7 @@ class LegRelaxation(Relaxation):
         return bool(len(variables))
 
     def _cut(self, objectives: list[float], depth: int, priced: bool) -> bool:
-        master, (rounds, share) = self._master, _STALLING[not depth]
+        master, (rounds, share) = self._master, _STALLING[not depth, self._master.groups > 1]
         gained = objectives[-1] - objectives[-1 - rounds] if len(objectives) > rounds else np.inf
         stalled = abs(gained) < share * -objectives[-1] and fractional(self._values).any()
         if not priced and (row := self._work.most_broken(self._flown())):
@@ -298,13 +304,15 @@ class LegRelaxation(Relaxation):
             ends.append(self._master.lp.estimate(_PROBE_PIVOTS))
         return ends[0], ends[1]
 
-    def _remoteness(self, limits: Limits) -> Floats:
-        """Per site, the time to the nearest one that has its truck."""
+    def _contest(self, limits: Limits) -> Floats:
+        """High for a site that trucks share, and that is far from all which have their truck."""
         master = self._master
         loops = self._flights % len(master.legs.origin)
         served = (limits[1].reshape(master.layers, -1)[: master.groups, loops] == 0).any(axis=0)
         served[0] = True
-        return self.problem.times[served].min(axis=0) + 1.0
+        visits = 1 - self._values.reshape(master.layers, -1)[: master.groups, loops]
+        shared = visits.sum(axis=0) - visits.max(axis=0)
+        return (self.problem.times[served].min(axis=0) + 1.0) ** 2 * (shared + 0.02)
 
     def _choice(self, variable: int) -> Choice:
         legs = self._master.legs
