@@ -55,7 +55,8 @@ def plot_timeline(result: Result, ax: Axes | None = None) -> Axes:
         if stop.departure > free
     ]
     served = [(stop, row) for row, stops in (days | flights).items() for stop in stops if stop.node]
-    _draw_windows(ax, result.instance, served, 1.02 * end)
+    lowest = {stop.node: (stop, row) for stop, row in served}  # one line for a whole formation
+    _draw_windows(ax, result.instance, list(lowest.values()), 1.02 * end)
     mark_stops(ax, [stop.node for stop, _ in served], [(s.served, row) for s, row in served], 9)
     _draw_missions(ax, result, trucks, end)
     _boxes(

@@ -82,8 +82,10 @@ def _separator(text: str, options: ReadOptions, rows: int) -> str | None:
             if header[0] == titles.USUAL:
                 return separator
             known = sum(bool(titles.meaning(title)) for title in head[header[1]].cells)
-            found.append((separator != " ", known, separator))
-    return max(found)[2] if found else None
+            found += [(known, separator)] * (
+                separator != " "
+            )  # titles of several words would shift
+    return max(found)[1] if found else None
 
 
 def _with_units(header: Row, units: Row, stated: headers.Stated) -> tuple[Row, headers.Stated]:

@@ -67,7 +67,9 @@ def no_header(rows: Sequence[Row], stated: Stated) -> InputError:
 
 def is_units_row(row: Row) -> bool:
     units = titles.ANY_UNIT | titles.CLOCK_WORDS
-    return all(set(words(cell)) <= units for cell in row.cells) and any(map(words, row.cells))
+    return all(set(words(cell)) <= units for cell in row.cells) and (
+        any(map(words, row.cells)) or set(row.cells) <= {"", "-"}
+    )
 
 
 def interpret(header: Row, rows: list[Row], stated: Stated, notes: list[str]) -> dict[str, Column]:

@@ -18,7 +18,7 @@ from pdsc.formats.tables import (
     split_rows,
 )
 
-_HEADING = re.compile(r"NUMBER\s+CAPACITY\s+\S+\s+\S+\s+CUSTOMER\s+CUST\s+NO", re.IGNORECASE)
+_HEADING = re.compile(r"XCOORD\.?\s+YCOORD\.?\s+DEMAND\s+READY\s+TIME", re.IGNORECASE)
 _FAR = limits.MAX_COORDINATE
 _COLUMNS = {
     "x": -_FAR,
@@ -39,7 +39,7 @@ def parse_solomon(text: str, options: ReadOptions) -> Places:
     rows, numbers = at_most_customers(split_rows(text, " ")), NumberReader(())
     titles = [index for index, row in enumerate(rows) if row.cells[0].upper() == "CUST"]
     if not titles or titles[0] < 2 or len(rows) == titles[0] + 1:
-        raise InputError("there are no rows of nodes below the titles")
+        raise InputError("Solomon's form needs the fleet, a row of titles from CUST NO., and nodes")
     fleet, nodes = rows[titles[0] - 2], rows[titles[0] + 1 :]
     for node, row in enumerate(nodes):
         if parse_number(row.cells[0]) != node or len(row.cells) != 1 + len(_COLUMNS):

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,7 @@ _TIME = {"time", "duration", "traveltime", *MINUTES}
 _HEAD_ROWS = 50
 _MOST_ROWS = limits.MAX_ROAD_CUSTOMERS + _HEAD_ROWS
 _MISSING = ("", "-")
+_NO_ROAD_TENTHS = ("214748364.7", "214748364.6")  # these are under the limit for a time
 _NO_ROAD_WORDS = ("null", "none", "inf", "infinity", "∞")
 
 
@@ -148,8 +150,12 @@ def _time(numbers: NumberReader, row: Row, column: int) -> float:
     cell = row.cell(column)
     if cell in _MISSING:
         return np.nan
-    if cell.lower() in _NO_ROAD_WORDS or (
-        len(cell) > 9 and parse_number(cell.replace(",", ".")) in NO_ROAD
-    ):
+    if cell.lower() in _NO_ROAD_WORDS or cell in _NO_ROAD_TENTHS:
         return np.inf
-    return number_at(numbers, row, column, "a time", 0, limits.MAX_TIME)
+    try:
+        return number_at(numbers, row, column, "a time", 0, limits.MAX_TIME)
+    except InputError:
+        with suppress(InputError):
+            if numbers.read(cell) in NO_ROAD:
+                return np.inf
+        raise

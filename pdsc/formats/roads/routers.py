@@ -134,7 +134,7 @@ def _osrm(reply: dict[str, Any]) -> Answer:
 
 def _valhalla(reply: dict[str, Any]) -> Answer:
     def time_of(cell: dict[str, Any], where: str) -> Any:
-        indices = f"[{cell.get('from_index')}][{cell.get('to_index')}]"
+        indices = f"[{cell.get('from_index')}][{cell.get('to_index')}]".replace(".0]", "]")
         if "time" not in cell or ("from_index" in cell and not where.endswith(indices)):
             raise InputError(f"{where} has no time, or is out of order")
         return cell["time"]

@@ -224,3 +224,10 @@ def test_a_plan_is_repaired_for_a_list_that_has_changed(command, write):
     write("monday.json", json.dumps(plan | {"tours": []}))
     status, _, errors = command(*again)
     assert status == 2 and "not valid" in errors
+
+
+def test_a_leg_that_windows_allow_only_backwards_stays_in_the_undirected_lp():
+    instance = pdsc.Instance(truck_times=LINE, windows=[None, (50, 50), (40, 40), (30, 30)])
+    context = context_for(instance)
+    finish(PROVERS["legs"](context))
+    assert context.incumbent.standing.bound <= 60

@@ -55,6 +55,13 @@ def test_every_bound_on_an_awkward_instance_is_certified(prover, instance):
     assert accepted(instance, certificate) == bound <= optimum(instance) * (1 + 1e-12)
 
 
+def test_a_target_under_every_flight_leaves_the_drones_no_time():
+    times = [[0, 8.88640979], [8.88640979, 0]]
+    instance = pdsc.Instance(truck_times=times, drones=2, drone_times=[[1.29834874]])
+    bound, certificate = proven(instance, "shared legs")
+    assert accepted(instance, certificate) == bound > 1.298
+
+
 @pytest.mark.parametrize(("prover", "trucks"), [("shared legs", 1), ("own legs", 2), ("routes", 3)])
 def test_optima_of_the_middle_size_are_certified_and_nothing_more(prover, trucks):
     @examples(0.15)

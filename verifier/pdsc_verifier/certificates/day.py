@@ -39,8 +39,8 @@ class Day:
         self.flyable = np.array([all(jobs) for jobs in self.jobs]) & (np.arange(self.sites) > 0)
         # Drones that never wait needlessly are back at a multiple of the flights' common unit.
         times = (time for jobs in self.jobs for job in jobs for _, time in job)
-        self.flight_unit = max(math.gcd(*times), 1)
-        self.flight_limit = self.target - self.target % self.flight_unit
+        self.flight_unit = unit = math.gcd(*times)
+        self.flight_limit = self.target - self.target % unit if unit else 0
 
     @cached_property
     def from_depot(self) -> np.ndarray:

@@ -57,7 +57,7 @@ class LegRelaxation(Relaxation):
         super().__init__(problem, target)
         self.name = "leg LP" + " for each truck" * (groups > 1)
         usable = problem.usable_legs(target)
-        usable = usable if self.directed else np.triu(usable)
+        usable = usable if self.directed else np.triu(usable | usable.T)  # windows have a direction
         np.fill_diagonal(usable, True)
         origin, destination = np.array(np.nonzero(usable))
         legs = Legs.of(origin, destination, problem.sites)

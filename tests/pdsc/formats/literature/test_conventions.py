@@ -85,3 +85,10 @@ def test_murray_and_chus_tables_end_with_the_depot():
     tabled = pdsc.read(nodes, truck_times=tau, truck_times_unit="min", drone_times=tau)
     assert tabled.truck_times[:, 0].tolist() == [0, 7, 17]
     assert tabled.drone_times.tolist() == [[14], [np.inf]]
+
+
+def test_a_damaged_solomon_file_is_never_read_as_a_list_with_shifted_columns(write):
+    text = (SAMPLES / "field" / "solomon.txt").read_text()
+    for old, new in (("CUST NO.", "NODE NO."), ("READY TIME", "OPENS AT")):
+        with pytest.raises(pdsc.InputError):
+            pdsc.read(write("own.txt", text.replace(old, new)))

@@ -118,7 +118,9 @@ def test_every_router_gives_the_same_minutes_and_missing_roads(read, router):
     ] == float("inf")
 
 
-@pytest.mark.parametrize("word", ["null", "inf", "Infinity", "2147483647"])
+@pytest.mark.parametrize(
+    "word", ["null", "inf", "Infinity", "2147483647", "2 147 483 647", "214748364.7"]
+)
 def test_a_table_may_say_that_there_is_no_road(read, word):
     assert read(LIST.replace("9,4", f"9,{word}")).rules == ("missing roads",)
 
