@@ -135,6 +135,7 @@ def _group_row(name: str, runs: Runs) -> dict[str, object]:
         "Group": name,
         "Cases": len(runs),
         "Proven": sum(result.status == "optimal" for _, result in runs),
+        "In 10 s": sum(r.status == "optimal" and r.run["seconds"] <= 10 for _, r in runs),
         "Mean gap": f"{statistics.mean(result.gap for _, result in runs):.2%}",
         "Widest gap": f"{max(result.gap for _, result in runs):.2%}",
         "Median s": f"{statistics.median(seconds):.2f}",

@@ -1,7 +1,6 @@
 """Speed and memory of the commands, the search and large instances. Run it on an idle machine."""
 
 import argparse
-import json
 import os
 import statistics
 import subprocess
@@ -93,22 +92,19 @@ def batch(folder: Path) -> Rows:
 
 def thousands(folder: Path) -> Rows:
     pdsc.generate(2000, trucks=10, drones=40).write(folder / "2000.json")
-    run = _run(folder, "solve", "2000.json", "--time-limit", 30)
-    plan = json.loads((folder / "solution.json").read_bytes())
-    first = next(
-        moment for moment in plan["run"]["history"] if moment[1] < plan["run"]["history"][0][1]
-    )
-    overhead = run.seconds - plan["run"]["seconds"]
-    yield (
-        "2,000 customers: first searched plan, with start-up",
-        "3 s",
-        f"{first[0] + overhead:.1f} s",
-    )
+    run, result = _run(folder, "solve", "2000.json"), pdsc.load(folder / "solution.json")
+    first = _first_searched_plan(run, result)
+    yield "2,000 customers: first searched plan, with start-up", "3 s", f"{first:.1f} s"
+    yield "2,000 customers: gap after 60 s", "10%", _gap(result)
     yield "2,000 customers: memory", "1,000 MB", f"{run.megabytes:.0f} MB"
-    _run(folder, "solve", "2000.json", "--time-limit", 600)
-    long = pdsc.load(folder / "solution.json").makespan
-    measured = f"{plan['makespan'] / long - 1:.2%} ({plan['makespan']:.1f}, {long:.1f})"
-    yield "2,000 customers: 30 s above 600 s", "2%", measured
+
+    rules = {"windows": 60, "truck_capacity": 120, "reload_time": 10}
+    pdsc.generate(2000, trucks=10, drones=40, **rules).write(folder / "day.json")  # type: ignore[arg-type]
+    _run(folder, "solve", "day.json", "--time-limit", 10)  # compiles the search for such days
+    run = _run(folder, "solve", "day.json", "--time-limit", 10)
+    first = _first_searched_plan(run, pdsc.load(folder / "solution.json"))
+    yield "With windows and loads: first plan, with start-up", "10 s", f"{first:.1f} s"
+    yield "With windows and loads: memory", "1,000 MB", f"{run.megabytes:.0f} MB"
 
 
 def ten_thousand(folder: Path) -> Rows:
@@ -116,6 +112,7 @@ def ten_thousand(folder: Path) -> Rows:
     run = _run(folder, "solve", "10000.json", "--time-limit", 60)
     result = pdsc.load(folder / "solution.json")
     yield "10,000 customers: whole process, limit 60 s", "61 s", f"{run.seconds:.1f} s"
+    yield "10,000 customers: gap after 60 s", "15%", _gap(result)
     yield "10,000 customers: memory", "3,000 MB", f"{run.megabytes:.0f} MB"
     began = time.perf_counter()
     pdsc.verify(result.instance, result)
@@ -124,6 +121,20 @@ def ten_thousand(folder: Path) -> Rows:
         "0.1 s",
         f"{time.perf_counter() - began:.3f} s",
     )
+
+
+def _first_searched_plan(run: Run, result: pdsc.Result) -> float:
+    """Without rules, the very first plan is one that needs no search."""
+    history = result.run["history"]
+    searched = (
+        time for time, makespan, _ in history if result.instance.rules or makespan < history[0][1]
+    )
+    return next(searched) + run.seconds - result.run["seconds"]
+
+
+def _gap(result: pdsc.Result) -> str:
+    early = max(bound for seconds, _, bound in result.run["history"] if seconds <= 12)
+    return f"{result.gap:.1%}; with the bound after 12 s, {1 - early / result.makespan:.1%}"
 
 
 def _iterations_per_second(instance: pdsc.Instance, workers: int) -> float:

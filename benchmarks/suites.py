@@ -114,13 +114,6 @@ def ortec() -> Iterator[Entry]:
         yield Entry(row["file"].split("-")[3], DATA / "ortec" / row["file"], options, known)
 
 
-def thousands() -> Iterator[Entry]:
-    for customers in (2000, 10_000):
-        yield Entry(str(customers), None, {"customers": customers, "trucks": 10, "drones": 40})
-    day = {"windows": 60, "truck_capacity": 120, "reload_time": 10}
-    yield Entry("2000-day", None, {"customers": 2000, "trucks": 10, "drones": 40} | day)
-
-
 def generated() -> Iterator[Entry]:
     """Like ORLab's set, for those without the public data. Nothing is known of these."""
     for customers in (20, 60, 120, 200):
@@ -152,7 +145,6 @@ SUITES = {
         windows,
         capacity,
         ortec,
-        thousands,
         generated,
     )
 }

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pdsc import coerce, limits
+from pdsc import coerce, instance_fields, limits
 from pdsc.arrays import Floats
 from pdsc.clock_times import MINUTES_PER_UNIT, clock_minutes, clock_text
 from pdsc.errors import InputError
@@ -77,30 +77,30 @@ class Instance:
         open_tours: bool = False,
         start: str | None = None,
     ) -> None:
-        nodes = _count_nodes(truck_times, coordinates, travel)
+        nodes = instance_fields.count_nodes(truck_times, coordinates, travel)
         fields = {
-            "name": _text(name, "name"),
+            "name": instance_fields.one_text(name, "name"),
             "trucks": coerce.whole_number(trucks, "trucks", 1, limits.MAX_TRUCKS),
             "drones": coerce.whole_number(drones, "drones", 0, limits.MAX_DRONES),
-            "truck_times": _truck_times(truck_times, nodes),
-            "drone_times": _per_formation(drone_times, "drone_times", nodes - 1),
+            "truck_times": instance_fields.road_matrix(truck_times, nodes),
+            "drone_times": instance_fields.per_formation(drone_times, "drone_times", nodes - 1),
             "geographic": coerce.flag(geographic, "geographic"),
-            "coordinates": _coordinates(coordinates, nodes, geographic),
+            "coordinates": instance_fields.positions(coordinates, nodes, geographic),
             "travel": travel,
-            "service_times": _per_node(service_times, "service_times", nodes),
-            "names": _texts(names, "names", nodes),
-            "weights": _per_node(weights, "weights", nodes),
-            "no_fly_reasons": _texts(no_fly_reasons, "no_fly_reasons", nodes),
-            "time_unit": _text(time_unit, "time_unit"),
-            "notes": _texts(notes, "notes", None),
-            "windows": _windows(windows, nodes),
+            "service_times": instance_fields.per_node(service_times, "service_times", nodes),
+            "names": instance_fields.some_texts(names, "names", nodes),
+            "weights": instance_fields.per_node(weights, "weights", nodes),
+            "no_fly_reasons": instance_fields.some_texts(no_fly_reasons, "no_fly_reasons", nodes),
+            "time_unit": instance_fields.one_text(time_unit, "time_unit"),
+            "notes": instance_fields.some_texts(notes, "notes", None),
+            "windows": instance_fields.time_windows(windows, nodes),
             "drop_times": None
             if drop_times is None
-            else _per_formation(drop_times, "drop_times", nodes - 1),
-            "truck_capacity": _amount(truck_capacity, "truck_capacity"),
-            "reload_time": _amount(reload_time, "reload_time"),
+            else instance_fields.per_formation(drop_times, "drop_times", nodes - 1),
+            "truck_capacity": instance_fields.amount(truck_capacity, "truck_capacity"),
+            "reload_time": instance_fields.amount(reload_time, "reload_time"),
             "open_tours": coerce.flag(open_tours, "open_tours"),
-            "start": _start(start),
+            "start": instance_fields.clock_start(start),
         }
         for key, value in fields.items():
             if isinstance(value, np.ndarray):
@@ -204,64 +204,6 @@ class Instance:
         )
 
 
-def check_size(customers: int) -> None:
-    if customers > limits.MAX_CUSTOMERS:
-        raise InputError(f"{customers:,} customers are past the limit of {limits.MAX_CUSTOMERS:,}")
-
-
-def _count_nodes(truck_times: Any, coordinates: Any, travel: Travel | None) -> int:
-    if travel is not None and not isinstance(travel, Travel):
-        raise InputError(f"travel must be a pdsc.Travel, not {coerce.shown(travel)}")
-    if (truck_times is None) == (travel is None) or (travel and coordinates is None):
-        raise InputError("give either truck_times, or coordinates and travel")
-    key, rows = ("coordinates", coordinates) if travel else ("truck_times", truck_times)
-    nodes = len(coerce.sized(rows, key))
-    if not nodes:
-        raise InputError(f"{key} needs at least the depot's row")
-    check_size(nodes - 1)
-    return nodes
-
-
-def _truck_times(rows: Any, nodes: int) -> Floats | None:
-    if rows is None:
-        return None
-    rows = coerce.sized(rows, "truck_times")
-    times = coerce.table(rows, "truck_times", nodes, 0, limits.MAX_TIME, gaps=True)
-    np.fill_diagonal(times, np.nan_to_num(times.diagonal(), posinf=0))
-    return times
-
-
-def _per_formation(rows: Any, what: str, customers: int) -> Floats:
-    if rows is None or not len(coerce.sized(rows, what)):
-        return np.empty((customers, 0))
-    rows = coerce.sized(rows, f"{what} (a row per customer, none for the depot)", customers)
-    if customers and len(coerce.sized(rows[0], f"{what}[0]")) > limits.MAX_DRONES:
-        raise InputError(f"{what} has more than {limits.MAX_DRONES} columns")
-    return coerce.table(rows, what, None, 0, limits.MAX_TIME, gaps=True)
-
-
-def _windows(rows: Any, nodes: int) -> Floats | None:
-    if rows is None:
-        return None
-    rows = [(None, None) if row is None else row for row in coerce.sized(rows, "windows", nodes)]
-    windows = coerce.table(rows, "windows", 2, 0, limits.MAX_TIME, gaps=True)
-    windows[[row[0] is None for row in rows], 0] = 0
-    for node in np.flatnonzero((windows[:, 0] > windows[:, 1]) | np.isinf(windows[:, 0]))[:1]:
-        raise InputError(f"windows[{node}] closes before it opens")
-    if windows[0, 0]:
-        raise InputError("windows[0] belongs to the depot, and must open at 0, when trucks leave")
-    return windows
-
-
-def _amount(value: Any, what: str) -> float | None:
-    return None if value is None else coerce.real_number(value, what, 0, limits.MAX_TIME)
-
-
-def _start(value: Any) -> str | None:
-    minutes = None if value is None else clock_minutes(value, "start")
-    return None if minutes is None else clock_text(minutes, seconds=bool(minutes % 1))
-
-
 def _check_day(instance: Instance) -> None:
     if instance.truck_capacity is not None and instance.weights is None:
         raise InputError("a truck_capacity needs weights")
@@ -272,31 +214,3 @@ def _check_day(instance: Instance) -> None:
             raise InputError("drop_times needs the rows and columns of drone_times")
         for row, size in np.argwhere(np.isfinite(drops) & (drops > instance.drone_times))[:1]:
             raise InputError(f"drop_times[{row}][{size}] is longer than the whole flight")
-
-
-def _coordinates(rows: Any, nodes: int, geographic: bool) -> Floats | None:
-    if rows is None:
-        return None
-    rows, most = coerce.sized(rows, "coordinates", nodes), limits.MAX_COORDINATE
-    places = coerce.table(rows, "coordinates", 2, -most, most)
-    if geographic:
-        coerce.numbers(places[:, 0], "the latitude in coordinates", nodes, -90, 90)
-        coerce.numbers(places[:, 1], "the longitude in coordinates", nodes, -180, 180)
-    return places
-
-
-def _per_node(values: Any, what: str, nodes: int) -> Floats | None:
-    return None if values is None else coerce.numbers(values, what, nodes, 0, limits.MAX_TIME)
-
-
-def _text(value: Any, what: str) -> str:
-    if not isinstance(value, str):
-        raise InputError(f"{what} must be text, not {coerce.shown(value)}")
-    return value.encode("utf-8", "replace").decode()  # JSON can spell half a surrogate pair
-
-
-def _texts(values: Any, what: str, length: int | None) -> tuple[str, ...] | None:
-    if values is None:
-        return None if length else ()
-    values = coerce.sized(values, what, length)
-    return tuple(_text(value, f"{what}[{index}]") for index, value in enumerate(values))

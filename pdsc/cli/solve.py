@@ -3,22 +3,17 @@
 from __future__ import annotations
 
 import argparse
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from time import monotonic, sleep
 
 import pdsc
 from pdsc.cli import exits, flags
 from pdsc.cli.progress import Progress
+from pdsc.cli.solve_summary import summary, why_weaker
 from pdsc.cli.streams import say
 from pdsc.wording import (
-    NO_FLY_REASONS,
-    certification,
-    count,
-    duration,
     fleet_size,
-    hours_and_minutes,
     number,
 )
 
@@ -99,21 +94,10 @@ def _solve(arguments: argparse.Namespace) -> int:
             watcher.progress.clear()
         _save_at_last(result, arguments.output)
         if result.certificate and (result.certified_bound or 0) < result.lower_bound:
-            watcher.progress.warning(_why_weaker(instance))
-        for line in _summary(result, arguments.output, interrupted.is_set()):
+            watcher.progress.warning(why_weaker(instance))
+        for line in summary(result, arguments.output, interrupted.is_set()):
             say(line)
         return interrupted.status
-
-
-def _why_weaker(instance: pdsc.Instance) -> str:
-    from pdsc.solver.reduction.rules import needs_rules
-
-    if needs_rules(instance):
-        return "a certificate knows no windows or loads, so a weaker bound is certified"
-    return (
-        "the proof could not be checked in time or is too large, so a weaker bound is certified; "
-        "a longer --time-limit may help"
-    )
 
 
 def _save_at_last(result: pdsc.Result, output: str) -> None:
@@ -180,36 +164,3 @@ class _Watcher:
 
 def _figures(result: pdsc.Result) -> tuple[float, float]:
     return result.makespan, result.lower_bound
-
-
-def _summary(result: pdsc.Result, output: str, interrupted: bool) -> Iterator[str]:
-    from pdsc.result import truck_only
-
-    instance, missions, run = result.instance, result.plan.missions, result.run
-    unit, coupled = instance.time_unit, sum(len(mission.drones) > 1 for mission in missions)
-    verdict = "optimal" if result.status == "optimal" else f"feasible, gap {result.gap:.2%}"
-    yield f"Instance  {instance.name or 'unnamed'}: {fleet_size(instance)}"
-    yield from (f"          {note}" for note in instance.notes)
-    if "replanned" in run:
-        yield f"Changed   since the warm start: {run['replanned']}"
-    yield f"Makespan  {duration(result.makespan, unit)} ({verdict}), found by the {run['found_by']}"
-    if instance.start:
-        day = f"{instance.clock(0)} to {instance.clock(result.makespan)}"
-        yield f"Day       {day}, {hours_and_minutes(result.makespan, unit)}".rstrip(", ")
-    source = f", from the {run['proved_by']}" if run["proved_by"] else ""
-    yield f"Bound     {duration(result.lower_bound, unit, down=True)}{source}"
-    if result.certificate:
-        yield f"Proof     {certification(result.lower_bound, result.certified_bound, unit)}"
-    driven = count(instance.customers - len(missions), "customer")
-    reloads = sum(tour[1:-1].count(0) for tour in result.plan.tours)
-    reloading = f", with {count(reloads, 'reload')}" if reloads else ""
-    yield f"Trucks    {driven} on {count(len(result.plan.tours), 'tour')}{reloading}"
-    if instance.drones:
-        yield f"Drones    {count(len(missions), 'customer')}, {coupled} of them by formations"
-    if reasons := Counter(entry["reason"] for entry in truck_only(instance)):
-        listed = ", ".join(
-            f"{NO_FLY_REASONS.get(reason, reason)} ({amount})" for reason, amount in reasons.items()
-        )
-        yield f"No flight {listed}"
-    ending = "interrupted after" if interrupted else "after"
-    yield f"Saved     {output}, verified, {ending} {run['seconds']:.1f} s"

@@ -25,7 +25,7 @@ from pdsc.formats.tables import (
     split_rows,
     words,
 )
-from pdsc.instance import check_size
+from pdsc.instance_fields import check_size
 
 _ROWS_SEARCHED = 1000  # for a header that comes too late
 _TOTALS = {"total", "sum", "summe", "gesamt", "totale", "totaal", "suma", "somme", "grandtotal"}

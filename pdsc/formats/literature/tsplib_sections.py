@@ -8,7 +8,7 @@ from pdsc import coerce, limits
 from pdsc.arrays import Floats
 from pdsc.errors import InputError
 from pdsc.formats.tables import parse_number
-from pdsc.instance import check_size
+from pdsc.instance_fields import check_size
 
 _HEADING = re.compile(
     r"^[ \t]*(?:([A-Za-z_]+)_SECTION[ \t:]*|([A-Za-z_][A-Za-z_ ]{0,40}):(.*)|(EOF)[ \t]*$)",

@@ -12,10 +12,11 @@ import numpy as np
 from pdsc.arrays import Floats, Ints, dot
 from pdsc.solver.bounds.branching import PseudoCosts
 from pdsc.solver.bounds.drones.work import WorkRow, WorkRows
-from pdsc.solver.bounds.legs.cuts import Legs
+from pdsc.solver.bounds.legs import start
 from pdsc.solver.bounds.legs.master import Master
 from pdsc.solver.bounds.legs.rounding import rounded_tour
 from pdsc.solver.bounds.legs.separation import separate
+from pdsc.solver.bounds.legs.splits import candidates
 from pdsc.solver.bounds.legs.support import Support
 from pdsc.solver.bounds.lp import Ending, Solution
 from pdsc.solver.bounds.relaxation import (
@@ -35,7 +36,6 @@ from pdsc.solver.bounds.relaxation import (
 )
 from pdsc.solver.reduction.problem import Problem
 
-_FIRST_NEIGHBOURS = 5
 _MOST_ROUNDS = 2000
 _IDLE_SOLUTIONS = 3
 _PROBE_PIVOTS = 40
@@ -56,20 +56,17 @@ class LegRelaxation(Relaxation):
         """The LP starts with the legs of `tours`, and those between near sites."""
         super().__init__(problem, target)
         self.name = "leg LP" + " for each truck" * (groups > 1)
-        usable = problem.usable_legs(target)
-        usable = usable if self.directed else np.triu(usable | usable.T)  # windows have a direction
-        np.fill_diagonal(usable, True)
-        origin, destination = np.array(np.nonzero(usable))
-        legs = Legs.of(origin, destination, problem.sites)
+        legs = start.all_legs(problem, target)
         self._work = self._first_work = WorkRows(problem, target)
         self._first_limit = problem.tour_limit(target)
         self._master = Master(problem, groups, legs, self._first_limit, self._work.row(0))
-        self._anchors = _far_apart(problem, target, groups - 1)
-        self._limits = self._first_limits()
+        self._anchors = start.far_apart(problem, target, groups - 1)
+        self._limits = start.first_limits(self._master, self._anchors)
         self._costs = PseudoCosts()
         self._values = np.zeros(0)
         self._root_evidence: list[Evidence] = []
-        self._master.add_variables(self._first_variables(tours), self._limits)
+        variables = start.first_variables(self._master, self._limits, tours)
+        self._master.add_variables(variables, self._limits)
         self.aim_at(target)
 
     def aim_at(self, target: int) -> None:
@@ -137,27 +134,11 @@ class LegRelaxation(Relaxation):
 
     def split(self, point: Point) -> Splitting:
         master, values = self._master, self._values
-        loose = np.flatnonzero(fractional(values))
+        loose = candidates(master, values, point.limits, self._work.weights[0])
         if not len(loose):  # the tours are too long by less than the LP can tell
             loose = np.flatnonzero(values > point.limits[0] + 0.5)
             return Split(self._choice(loose[0]), values[loose[0]] - 0.5) if len(loose) else None
-        layer, leg = np.divmod(loose, len(master.legs.origin))
-        origin, destination = master.legs.origin[leg], master.legs.destination[leg]
-        doubt = np.abs(values[loose] - np.rint(values[loose]))
-        loop = origin == destination
-        if master.groups > 1:
-            weight = np.where(layer < master.groups, self._contest(point.limits)[origin], 0)
-        else:
-            weight = self._work.weights[0][origin] + 1e-9
-        by_site = np.flatnonzero(loop)[np.argsort(-(doubt * weight)[loop])]
-        length = self.problem.times[origin, destination] + 1.0
-        by_leg = np.flatnonzero(~loop)[np.argsort(-(doubt**2 * np.sqrt(length))[~loop])]
-        if master.groups > 1 and len(by_site):
-            order = by_site[:1]  # probes cost more here than they tell
-        else:  # sites and legs in turn
-            rank = np.append(np.arange(len(by_site)), np.arange(len(by_leg)) + 0.5)
-            order = np.append(by_site, by_leg)[np.argsort(rank)]
-        splits = [Split(self._choice(index), values[index]) for index in loose[order[:40]]]
+        splits = [Split(self._choice(index), values[index]) for index in loose]
         with master.lp.probing():
             room = max(-point.objective, 1e-6)
             split = yield from self._costs.choose(
@@ -304,16 +285,6 @@ class LegRelaxation(Relaxation):
             ends.append(self._master.lp.estimate(_PROBE_PIVOTS))
         return ends[0], ends[1]
 
-    def _contest(self, limits: Limits) -> Floats:
-        """High for a site that trucks share, and that is far from all which have their truck."""
-        master = self._master
-        loops = self._flights % len(master.legs.origin)
-        served = (limits[1].reshape(master.layers, -1)[: master.groups, loops] == 0).any(axis=0)
-        served[0] = True
-        visits = 1 - self._values.reshape(master.layers, -1)[: master.groups, loops]
-        shared = visits.sum(axis=0) - visits.max(axis=0)
-        return (self.problem.times[served].min(axis=0) + 1.0) ** 2 * (shared + 0.02)
-
     def _choice(self, variable: int) -> Choice:
         legs = self._master.legs
         layer, leg = divmod(int(variable), len(legs.origin))
@@ -325,27 +296,6 @@ class LegRelaxation(Relaxation):
         leg = lo + np.searchsorted(legs.destination[lo:hi], choice.destination)
         return choice.layer * len(legs.origin) + int(leg)
 
-    def _first_limits(self) -> Limits:
-        master, (origin, destination, _) = self._master, self._master.legs
-        limits = np.zeros((2, master.layers, len(origin)), np.int16)
-        limits[1, : master.groups] = 1 if self.directed else 1 + (origin == 0)  # there and back
-        limits[1, :, origin == destination] = 1
-        limits[1, : master.groups, 0], limits[1, master.groups :, 0] = master.trucks, 0
-        # The trucks are alike, so they may be numbered in the order in which they serve anchors.
-        for rank, site in enumerate(self._anchors):
-            limits[0, rank + 1 : master.groups, (origin == site) & (destination == site)] = 1
-        return limits.reshape(2, -1)
-
-    def _first_variables(self, tours: list[Ints]) -> Ints:
-        master, sites = self._master, self.problem.sites
-        near = np.eye(sites, dtype=bool)
-        neighbours = self.problem.network.neighbours[:, :_FIRST_NEIGHBOURS]
-        np.put_along_axis(near, neighbours, True, axis=1)
-        for tour in tours:
-            near[np.append(0, tour), np.append(tour, 0)] = True
-        wanted = (near | near.T)[master.legs.origin, master.legs.destination]
-        return np.flatnonzero(np.tile(wanted, master.layers) & (self._limits[1] > 0))
-
 
 def _fix(limits: Limits, costs: Floats, excess: float) -> bool:
     """Fix each variable that would refute the target by moving one step off its best limit."""
@@ -353,12 +303,3 @@ def _fix(limits: Limits, costs: Floats, excess: float) -> bool:
     dear, cheap = decided & (costs > 0), decided & (costs < 0)
     limits[1, dear], limits[0, cheap] = limits[0, dear], limits[1, cheap]
     return bool(decided.any())
-
-
-def _far_apart(problem: Problem, target: int, count: int) -> list[int]:
-    """Sites far from the depot and from each other, and if possible ones that cannot fly."""
-    anchors, distance = [], problem.times[0] * np.where(problem.flyable(target), 0.01, 1)
-    for _ in range(count):
-        anchors.append(int(distance[1:].argmax()) + 1)
-        distance = np.minimum(distance, problem.times[anchors[-1]])
-    return anchors

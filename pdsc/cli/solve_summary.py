@@ -1,0 +1,60 @@
+"""What pdsc-solve says at the end."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+
+import pdsc
+from pdsc.wording import (
+    NO_FLY_REASONS,
+    certification,
+    count,
+    duration,
+    fleet_size,
+    hours_and_minutes,
+)
+
+
+def summary(result: pdsc.Result, output: str, interrupted: bool) -> Iterator[str]:
+    from pdsc.result import truck_only
+
+    instance, missions, run = result.instance, result.plan.missions, result.run
+    unit, coupled = instance.time_unit, sum(len(mission.drones) > 1 for mission in missions)
+    verdict = "optimal" if result.status == "optimal" else f"feasible, gap {result.gap:.2%}"
+    yield f"Instance  {instance.name or 'unnamed'}: {fleet_size(instance)}"
+    yield from (f"          {note}" for note in instance.notes)
+    if "replanned" in run:
+        yield f"Changed   since the warm start: {run['replanned']}"
+    yield f"Makespan  {duration(result.makespan, unit)} ({verdict}), found by the {run['found_by']}"
+    if instance.start:
+        day = f"{instance.clock(0)} to {instance.clock(result.makespan)}"
+        yield f"Day       {day}, {hours_and_minutes(result.makespan, unit)}".rstrip(", ")
+    source = f", from the {run['proved_by']}" if run["proved_by"] else ""
+    yield f"Bound     {duration(result.lower_bound, unit, down=True)}{source}"
+    if result.certificate:
+        yield f"Proof     {certification(result.lower_bound, result.certified_bound, unit)}"
+    driven = count(instance.customers - len(missions), "customer")
+    reloads = sum(tour[1:-1].count(0) for tour in result.plan.tours)
+    reloading = f", with {count(reloads, 'reload')}" if reloads else ""
+    yield f"Trucks    {driven} on {count(len(result.plan.tours), 'tour')}{reloading}"
+    if instance.drones:
+        yield f"Drones    {count(len(missions), 'customer')}, {coupled} of them by formations"
+    if reasons := Counter(entry["reason"] for entry in truck_only(instance)):
+        listed = ", ".join(
+            f"{NO_FLY_REASONS.get(reason, reason)} ({amount})" for reason, amount in reasons.items()
+        )
+        yield f"No flight {listed}"
+    ending = "interrupted after" if interrupted else "after"
+    yield f"Saved     {output}, verified, {ending} {run['seconds']:.1f} s"
+
+
+def why_weaker(instance: pdsc.Instance) -> str:
+    from pdsc.solver.reduction.rules import needs_rules
+
+    if needs_rules(instance):
+        return "a certificate knows no windows or loads, so a weaker bound is certified"
+    return (
+        "the proof could not be checked in time or is too large, so a weaker bound is certified; "
+        "a longer --time-limit may help"
+    )

@@ -1,0 +1,35 @@
+"""Which fractional variables of the leg LP are worth a split."""
+
+import numpy as np
+
+from pdsc.arrays import Floats, Ints
+from pdsc.solver.bounds.legs.master import Master
+from pdsc.solver.bounds.relaxation import fractional
+
+_MOST_CANDIDATES = 40
+
+
+def candidates(master: Master, values: Floats, limits: np.ndarray, work: Floats) -> Ints:
+    """The likeliest first. `work` is each site's share of the drones' time."""
+    loose = np.flatnonzero(fractional(values))
+    layer, leg = np.divmod(loose, len(master.legs.origin))
+    origin, destination = master.legs.origin[leg], master.legs.destination[leg]
+    doubt, loop = np.abs(values[loose] - np.rint(values[loose])), origin == destination
+    if master.groups > 1 and loop.any():  # just one, as probes cost more here than they tell
+        contested = doubt * _contest(master, values, limits)[origin] * (layer < master.groups)
+        return loose[loop][[contested[loop].argmax()]]
+    length = master.problem.times[origin, destination] + 1.0
+    sites = loose[loop][np.argsort(-(doubt * (work[origin] + 1e-9))[loop])]
+    legs = loose[~loop][np.argsort(-(doubt**2 * np.sqrt(length))[~loop])]
+    in_turn = np.argsort(np.append(np.arange(len(sites)), np.arange(len(legs)) + 0.5))
+    return np.append(sites, legs)[in_turn[:_MOST_CANDIDATES]]
+
+
+def _contest(master: Master, values: Floats, limits: np.ndarray) -> Floats:
+    """High for a site that trucks share, and that is far from all which have their truck."""
+    loops = master.legs.origin == master.legs.destination
+    served = (limits[1].reshape(master.layers, -1)[: master.groups, loops] == 0).any(axis=0)
+    served[0] = True
+    visits = 1 - values.reshape(master.layers, -1)[: master.groups, loops]
+    shared = visits.sum(axis=0) - visits.max(axis=0)
+    return (master.problem.times[served].min(axis=0) + 1.0) ** 2 * (shared + 0.02)
