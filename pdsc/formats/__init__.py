@@ -49,7 +49,10 @@ def read(path: PathLike | None = None, **options: Any) -> Instance:
             places = points.parse_geojson(document, chosen)
         else:
             foreign.refuse_json(document)
-            chosen.allow_only_fleet("to a JSON instance, which states its own times", *DAY_OPTIONS)
+            chosen.refuse_own_conventions()
+            chosen.allow_only_fleet(
+                "to a JSON instance, which states its own times", "conventions", *DAY_OPTIONS
+            )
             return reviewed(
                 with_day_options(instance_from_document(document, chosen.fleet()), chosen)
             )
@@ -105,6 +108,7 @@ def _parse_text(text: str, path: Path, options: ReadOptions) -> Places:
     is_list = options.column or customers.is_customer_text(text, options)
     if not is_list and benchmark_files.is_classic(text):
         options.refuse("to a benchmark file", *_LIST_OPTIONS)
+        options.refuse_own_conventions()
         return benchmark_files.parse_classic(text)
     if is_list or sum(map(text[:100_000].count, SEPARATORS)) > 1:
         return customers.parse_customer_text(text, options)

@@ -81,6 +81,12 @@ class ReadOptions:
             if getattr(self, name) is not None and getattr(self, name) is not False:
                 raise InputError(f"{flag(name)} does not apply {when}")
 
+    def refuse_own_conventions(self) -> None:
+        if self.conventions == "file":
+            raise InputError(
+                "--conventions file does not apply, except to TSPLIB, VRPLIB and Solomon"
+            )
+
     def allow_only_fleet(self, when: str, *also: str) -> None:
         allowed = ("trucks", "drones", "encoding", *also)
         self.refuse(when, *(name for name in vars(self) if name not in allowed))

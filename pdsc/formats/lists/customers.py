@@ -51,7 +51,7 @@ def parse_customer_text(text: str, options: ReadOptions) -> Places:
 
 
 def parse_customers(rows: Iterable[Row], options: ReadOptions, separator: str = ",") -> Places:
-    options.refuse("to a list of customers", "conventions")
+    options.refuse_own_conventions()
     rows, stated = iter(rows), headers.stated_titles(options.titles())
     head = list(itertools.islice(rows, HEADER_ROWS + 1))
     found = headers.find_header(head, stated)

@@ -85,6 +85,10 @@ def interpret(header: Row, rows: list[Row], stated: Stated, notes: list[str]) ->
             except InputError as error:
                 raise InputError(f"{place(header, index, header.cells[index])}: {error}") from None
             columns[role] = Column(index, header.cells[index], unit)
+            if candidates[role][0][0].doubt >= titles.AFFIXED:
+                notes.append(
+                    f"The column {coerce.shown(header.cells[index])} is read as the {role}."
+                )
     used = {column.position for column in columns.values()}
     ignored = [title for index, title in enumerate(header.cells) if title and index not in used]
     if ignored:

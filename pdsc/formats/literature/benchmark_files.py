@@ -55,7 +55,7 @@ def is_classic(text: str) -> bool:
 
 
 def parse_orlab(text: str, path: Path, options: ReadOptions) -> Places:
-    options.refuse("to an ORLab file", "conventions")
+    options.refuse_own_conventions()
     settings = _settings(text)
     nodes = _nodes(text, "the weight", 1e9)
     drone = Drone(**{key: _setting(settings, name) for name, key in _ORLAB_DRONE.items()})  # type: ignore[arg-type]

@@ -20,7 +20,7 @@ _MOST_LEG_SITES = 1100  # beyond these, one step of an LP takes too long
 _MOST_ROUTE_SITES = 320
 _MOST_OWN_LEGS = 3  # trucks
 _LONG_TOUR, _VERY_LONG_TOUR = 14, 30  # stops
-_COARSE_MOMENTS = 250  # in a tour
+_COARSE_MOMENTS = 25  # in a usual leg from the depot
 _MOST_CP_SITES = 140
 _SMALL_SITES = 35  # up to here CP-SAT often has the first proof
 
@@ -35,7 +35,7 @@ def run_auto(context: Context, options: Options) -> None:
     searches = [] if cold else _searches(context, options, workers)
     for spare in searches[1:] if provers else ():
         spare.charged = 2.5  # these fill idle cores, and claim more once the proof is slow to come
-        spare.share = 0.3 if problem.sites <= _MOST_ROUTE_SITES and not problem.rules else 1.0
+        spare.share = 0.3 if _plans_come_easily(context) else 1.0
     conduct(
         searches + provers,
         incumbent,
@@ -70,11 +70,13 @@ def _provers(context: Context, seed: int, cp_workers: int) -> Iterator[Part]:
     elif "legs" in kernels:
         yield Part(proof.branch_and_bound(context, proof.shared_legs, seed, 1), 0.5, charged=0.3)
     if "routes" in kernels and problem.trucks > 1:
+        coarse = _is_coarse(context)
         by_tours = proof.branch_and_bound(context, proof.whole_tours, seed)
         by_legs = proof.branch_and_bound(context, proof.own_legs, seed)
         yield Part(_only_if(_suits_pricing, context, by_tours), 1.5, charged=0.03)
-        yield Part(_only_if(_suits_pricing, context, proof.climb(context, seed)), 0.5, charged=2.0)
-        share = 1.5 if problem.trucks == 2 else 0.4
+        climb = _only_if(_suits_pricing, context, proof.climb(context, seed))
+        yield Part(climb, 0.2 if coarse else 0.5, charged=4.0 if coarse else 2.0)
+        share = 1.5 if problem.trucks == 2 else 0.3
         yield Part(_only_if(_suits_own_legs, context, by_legs), share, charged=0.3)
     if _suits_cpsat(context):
         share, charged = (0.5, 0.3) if problem.sites <= _SMALL_SITES else (0.05, 5.0)
@@ -105,16 +107,25 @@ def _suits_cpsat(context: Context) -> bool:
 
 
 def _suits_own_legs(context: Context) -> bool:
-    """Few trucks and long tours, unless the times are so coarse that pricing is quick anyway."""
-    problem = context.problem
-    unit = max(int(np.gcd.reduce(problem.times, axis=None)), 1)
-    fine = context.target // unit > _COARSE_MOMENTS
-    return problem.trucks <= _MOST_OWN_LEGS and _most_stops(context) >= _LONG_TOUR and fine
+    return context.problem.trucks <= _MOST_OWN_LEGS and _most_stops(context) >= _LONG_TOUR
 
 
 def _suits_pricing(context: Context) -> bool:
-    drowns = context.problem.trucks == 2 and _most_stops(context) >= _VERY_LONG_TOUR
-    return not (drowns and _suits_own_legs(context))
+    very_long = context.problem.trucks == 2 and _most_stops(context) >= _VERY_LONG_TOUR
+    return _is_coarse(context) or not very_long
+
+
+def _plans_come_easily(context: Context) -> bool:
+    """On coarse times the next better plan is a whole step away, and may be rare."""
+    problem = context.problem
+    return problem.sites <= _MOST_ROUTE_SITES and not problem.rules and not _is_coarse(context)
+
+
+def _is_coarse(context: Context) -> bool:
+    """Whether a tour has so few moments that pricing is quick however many its stops."""
+    problem = context.problem
+    unit = max(int(np.gcd.reduce(problem.times, axis=None)), 1)
+    return bool(np.median(problem.times[0]) // unit < _COARSE_MOMENTS)
 
 
 def _most_stops(context: Context) -> int:

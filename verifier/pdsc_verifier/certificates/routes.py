@@ -11,7 +11,13 @@ import numpy as np
 
 from pdsc_verifier.certificates.day import Day
 from pdsc_verifier.certificates.pricing import Pricing
-from pdsc_verifier.certificates.reading import RejectedError, entry, require, site_set, whole
+from pdsc_verifier.certificates.reading import (
+    entry,
+    require,
+    site_set,
+    whole,
+    wholes,
+)
 from pdsc_verifier.certificates.tree import Sum, excess_and_limits
 from pdsc_verifier.certificates.watch import within
 
@@ -86,13 +92,13 @@ class RouteNode:
     def _leg_gains(self, step: Sum, prizes: np.ndarray) -> tuple[np.ndarray, Fraction]:
         gains, right = np.tile(prizes, (self.day.sites, 1)), 0
         for _, row, weight in step.rows:
-            match row:
-                case ["leg", int(one), int(other), int(sign)] if sign in (1, -1):
-                    require((one, other) in self.uses, "a leg's row has no split behind it")
-                    gains[self._ways(one, other)] -= sign * weight
-                    right += sign * weight * self.uses[one, other][sign > 0]
-                case _:
-                    raise RejectedError("a row is of no kind that holds before tours are listed")
+            require(row[:1] == ["leg"], "a row is of no kind that holds before tours are listed")
+            one, other, sign = wholes(row[1:], "a leg's row", -1, self.day.sites, 3).tolist()
+            require(
+                (one, other) in self.uses and abs(sign) == 1, "a leg's row has no split behind it"
+            )
+            gains[self._ways(one, other)] -= sign * weight
+            right += sign * weight * self.uses[one, other][sign > 0]
         return gains, Fraction(right)
 
     def _tour_profits(

@@ -17,7 +17,9 @@ _ROUTES_PER_SITE = 3  # in the LP, beyond the first 200
 _SMOOTHINGS = (0.8, 0.4, 0.0)
 _PROFIT_FLOOR = 0.9  # routes under this share of the best known one are not looked for
 _STALLED_ROUNDS = 10
-_FEW_LABELS = 3000  # exact pricing is then as quick as greedy
+# Exact pricing of so few labels beats greedy. On coarse times, greedy loses much to ties.
+_FEW_LABELS = {False: 3000, True: 100_000}
+_STALLING, _NEAR_ENOUGH = 30, 6  # parts of the room
 
 
 class Proof(NamedTuple):
@@ -41,7 +43,7 @@ class Generation:
         self.pricer, self._master, self._target = pricer, master, target
         self.proof: Proof | None = None
         self._centre, self._estimate, self._checked = np.zeros(0), -np.inf, True
-        self._greedy = True
+        self._greedy = not pricer.coarse
 
     @property
     def refuted(self) -> bool:
@@ -103,7 +105,8 @@ class Generation:
         known = master.profits(weighing.weights)[master.allowed].max(initial=0.0)
         priced = self.pricer.best_routes(prices, _PROFIT_FLOOR * known, greedy, 2 * _NEW_ROUTES)
         if not greedy:
-            self._greedy = self.pricer.work > _FEW_LABELS or priced.most > priced.profit
+            many = self.pricer.work > _FEW_LABELS[self.pricer.coarse]
+            self._greedy = many or priced.most > priced.profit
             excess = weighing.rest - problem.trucks * priced.most
             if (
                 not self.proof
@@ -144,5 +147,5 @@ class Generation:
 def _settled(objectives: list[float], bound: float) -> bool:
     """Whether the target cannot be refuted here, and more routes would say little more."""
     room, rounds = -objectives[-1], _STALLED_ROUNDS
-    stalled = len(objectives) > rounds and objectives[-rounds] - objectives[-1] < room / 30
-    return room >= 0 and (stalled or objectives[-1] - bound <= room / 6)
+    stalled = len(objectives) > rounds and objectives[-rounds] - objectives[-1] < room / _STALLING
+    return room >= 0 and (stalled or objectives[-1] - bound <= room / _NEAR_ENOUGH)

@@ -32,6 +32,7 @@ class Pricer:
         self.work = 0  # the labels of the last pricing
         unit = max(int(np.gcd.reduce(problem.times[usable], initial=0)), 1)
         self.width = unit * (self.limit // (unit * _BUCKETS) + 1)
+        self.coarse = self.width == unit  # a bucket for each moment
         self._graphs = [self._graph(backwards) for backwards in (False, True)]
         self._stores = [np.empty((2, MOST_LABELS), LABEL) for _ in range(2)]
 

@@ -35,6 +35,8 @@ from pdsc.solver.reduction.problem import Problem
 
 _PROBE_PIVOTS = 30
 _MOST_PATHS = 1_000_000
+# Long tours in a wide gap are too many to list, so that is tried only briefly.
+_FEW_PATHS, _LONG_TOUR, _WIDE_SLACK = 20_000, 20, 10
 _LISTING_AGAIN = 0.6  # after a failure, at this share of its slack
 _MOST_KNOWN_TOURS = 3000
 
@@ -162,7 +164,9 @@ class RouteRelaxation(Relaxation):
         if slack >= self._listable_slack:
             return limits
         listing = Listing(pricer, proof.prices, proof.profit + proof.excess - 1)
-        stops = (yield from listing.tours(_MOST_PATHS)) if listing.home else None
+        longest = np.count_nonzero(self._master.support()[0], axis=1).max(initial=0)
+        most = _FEW_PATHS if longest >= _LONG_TOUR and slack > _WIDE_SLACK else _MOST_PATHS
+        stops = (yield from listing.tours(most)) if listing.home else None
         if stops is None:
             self._listable_slack = _LISTING_AGAIN * slack
             dropping = listing.home and not self.certifiable

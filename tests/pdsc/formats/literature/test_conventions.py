@@ -92,3 +92,10 @@ def test_a_damaged_solomon_file_is_never_read_as_a_list_with_shifted_columns(wri
     for old, new in (("CUST NO.", "NODE NO."), ("READY TIME", "OPENS AT")):
         with pytest.raises(pdsc.InputError):
             pdsc.read(write("own.txt", text.replace(old, new)))
+
+
+@pytest.mark.parametrize("name", ["places.csv", "orlab.txt", "classic.csv", "instance-v1.json"])
+def test_other_formats_have_only_the_classic_conventions(name):
+    assert pdsc.read(SAMPLES / name, conventions="classic").notes == pdsc.read(SAMPLES / name).notes
+    with pytest.raises(pdsc.InputError, match="does not apply"):
+        pdsc.read(SAMPLES / name, conventions="file")
