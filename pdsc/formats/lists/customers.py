@@ -126,7 +126,7 @@ def _places(sheet: Sheet, body: list[Row], options: ReadOptions, notes: list[str
     truck_only = np.array([False, *(_is_truck_only(sheet, row) for row in customers)])
     weights = _weights(sheet, customers, truck_only[1:], options, notes)
     reader = WindowReader(sheet, options.start)
-    windows = reader.windows(rows)
+    windows = reader.windows(rows, notes)
     unstated = [r for r in _ASSUMED_UNITS if r in sheet.columns and not sheet.unit(r)]
     if unstated:
         notes.append(

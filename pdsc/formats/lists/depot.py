@@ -9,6 +9,7 @@ from pdsc.errors import InputError
 from pdsc.formats.lists import spellings
 from pdsc.formats.lists.positions import position
 from pdsc.formats.lists.sheet import Sheet
+from pdsc.formats.plausibility import WARNING
 from pdsc.formats.tables import Row, words
 
 
@@ -32,9 +33,11 @@ def find_depot(sheet: Sheet, rows: list[Row], stated: object, notes: list[str]) 
             f"No row is named or typed depot, so the first {first.noun}, {first.number}"
             f"{f' ({coerce.shown(name)})' if name else ''}, is the depot."
         )
-    alike = last in marked or bool(name and name == sheet.text(last, "name"))
-    repeats = alike and last is not first and sheet.position(last) == sheet.position(first)
-    copies = [last] if repeats and not (has_parcel(sheet, last) and last not in marked) else []
+    if not marked and "weight" not in sheet.columns and not _has_depot_word(sheet, first):
+        rivals = [row.name for row in rows if _has_depot_word(sheet, row)][:1]
+        notes.extend(f"{WARNING}if {rival} is the depot, give --depot." for rival in rivals)
+    copies = [last] if last in marked[1:] or _is_like_depot(sheet, last, first) else []
+    copies = [row for row in copies if sheet.position(row) == sheet.position(first)]
     notes.extend(f"{row.name.capitalize()} repeats the depot, and is ignored." for row in copies)
     for second in (row for row in marked[1:] if row not in copies):
         role = _marking_role(sheet, second)
@@ -47,6 +50,22 @@ def has_parcel(sheet: Sheet, row: Row) -> bool:
     with suppress(InputError):
         return "weight" in sheet.columns and sheet.number(row, "weight") > 0
     return False
+
+
+def _has_depot_word(sheet: Sheet, row: Row) -> bool:
+    return bool(spellings.DEPOT & set(words(sheet.text(row, "name"))))
+
+
+def _is_like_depot(sheet: Sheet, row: Row, depot: Row) -> bool:
+    if row is depot or has_parcel(sheet, row):
+        return False
+    name, unweighed = (
+        sheet.text(row, "name"),
+        "weight" in sheet.columns and not sheet.text(row, "weight"),
+    )
+    return (
+        bool(name and name == sheet.text(depot, "name")) or unweighed or _has_depot_word(sheet, row)
+    )
 
 
 def _marking_role(sheet: Sheet, row: Row) -> str:
@@ -62,14 +81,16 @@ def _marking_role(sheet: Sheet, row: Row) -> str:
 
 
 def _marked_elsewhere(sheet: Sheet, rows: list[Row]) -> list[Row]:
-    """A row without a parcel that says depot in any column, or has the word in a longer name.
+    """A row that says depot in any column.
 
-    The longer name may be a customer's, so it counts only if the first row has a parcel.
+    If the first row has no parcel it may well be the depot, and only a row like it can replace it.
+    If it has one, a row without one needs only a word such as depot or warehouse in a longer text.
     """
     empty = [row for row in rows if not has_parcel(sheet, row)]
-    found = [row for row in empty if any(map(_says_depot, row.cells))]
-    if not found and has_parcel(sheet, rows[0]):
-        found = [row for row in empty if spellings.DEPOT & set(words(sheet.text(row, "name")))]
+    doubtful = has_parcel(sheet, rows[0])
+    found = [row for row in (rows if doubtful else empty) if any(map(_says_depot, row.cells))]
+    if not found and doubtful:
+        found = [row for row in empty if spellings.STORE & set(words(" ".join(row.cells)))]
     return found if len(found) <= 1 + (found[-1:] == rows[-1:]) else []
 
 

@@ -65,5 +65,16 @@ FURTHER_FILLER = {"de", "du", "di", "del", "en", "em", "coordinates", "colis", "
 OWNERS = {"order", "stop", "customer", "job", "visit", "task", "est", "estimated", "planned"}
 NOT_A_PARCEL = {"max", "maximum", "min", "minimum", "vehicle", "truck", "van", "drone", "limit"}
 DEPOT = {"depot", "deposito", "depo", "депо"}
+STORE = {
+    *DEPOT,
+    "warehouse",
+    "hub",
+    "lager",
+    "entrepot",
+    "almacen",
+    "magazzino",
+    "magazijn",
+    "склад",
+}
 YES = {"1", "x", "y", "yes", "t", "true", "ja", "oui", "si", "wahr", "vrai", "sim", "tak", "да"}
 NO = {"0", "n", "no", "f", "false", "nein", "non", "falsch", "faux", "nao", "nie", "nee", "нет"}

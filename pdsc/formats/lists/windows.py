@@ -11,6 +11,7 @@ from pdsc import coerce
 from pdsc.arrays import Floats
 from pdsc.clock_times import clock_minutes, clock_text, parse_clock
 from pdsc.errors import InputError
+from pdsc.formats.plausibility import WARNING
 from pdsc.formats.tables import Row
 
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ _DASH = re.compile(r"\s*[-‐‑‒–—−~]\s*|\s+(?:to|until|bis|à|a|tot)\s
 _DATE = re.compile(r"(\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4})[T ]\s*(?=\d)")
 _ONE_SIDED = re.compile(r"(?:(after|from|ab)|before|by|until|bis)\s+(.*)", re.IGNORECASE)
 _NO_LIMIT = {"", "-", "any", "anytime", "any time", "all day", "none", "n/a"}
-_HOURS_IN_A_DAY = 24
+_USUAL_START = 7 * 60
 
 
 def has_clock_time(cell: str, in_range: bool) -> bool:
@@ -36,16 +37,30 @@ class WindowReader:
         self._dates: set[str] = set()
         self._bare: list[tuple[float, str]] = []  # numbers without a unit, and where they stand
 
-    def windows(self, rows: list[Row]) -> Floats | None:
+    def windows(self, rows: list[Row], notes: list[str]) -> Floats | None:
         """For the depot's row and then the customers'. None if no cell holds a time."""
         windows = np.array([self._window(row, row is rows[0]) for row in rows])
-        largest, where = max(self._bare, default=(np.inf, ""))
-        if 0 < largest <= _HOURS_IN_A_DAY:
-            raise InputError(
-                f"{where}: {largest:g} may be an hour of the day or minutes from the start; "
-                "write it as 09:00, or put (min) in the title"
-            )
+        if doubt := self._doubt():
+            advice = f"{doubt}; write times of day as 09:00, or put (min) in the title"
+            if self.start:
+                raise InputError(advice)
+            notes.append(f"{WARNING}{advice}. They are read as minutes from the start.")
         return windows if windows[:, 0].any() or np.isfinite(windows[:, 1]).any() else None
+
+    def _doubt(self) -> str | None:
+        """Whether the numbers without a unit could all be times of day."""
+        numbers = [number for number, _ in self._bare if number]
+        largest, where = max(self._bare, default=(0, ""))
+        start = clock_minutes(self.start, "--start") if self.start else _USUAL_START
+        forms = {
+            "a share of a day": largest < 1,
+            "an hour of the day": start / 60 < largest <= 24,
+            "a time such as 9:30": all(
+                600 <= n <= 2400 and n % 100 in (0, 15, 30, 45) for n in numbers
+            ),
+        }
+        form = next((form for form in forms if forms[form] and numbers), None)
+        return form and f"{where}: {largest:g} may be {form} or minutes from the start"
 
     def _window(self, row: Row, is_depot: bool) -> tuple[float, float]:
         limits = [0.0, np.inf]

@@ -72,7 +72,9 @@ def _complaint(reply: Any) -> str:
     if not isinstance(reply, dict):
         return ""
     code, status = reply.get("code", "Ok"), reply.get("status", "OK")
-    failed = code != "Ok" or reply.get("error") or ("message" in reply and not router_of(reply))
+    failed = (
+        code not in ("Ok", 0) or reply.get("error") or ("message" in reply and not router_of(reply))
+    )
     if not failed and not (isinstance(status, str) and status not in ("OK", "finished")):
         return ""
     parts = {**reply, **reply["error"]} if isinstance(reply.get("error"), dict) else reply

@@ -8,7 +8,7 @@ from pdsc_verifier.compiling import compiled
 
 MOST_JOBS = 62
 MOST_DRONES = 256
-_MOST_DIFFERENCES = 5000
+_MOST_DIFFERENCES = 80_000
 _MEMORY_CELLS = 2**23
 
 
@@ -35,22 +35,28 @@ def _least_work(job: Job) -> int:
     return min(size * time for size, time in job)
 
 
+def _longest_odd(job: Job) -> int:
+    return max(size % 2 * time for size, time in job)
+
+
 def _fails_by_parity(day: Day, jobs: list[Job]) -> bool:
     """Missions of odd size fall into two sets whose times differ by no more than the idle time."""
     slack = day.drones * day.flight_limit - sum(map(_least_work, jobs))
     extra_work = {day.drones % 2 * day.flight_limit: 0}  # the least, for each difference
-    for job in jobs:
+    left = sum(map(_longest_odd, jobs))  # no difference can shrink by more
+    for job in sorted(jobs, key=_longest_odd, reverse=True):
         day.watch.look()
+        left -= _longest_odd(job)
         before, extra_work = extra_work, {}
         for size, time in job:
             added = size * time - _least_work(job)
             for difference, extra in before.items():
                 for new in (difference + size % 2 * time, abs(difference - size % 2 * time)):
-                    if extra + added <= extra_work.get(new, slack):
+                    if extra + added <= extra_work.get(new, slack - max(new - left, 0)):
                         extra_work[new] = extra + added
         if len(extra_work) > _MOST_DIFFERENCES:
             return False
-    return all(difference + extra > slack for difference, extra in extra_work.items())
+    return not extra_work
 
 
 @compiled

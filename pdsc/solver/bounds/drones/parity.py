@@ -11,7 +11,7 @@ import numpy as np
 from pdsc.arrays import Ints
 from pdsc.solver.reduction.problem import Problem
 
-MOST_DIFFERENCES = 4096
+MOST_DIFFERENCES = 60_000
 
 
 def parity_refutes(problem: Problem, sites: Ints, target: int) -> bool:
@@ -26,13 +26,16 @@ def parity_refutes(problem: Problem, sites: Ints, target: int) -> bool:
     slack = problem.drones * limit - sum(int(work[job].min()) for job in jobs)
     # For each difference between the two sets, the least work beyond the leanest formations.
     differences, extra = np.array([problem.drones % 2 * limit]), np.zeros(1, np.int64)
-    for job in jobs:
+    left = sum(int(odd_time[job].max()) for job in jobs)  # to even a difference out with
+    for job in sorted(jobs, key=lambda job: -odd_time[job].max()):
+        left -= int(odd_time[job].max())
         moves = np.append(odd_time[job], -odd_time[job])[:, None]
         costs = np.tile(work[job] - work[job].min(), 2)[:, None]
         differences, extra = np.abs(differences + moves).ravel(), (extra + costs).ravel()
-        order = np.argsort(extra)[: np.count_nonzero(extra <= slack)]
+        hopeful = np.flatnonzero(extra + np.maximum(differences - left, 0) <= slack)
+        order = hopeful[np.argsort(extra[hopeful], kind="stable")]
         differences, first = np.unique(differences[order], return_index=True)
         extra = extra[order[first]]
         if len(differences) > MOST_DIFFERENCES:
             return False
-    return not (differences + extra <= slack).any()
+    return not len(differences)

@@ -102,7 +102,13 @@ def test_the_depot_by_any_column_by_name_or_by_position(read):
     assert read(*rows).names == ("Yard", "Mill", "Home Depot")
     assert read(*rows, depot="mill", weight=1).names == ("Mill", "Yard", "Home Depot")
     assert read(*rows, depot="-1,5").coordinates.tolist() == [[-1, 5], [1, 0], [2, 0]]
-    assert read("name,x,y", "Yard,0,0", "Home Depot,2,0").names[0] == "Yard"
+    unsure = read("name,x,y", "Yard,0,0", "Home Depot,2,0")
+    assert (
+        unsure.names[0] == "Yard"
+        and "Warning: if row 3 is the depot, give --depot." in unsure.notes
+    )
+    returning = read("name,x,y,weight", "Mill,1,0,2", "Main warehouse,0,0,", "Return,0,0,")
+    assert returning.names == ("Main warehouse", "Mill")
     with pytest.raises(pdsc.InputError, match="neither a name in the list nor X,Y"):
         read(*rows, depot="Nowhere")
 
@@ -149,6 +155,7 @@ def test_windows(read, titles, cells):
     [
         ("9:00-11:00", None, "--start"),
         ("9-11", "08:00", "hour of the day or minutes"),
+        ("900-1130", "08:00", "9:30 or minutes"),
         ("0900-1100", "08:00", "such as 09:00"),
         ("6:00-7:00", "08:00", "before the start"),
         ("11:00-9:00", "08:00", "before it opens"),
