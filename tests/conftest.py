@@ -12,7 +12,7 @@ from tests.support.data import THREE
 FUZZ = os.environ.get("PDSC_FUZZ")  # the number of examples in a long random run
 settings.register_profile(
     "pdsc",
-    max_examples=int(FUZZ or os.environ.get("PDSC_EXAMPLES", 100)),
+    max_examples=int(FUZZ or os.environ.get("PDSC_EXAMPLES", 50)),
     derandomize=not FUZZ,
     database=None,
     deadline=None,

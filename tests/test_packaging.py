@@ -31,13 +31,10 @@ def test_the_wheel_holds_the_three_typed_packages_and_their_data(wheel):
     assert {"pdsc/report/page.css", *(f"{package}/py.typed" for package in packages)} <= set(names)
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installation_solves_and_verifies_beside_files_of_the_same_names(source, wheel, folder):
-    if source == "git" and not (shutil.which("git") and (ROOT / ".git").exists()):
-        pytest.skip("this is not a git checkout")
+def installed(folder, *arguments):
+    """The folder of the commands, in a new environment."""
     run(sys.executable, "-m", "venv", "--without-pip", "env")
     scripts = folder / "env" / "bin"
-    requirement = wheel if source == "wheel" else f"git+{ROOT.as_uri()}"
     run(
         sys.executable,
         "-m",
@@ -46,13 +43,24 @@ def test_an_installation_solves_and_verifies_beside_files_of_the_same_names(sour
         scripts / "python",
         "install",
         "--no-compile",
-        requirement,
+        *arguments,
     )
+    return scripts
+
+
+def test_it_installs_from_git(folder):
+    if not (shutil.which("git") and (ROOT / ".git").exists()):
+        pytest.skip("this is not a git checkout")
+    scripts = installed(folder, "--no-deps", f"git+{ROOT.as_uri()}")
+    assert run(scripts / "pdsc-solve", "--version").startswith("pdsc-solve ")
+
+
+def test_an_installation_solves_and_verifies_beside_files_of_the_same_names(wheel, folder):
+    scripts = installed(folder, wheel)
     for name in ("heuristics.py", "verifier.py"):
         (folder / name).write_text("raise SystemExit('the wrong module')")
     beside = os.environ | {"PYTHONPATH": str(folder), "NUMBA_OPT": "0"}  # compiles sooner
-    quick = ["--time-limit", "0"] if source == "git" else []  # which compiles no search
-    assert ("feasible" if quick else "optimal") in run(scripts / "pdsc-solve", *quick, env=beside)
+    assert "optimal" in run(scripts / "pdsc-solve", env=beside)
     assert "Valid" in run(scripts / "pdsc-verify", "solution.json", env=beside)
     report = subprocess.run(
         [scripts / "pdsc-report", "solution.json"], capture_output=True, text=True

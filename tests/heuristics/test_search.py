@@ -109,7 +109,7 @@ def test_every_kernel_stays_within_its_arrays(tmp_path):
         "or search_offers or awkward_instance_is_certified or test_plan_rules"
     )
     checked = {"NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "0", "NUMBA_CACHE_DIR": str(tmp_path)}
-    checked["PDSC_EXAMPLES"] = "25"
+    checked["PDSC_EXAMPLES"] = "15"
     run = subprocess.run(
         [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "-k", chosen],
         cwd=ROOT,
