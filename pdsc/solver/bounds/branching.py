@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Callable, Generator
 
-from pdsc.solver.bounds.relaxation import Choice, Split
+from pdsc.solver.bounds.lp import LinearProgram
+from pdsc.solver.bounds.relaxation import TOLERANCE, Choice, Split
 
 _PROBES = 8
 _TRUSTED_AFTER = 2  # probes of one choice
@@ -18,9 +19,16 @@ class PseudoCosts:
         self._rates: dict[Choice, list[tuple[float, float]]] = defaultdict(list)
 
     def choose(
-        self, splits: list[Split], objective: float, room: float, probe: Probe
+        self, splits: list[Split], objective: float, lp: LinearProgram, probe: Probe
     ) -> Generator[None, None, Split]:
-        """`splits` has the likeliest first. A rise by `room` would refute a half."""
+        """`splits` has the likeliest first. The LP is back at its basis afterwards."""
+        with lp.probing():
+            return (yield from self._best(splits, objective, probe))
+
+    def _best(
+        self, splits: list[Split], objective: float, probe: Probe
+    ) -> Generator[None, None, Split]:
+        room = max(-objective, TOLERANCE)  # a rise by this would refute a half
         known = [split for split in splits if len(self._rates[split.choice]) >= _TRUSTED_AFTER]
         known.sort(key=lambda split: -_score(*self._expected(split), room))
         unknown = [split for split in splits if len(self._rates[split.choice]) < _TRUSTED_AFTER]

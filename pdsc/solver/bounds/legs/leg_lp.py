@@ -5,6 +5,7 @@ and weak for several, as one may then drive for two. With a group for each truck
 legs, cuts and limit, and the tree decides who serves whom.
 """
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -139,13 +140,8 @@ class LegRelaxation(Relaxation):
             loose = np.flatnonzero(values > point.limits[0] + 0.5)
             return Split(self._choice(loose[0]), values[loose[0]] - 0.5) if len(loose) else None
         splits = [Split(self._choice(index), values[index]) for index in loose]
-        with master.lp.probing():
-            room = max(-point.objective, 1e-6)
-            split = yield from self._costs.choose(
-                splits, point.objective, room, lambda split: self._probe(point.limits, split)
-            )
-            master.limit(point.limits)
-        return split
+        probe = partial(self._probe, point.limits)
+        return (yield from self._costs.choose(splits, point.objective, master.lp, probe))
 
     def halves(self, limits: Limits, split: Split) -> tuple[Limits, Limits]:
         below, above, variable = limits.copy(), limits.copy(), self._variable(split.choice)
@@ -283,6 +279,7 @@ class LegRelaxation(Relaxation):
         for half in self.halves(limits, split):
             self._master.limit(half)
             ends.append(self._master.lp.estimate(_PROBE_PIVOTS))
+        self._master.limit(limits)
         return ends[0], ends[1]
 
     def _choice(self, variable: int) -> Choice:

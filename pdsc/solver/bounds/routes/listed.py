@@ -6,6 +6,7 @@ are *subset-row cuts*: at most one tour serves two or more of any three sites.
 
 from collections.abc import Generator
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -109,13 +110,8 @@ class ListedTours:
         splits += [Split(Choice(PAIRS, *pair), together[pair]) for pair in pairs if doubt[pair]]
         if not splits:
             return None
-        room = max(-point.objective, TOLERANCE)
-        with self.master.lp.probing():
-            return (
-                yield from self._costs.choose(
-                    splits, point.objective, room, lambda split: self._probe(point.limits, split)
-                )
-            )
+        probe = partial(self._probe, point.limits)
+        return (yield from self._costs.choose(splits, point.objective, self.master.lp, probe))
 
     def halves(self, limits: RouteLimits, split: Split) -> tuple[RouteLimits, RouteLimits]:
         layer, one, other = split.choice

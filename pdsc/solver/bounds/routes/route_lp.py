@@ -6,6 +6,7 @@ which is all that a refutation needs to know.
 
 from collections.abc import Generator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,6 @@ from pdsc.arrays import Bools, Floats, Ints
 from pdsc.solver.bounds.branching import PseudoCosts
 from pdsc.solver.bounds.drones.work import WorkRow, WorkRows
 from pdsc.solver.bounds.relaxation import (
-    TOLERANCE,
     Choice,
     Point,
     Relaxation,
@@ -129,13 +129,8 @@ class RouteRelaxation(Relaxation):
         splits = splits or [Split(Choice(LEGS, *leg), legs[leg]) for leg in doubtful if doubt[leg]]
         if not splits:
             return self._whole_leg_split(legs, point.limits)
-        room = max(-point.objective, TOLERANCE)
-        with self._master.lp.probing():
-            return (
-                yield from self._costs.choose(
-                    splits, point.objective, room, lambda split: self._probe(point.limits, split)
-                )
-            )
+        probe = partial(self._probe, point.limits)
+        return (yield from self._costs.choose(splits, point.objective, self._master.lp, probe))
 
     def halves(self, limits: RouteLimits, split: Split) -> tuple[RouteLimits, RouteLimits]:
         _, origin, destination = split.choice
