@@ -8,9 +8,9 @@ from typing import Any
 
 from benchmarks import common
 from benchmarks.suites import Entry, orlab
+from pdsc.basics.wording import number
 from pdsc.batch.study import Record
 from pdsc.solver.cores import usable_cores
-from pdsc.wording import number
 
 TABLE_SAMPLE = ("20-r-c/1", "20-r-c/2", "101-r-c/1", "101-r-c/3")
 SPEED_UP_EVERY = 13  # shares no factor with the 30 instances of a size

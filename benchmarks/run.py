@@ -11,7 +11,7 @@ from pathlib import Path
 import pdsc
 from benchmarks import common, plans
 from benchmarks.suites import SUITES, Entry
-from pdsc.wording import number
+from pdsc.basics.wording import number
 
 Runs = list[tuple[Entry, pdsc.Result]]
 _CLOSE = 1e-4  # published real values are rounded

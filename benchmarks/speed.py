@@ -127,7 +127,9 @@ def _first_searched_plan(run: Run, result: pdsc.Result) -> float:
     """Without rules, the very first plan is one that needs no search."""
     history = result.run["history"]
     searched = (
-        time for time, makespan, _ in history if result.instance.rules or makespan < history[0][1]
+        time
+        for time, makespan, _ in history
+        if result.instance.day_rules or makespan < history[0][1]
     )
     return next(searched) + run.seconds - result.run["seconds"]
 

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pdsc import coerce, limits
-from pdsc.arrays import Floats
+from pdsc.basics import limits
+from pdsc.basics.arrays import Floats
 from pdsc.errors import InputError
 from pdsc.formats.assembly import build_instance
 from pdsc.formats.places import Places
 from pdsc.formats.read_options import ReadOptions
-from pdsc.instance import Instance
-from pdsc.timetable import timetable
+from pdsc.instance import Instance, coerce
+from pdsc.plan.timetable import timetable
 
 LAYOUTS = {"random": "r", "clustered": "c", "mixed": "rc"}
 DEPOTS = {"central": "c", "corner": "e"}

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pdsc.arrays import Floats
+from pdsc.basics.arrays import Floats
 from pdsc.errors import InputError
 
 EARTH_RADIUS_KM = 6371.0088

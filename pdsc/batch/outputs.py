@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+from pdsc.basics.wording import count
 from pdsc.batch.chart import plot_fleets
 from pdsc.batch.fleets import fleet_ranges, share_between_fleets
 from pdsc.batch.study import Record, Study
@@ -13,7 +14,6 @@ from pdsc.batch.summary import deadline_answers, fleets_without_plan, results_ta
 from pdsc.errors import InputError
 from pdsc.formats.files import PathLike, check_output, write_atomically
 from pdsc.report.figures import render
-from pdsc.wording import count
 
 
 class About(NamedTuple):

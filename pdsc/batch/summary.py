@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterator, Mapping
 
+from pdsc.basics.wording import count, duration
 from pdsc.batch.fleets import Fleet, Range, smallest_fleets, too_slow
 from pdsc.batch.study import Record, Study
 from pdsc.report.sheets import csv_text
-from pdsc.wording import count, duration
 
 _COLUMNS = (
     "instance trucks drones coupling seed status makespan lower_bound gap seconds "

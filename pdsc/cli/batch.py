@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pdsc
+from pdsc.basics.wording import count, number
 from pdsc.cli import exits, flags
 from pdsc.cli.progress import Progress
 from pdsc.cli.streams import say
-from pdsc.wording import count, number
 
 if TYPE_CHECKING:
     from pdsc.batch.cases import Case
@@ -125,8 +125,8 @@ def _executor(arguments: argparse.Namespace, progress: Progress) -> Executor:
 
 def _check(arguments: argparse.Namespace) -> None:
     """A mistake that would fail every case is reported once, before any of them."""
-    from pdsc import coerce
     from pdsc.formats.read_options import ReadOptions
+    from pdsc.instance import coerce
     from pdsc.solver.options import Options
 
     Options(**_solve_options(arguments), seed=0)

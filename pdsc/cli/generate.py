@@ -3,12 +3,13 @@
 import argparse
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pdsc
+from pdsc.basics.wording import count
 from pdsc.cli import exits, flags
 from pdsc.cli.streams import say
-from pdsc.wording import count
 
 _EXAMPLES = """\
   pdsc-generate 100                                 writes 100-r-c-seed0.json
@@ -49,8 +50,8 @@ def _generate(arguments: argparse.Namespace) -> int:
     instance = pdsc.generate(arguments.customers, **options)
     output = arguments.output or f"{instance.name}.json"
     if Path(output).suffix.lower() == ".csv":
-        if unlisted := sorted(set(instance.rules) - {"time windows", "the end of the shift"}):
-            raise pdsc.InputError(f"a list cannot hold {unlisted[0]}; write .json")
+        if unlisted := replace(instance.day_rules, windows=False, shift_end=False):
+            raise pdsc.InputError(f"a list cannot hold {unlisted.names()[0]}; write .json")
         write_atomically(output, _customer_list(instance))
     else:
         instance.write(output)

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import pdsc
+from pdsc.basics.wording import count
 from pdsc.cli import exits, flags
 from pdsc.cli.streams import say, tell, warn
 from pdsc.cli.verify import add_plan_arguments, check_plan
-from pdsc.wording import count
 
 _KINDS = ("html", "htm", "png", "svg", "csv", "geojson")
 _EXAMPLES = """\

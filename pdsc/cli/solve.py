@@ -8,14 +8,14 @@ from contextlib import suppress
 from time import monotonic, sleep
 
 import pdsc
+from pdsc.basics.wording import (
+    fleet_size,
+    number,
+)
 from pdsc.cli import exits, flags
 from pdsc.cli.progress import Progress
 from pdsc.cli.solve_summary import summary, why_weaker
 from pdsc.cli.streams import say
-from pdsc.wording import (
-    fleet_size,
-    number,
-)
 
 _SAVING_PAUSES = (0.2, 1.0)  # seconds
 _EXAMPLES = """\

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 import pdsc
-from pdsc.wording import (
+from pdsc.basics.wording import (
     NO_FLY_REASONS,
     certification,
     count,

@@ -8,9 +8,9 @@ import json
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from pdsc.basics.wording import count, duration
 from pdsc.cli import exits, flags
 from pdsc.cli.streams import say, tell, write_output
-from pdsc.wording import count, duration
 
 if TYPE_CHECKING:
     from pdsc.verification import Checked
@@ -47,8 +47,8 @@ def add_plan_arguments(parser: flags.Parser) -> None:
 
 
 def check_plan(arguments: argparse.Namespace) -> Checked:
-    from pdsc.compilation import on_first_compilation
     from pdsc.formats.read_options import ReadOptions
+    from pdsc.solver.compiling.notice import on_first_compilation
     from pdsc.verification import check_file
 
     options, fleet = flags.reading_options(arguments), flags.fleet_options(arguments)

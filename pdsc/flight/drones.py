@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, fields
 
-from pdsc import coerce
+from pdsc.basics.wording import shown
 from pdsc.errors import InputError
+from pdsc.instance import coerce
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +47,7 @@ class Drone:
                     getattr(self, field.name), field.name, *ranges.get(field.name, (1e-3, 1e5))
                 )
         if not isinstance(self.round_up, bool):
-            raise InputError(f"round_up must be true or false, not {coerce.shown(self.round_up)}")
+            raise InputError(f"round_up must be true or false, not {shown(self.round_up)}")
         if self.min_speed_ms > self.max_speed_ms:
             raise InputError("min_speed_ms is above max_speed_ms")
 

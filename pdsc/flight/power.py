@@ -5,7 +5,7 @@ After Nguyen and Hà, Transportation Science 57(4), 2023, in the form that gives
 
 import numpy as np
 
-from pdsc.arrays import Floats
+from pdsc.basics.arrays import Floats
 from pdsc.flight.drones import Drone
 
 GRAVITY = 9.81

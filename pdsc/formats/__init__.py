@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from pdsc import limits
+from pdsc.basics import limits
 from pdsc.errors import InputError
 from pdsc.formats import foreign
 from pdsc.formats.assembly import build_instance

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from pdsc.arrays import Floats
+from pdsc.basics.arrays import Floats
 from pdsc.errors import InputError
 from pdsc.flight import Drone, Flights, SimpleDrone, fly
 from pdsc.formats.day_options import with_day_options

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from pdsc import coerce, limits
-from pdsc.clock_times import MINUTES_PER_UNIT, clock_minutes
+from pdsc.basics import limits
+from pdsc.basics.clock_times import MINUTES_PER_UNIT, clock_minutes
 from pdsc.errors import InputError
 from pdsc.formats.read_options import ReadOptions
 from pdsc.formats.tables import parse_number
-from pdsc.instance import Instance
+from pdsc.instance import Instance, coerce
 
 DAY_OPTIONS = ("truck_capacity", "reload_time", "no_reload", "start", "back_by", "open_tours")
 

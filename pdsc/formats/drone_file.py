@@ -4,7 +4,7 @@ import dataclasses
 import difflib
 import tomllib
 
-from pdsc import coerce
+from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 from pdsc.flight import Drone, SimpleDrone
 from pdsc.formats.files import PathLike, blaming, read_text
@@ -37,7 +37,7 @@ def read_drone(path: PathLike, encoding: str | None = None) -> Drone | SimpleDro
                 if meant
                 else f"the keys are {', '.join(simple + rotor)}"
             )
-            raise InputError(f"the key {coerce.shown(key)} is unknown; {hint}")
+            raise InputError(f"the key {shown(key)} is unknown; {hint}")
         if not values.keys() & set(simple):
             return Drone(**values)
         if values.keys() != set(simple):

@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from pdsc import limits
+from pdsc.basics import limits
 from pdsc.errors import InputError
 
 PathLike = str | os.PathLike[str]

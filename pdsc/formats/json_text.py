@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from pdsc import coerce, limits
+from pdsc.basics import limits
+from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 from pdsc.formats.files import room_for
 
@@ -93,5 +94,5 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     document = dict(pairs)
     if len(document) < len(pairs):
         key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-        raise InputError(f"the key {coerce.shown(key)} appears twice in one object")
+        raise InputError(f"the key {shown(key)} appears twice in one object")
     return document

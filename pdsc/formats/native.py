@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from pdsc import coerce, limits
+from pdsc.basics import limits
+from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 from pdsc.flight import Drone, fly
 from pdsc.formats.files import PathLike, blaming, room_for, write_atomically
 from pdsc.formats.json_text import check_structure, dump_json
-from pdsc.instance import Instance
+from pdsc.instance import Instance, coerce
 from pdsc.plan import plain
 from pdsc.travel import ORLAB_SPEED_KMH, Travel, straight_line
 
@@ -36,15 +37,11 @@ _KEYS = [field.name for field in dataclasses.fields(Instance)]
 def check_format(document: Any, expected: str) -> None:
     if not isinstance(document, Mapping) or document.get("format") != expected:
         found = document.get("format") if isinstance(document, Mapping) else None
-        raise InputError(
-            f'expected an object with "format": "{expected}", not {coerce.shown(found)}'
-        )
+        raise InputError(f'expected an object with "format": "{expected}", not {shown(found)}')
     version = document.get("version")
     if not coerce.is_number(version) or version not in _VERSIONS[expected]:
         known = " or ".join(map(str, _VERSIONS[expected]))
-        raise InputError(
-            f"this release reads version {known} of {expected}, not {coerce.shown(version)}"
-        )
+        raise InputError(f"this release reads version {known} of {expected}, not {shown(version)}")
 
 
 def instance_from_document(document: Any, fleet: Mapping[str, int] | None = None) -> Instance:
@@ -91,7 +88,7 @@ def instance_to_document(instance: Instance, arrays: bool = False) -> dict[str, 
                 document[key] = plain(value) if isinstance(value, float) else value
         elif value or key == "drones":
             document[key] = list(value) if isinstance(value, tuple) else value
-    if instance.rules or document.keys() & _DAY_KEYS:
+    if instance.day_rules or document.keys() & _DAY_KEYS:
         document["version"] = 2
     return document
 
@@ -124,10 +121,8 @@ def _unknown_keys(document: Mapping[str, Any], known: list[str]) -> list[str]:
         # Version 1 has always passed over keys that merely resemble those of version 2.
         absent = set(known) - document.keys() - set(_DAY_KEYS if document["version"] == 1 else ())
         if meant := difflib.get_close_matches(key[:40].lower(), absent, 1, 0.82):
-            raise InputError(
-                f"the key {coerce.shown(key)} is unknown; is it meant to be {meant[0]!r}?"
-            )
-        notes.append(f"The key {coerce.shown(key)} is ignored.")
+            raise InputError(f"the key {shown(key)} is unknown; is it meant to be {meant[0]!r}?")
+        notes.append(f"The key {shown(key)} is ignored.")
     return notes[:10]
 
 
@@ -143,6 +138,6 @@ def _with_flights(instance: Instance, notes: list[str]) -> Instance:
     notes.append("Flight times are those of ORLab's drone.")
     return instance.replace(
         drone_times=flights.minutes,
-        drop_times=flights.drops if "time windows" in instance.rules else None,
+        drop_times=flights.drops if instance.day_rules.windows else None,
         no_fly_reasons=["", *flights.reasons],
     )

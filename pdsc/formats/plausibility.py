@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pdsc import coerce
+from pdsc.basics.wording import count, shown
 from pdsc.errors import InputError
 from pdsc.formats.places import Places
 from pdsc.instance import Instance
 from pdsc.travel import straight_line
-from pdsc.wording import count
 
 WARNING = "Warning: "  # how a note begins that is one
 
@@ -53,7 +52,7 @@ class _Review:
     def name(self, node: int) -> str:
         names, sources = self._instance.names, self._places.sources
         where = sources[node] if sources else f"node {node}"
-        return f"{where} ({coerce.shown(names[node])})" if names and names[node] else where
+        return f"{where} ({shown(names[node])})" if names and names[node] else where
 
     def positions(self) -> Iterator[Doubt]:
         """Failed geocodes land at 0,0 or in another country."""

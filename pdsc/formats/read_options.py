@@ -3,11 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from pdsc import coerce, limits
-from pdsc.clock_times import clock_minutes
+from pdsc.basics import limits
+from pdsc.basics.clock_times import clock_minutes
 from pdsc.errors import InputError
 from pdsc.flight import Drone, SimpleDrone
 from pdsc.formats.files import PathLike
+from pdsc.instance import coerce
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,9 +10,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import NamedTuple
 
-from pdsc import coerce, limits
-from pdsc.clock_times import clock_text
+from pdsc.basics import limits
+from pdsc.basics.clock_times import clock_text
+from pdsc.basics.wording import shown
 from pdsc.errors import InputError
+from pdsc.instance import coerce
 
 SEPARATORS = ",;\t|"
 
@@ -172,20 +174,20 @@ class NumberReader:
             decimal = self._marks <= {"."} if "." in text else self._marks in ({","}, {";"})
             if not decimal and units is not DEGREES:  # there are no thousands of degrees
                 raise InputError(
-                    f"{coerce.shown(cell)} may be {text.replace(',', '.')} or "
+                    f"{shown(cell)} may be {text.replace(',', '.')} or "
                     f"{re.sub('[.,]', '', text)}; "
                     "use one decimal mark throughout, and no thousands mark"
                 )
         elif not isinstance(cell, Exact) and (grouped := _GROUPED.fullmatch(text)):
             text = text.replace(grouped[1], "")
         if (value := parse_number(text.replace(",", "."))) is None:
-            raise InputError(f"{coerce.shown(cell)} is not a number")
+            raise InputError(f"{shown(cell)} is not a number")
         return value * (unit or 1)
 
 
 def place(row: Row, column: int, title: str = "") -> str:
     where = f"{row.name}, column {column + 1}" if row.noun == "row" else row.name
-    return where + (f" ({coerce.shown(title)})" if title else "")
+    return where + (f" ({shown(title)})" if title else "")
 
 
 def number_at(

@@ -6,7 +6,7 @@ from typing import IO, Any
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import ParseError, iterparse
 
-from pdsc import limits
+from pdsc.basics import limits
 from pdsc.errors import InputError
 
 

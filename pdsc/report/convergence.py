@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pdsc import coerce
-from pdsc.arrays import Floats
+from pdsc.basics.arrays import Floats
 from pdsc.errors import InputError
+from pdsc.instance import coerce
 from pdsc.report import figures
 from pdsc.report.figures import Axes
 from pdsc.result import Result

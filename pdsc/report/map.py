@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pdsc.arrays import Floats
+from pdsc.basics.arrays import Floats
 from pdsc.errors import InputError
 from pdsc.report import figures
 from pdsc.report.figures import Axes

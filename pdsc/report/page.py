@@ -4,11 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from pathlib import Path
 
-from pdsc.report.figures import time_label
-from pdsc.report.pictures import available_plots, picture
-from pdsc.report.stop_lists import stop_lists
-from pdsc.result import Result, truck_only
-from pdsc.wording import (
+from pdsc.basics.wording import (
     NO_FLY_REASONS,
     certification,
     count,
@@ -16,6 +12,10 @@ from pdsc.wording import (
     fleet_size,
     hours_and_minutes,
 )
+from pdsc.report.figures import time_label
+from pdsc.report.pictures import available_plots, picture
+from pdsc.report.stop_lists import stop_lists
+from pdsc.result import Result, truck_only
 from pdsc_verifier import Violation
 
 _MOST_VIOLATIONS = 200

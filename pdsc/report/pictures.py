@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from pdsc.basics.wording import duration
 from pdsc.errors import InputError
 from pdsc.report.convergence import CONVERGENCE_SIZE, history, plot_convergence
 from pdsc.report.figures import Axes, Figure, render, short
@@ -10,7 +11,6 @@ from pdsc.report.hover import with_details
 from pdsc.report.map import map_size, plot_map
 from pdsc.report.timeline import plot_timeline, timeline_size
 from pdsc.result import Result
-from pdsc.wording import duration
 
 
 class Plot(NamedTuple):

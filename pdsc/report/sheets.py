@@ -27,7 +27,7 @@ def csv_text(titles: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 def dispatch_sheet(result: Result) -> str:
     """A real day has further columns, and one with a start has the clock's too."""
     instance, rows = result.instance, []
-    titles = _COLUMNS + _DAY_COLUMNS * bool(instance.rules or instance.start)
+    titles = _COLUMNS + _DAY_COLUMNS * bool(instance.day_rules or instance.start)
     titles += _CLOCK_COLUMNS * bool(instance.start)
     for vehicle, stops in vehicle_stops(result).items():
         for order, stop in enumerate(stops, 1):

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterator
 from html import escape
 
+from pdsc.basics.wording import count
 from pdsc.report.stops import Stop, moment, vehicle_stops, weight_text, window_text
 from pdsc.result import Result
-from pdsc.wording import count
 
 _ROWS_PER_TABLE = 30  # so that every column and printed page says whose stops these are
 
@@ -37,7 +37,7 @@ def stop_lists(result: Result) -> Iterator[str]:
 
 
 def _columns(result: Result, flies: bool) -> Columns:
-    instance, timed = result.instance, "time windows" in result.instance.rules
+    instance, timed = result.instance, result.instance.day_rules.windows
 
     def name(stop: Stop) -> str:
         return instance.label(stop.node) + ": reload" * (stop.activity == "reload")

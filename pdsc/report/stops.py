@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pdsc.basics.wording import duration, number
 from pdsc.instance import Instance
+from pdsc.plan.timetable import loads, timetable
 from pdsc.result import Result
-from pdsc.timetable import loads, timetable
-from pdsc.wording import duration, number
 
 
 class Stop(NamedTuple):
@@ -27,7 +27,7 @@ class Stop(NamedTuple):
 def truck_stops(result: Result) -> dict[int, list[Stop]]:
     """An open tour has no stop for its return."""
     instance, days = result.instance, {}
-    if "missing roads" in instance.rules and result.status == "invalid":  # draw them as no time
+    if instance.day_rules.missing_roads and result.status == "invalid":  # draw them as no time
         instance = instance.replace(truck_times=np.nan_to_num(instance.truck_times, posinf=0))  # type: ignore[arg-type]
     for truck, tour in enumerate(result.plan.tours):
         if len(tour) > 1:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pdsc.clock_times import MINUTES_PER_UNIT, clock_minutes
+from pdsc.basics.clock_times import MINUTES_PER_UNIT, clock_minutes
 from pdsc.instance import Instance
 from pdsc.plan import Mission
 from pdsc.report import figures
@@ -28,7 +28,7 @@ _CLOCK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360)  # minutes
 
 def timeline_size(result: Result) -> tuple[float, float]:
     rows = _truck_rows(result) + result.instance.drones
-    height = 0.55 if "time windows" in result.instance.rules else 0.3
+    height = 0.55 if result.instance.day_rules.windows else 0.3
     return 9, 1.3 + min(height * rows, 4 + 0.1 * rows, 10)
 
 

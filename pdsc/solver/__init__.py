@@ -1,140 +1,15 @@
-"""`solve`: from an instance to a verified plan with a bound."""
+"""`solve`, and all that stands behind it."""
 
-import dataclasses
-import threading
-from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import TYPE_CHECKING, Any
 
-from pdsc.coerce import shown
-from pdsc.compilation import on_first_compilation
-from pdsc.errors import NoPlanError
-from pdsc.formats.files import PathLike
-from pdsc.instance import Instance
-from pdsc.plan import Plan
-from pdsc.result import Result
-from pdsc.solver.assistant import Assistant
-from pdsc.solver.clock import Clock
-from pdsc.solver.cores import usable_cores
-from pdsc.solver.engines.run import run_engines
-from pdsc.solver.incumbent import Incumbent
-from pdsc.solver.misfits import misfits
-from pdsc.solver.models.size import check_model_fits
-from pdsc.solver.options import Options
-from pdsc.solver.proofs import Proofs
-from pdsc.solver.reporter import Reporter
-from pdsc.solver.timing import first_plan, nearest_neighbour_order
-from pdsc.solver.warm_start import warm_start_from
+if TYPE_CHECKING:
+    from pdsc.solver.solving import solve as solve
+else:
 
-_POLL_SECONDS = 0.02
-_GRACE_SECONDS = 0.25  # for the engines to report after the deadline
-_CHECKING_SHARE = 0.15  # of the time limit
-_INTERRUPTED_CHECKING_SECONDS = 1.0
+    def __getattr__(name: str) -> Any:
+        """Imported on first use, so that verifying a plan loads no engine."""
+        if name != "solve":
+            raise AttributeError(f"module 'pdsc.solver' has no attribute {name!r}")
+        from pdsc.solver.solving import solve
 
-
-def solve(
-    instance: Instance,
-    *,
-    model: str = "auto",
-    warm_start: PathLike | Plan | Result | None = "rnr",
-    valid_inequality: bool = True,
-    time_limit: float = 60,
-    iterations: int | None = None,
-    workers: int | None = None,
-    seed: int = 0,
-    certify: bool = False,
-    on_progress: Callable[[Result], None] | None = None,
-    on_message: Callable[[str], None] | None = None,
-    stop: threading.Event | None = None,
-) -> Result:
-    """Return the best plan found, as soon as it is proven optimal or the time is up.
-
-    `warm_start` is "rnr" (the search), "none", or a plan or its file. `on_progress` gets a verified
-    result after each improvement and about once a second, and `on_message` hears of compilation.
-    With `certify`, the final result has a certificate of its bound, or else of a weaker one.
-    Setting `stop` ends the run early. Without a plan, it raises `NoPlanError`.
-    """
-    kind = "none" if warm_start is None else warm_start if warm_start in ("rnr", "none") else "plan"
-    options = Options(
-        model=model,
-        warm_start=str(kind),
-        valid_inequality=bool(valid_inequality),
-        time_limit=time_limit,
-        iterations=iterations,
-        workers=usable_cores() if workers is None else workers,
-        seed=seed,
-        certify=bool(certify),
-    )
-    check_model_fits(instance, model)
-    given = warm_start_from(instance, warm_start) if warm_start and kind == "plan" else None
-    clock = Clock(options.time_limit)
-    incumbent, stop = Incumbent(clock), stop or threading.Event()
-    proofs = Proofs() if certify else None
-    clock.share = 1 - _CHECKING_SHARE if certify else 1
-    deadline = clock.share * options.time_limit
-
-    def announce() -> None:
-        if on_message:
-            on_message("Compiling: this takes some seconds, once, and is outside the time limit.")
-
-    with clock.excusing_compilation(), on_first_compilation(announce):
-        order = nearest_neighbour_order(instance)
-        if given:
-            incumbent.consider(instance, given.plan, "warm start")
-        elif kind == "rnr" or model == "auto" or not instance.customers:
-            incumbent.consider(instance, first_plan(instance, order), "nearest-neighbour rule")
-        reporter = Reporter(
-            instance, options, incumbent, on_progress, given.changes if given else None
-        )
-        reporter.report()  # from here on, an interrupted run has a plan, unless rules forbid it
-
-        pool = ThreadPoolExecutor(1, thread_name_prefix="pdsc")
-        assistant = Assistant()
-        try:
-            engines = pool.submit(
-                run_engines, instance, order, incumbent, options, assistant, proofs
-            )
-            _supervise(engines, clock, reporter, stop, deadline)
-        finally:
-            clock.halt()
-            assistant.dismiss()
-            pool.shutdown(wait=False)  # an engine in the middle of a long step is not waited for
-        time_left = _checking_time(clock, options.time_limit, stop)
-        certificate = (
-            proofs.certificate(instance, time_left) if proofs and incumbent.standing.plan else None
-        )
-        if not (result := reporter.result()):
-            unfit = misfits(instance, incumbent.attempt) if instance.rules else {}
-            labels = {customer: _naming(instance, customer) for customer in unfit}
-            raise NoPlanError(incumbent.standing.bound, unfit, labels)
-        return dataclasses.replace(result, certificate=certificate)
-
-
-def _naming(instance: Instance, customer: int) -> str:
-    name = instance.label(customer)
-    return f"customer {customer}" + (f" {shown(name)}" if name != str(customer) else "")
-
-
-def _checking_time(clock: Clock, limit: float, stop: threading.Event) -> Callable[[], float]:
-    """The time that is left for checking a certificate. An interrupt leaves only a moment."""
-    deadline = max(limit, clock.seconds + _GRACE_SECONDS)
-
-    def time_left() -> float:
-        nonlocal deadline
-        if stop.is_set():
-            deadline = min(deadline, clock.seconds + _INTERRUPTED_CHECKING_SECONDS)
-        return deadline - clock.seconds
-
-    return time_left
-
-
-def _supervise(
-    engines: Future[None], clock: Clock, reporter: Reporter, stop: threading.Event, deadline: float
-) -> None:
-    while not wait([engines], _POLL_SECONDS).done:
-        if stop.is_set() or clock.seconds >= deadline:
-            clock.halt()
-            wait([engines], _GRACE_SECONDS)
-            break
-        reporter.report()
-    if engines.done():
-        engines.result()
+        return solve

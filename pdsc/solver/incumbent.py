@@ -9,8 +9,8 @@ from typing import NamedTuple
 from pdsc.errors import InternalError
 from pdsc.instance import Instance
 from pdsc.plan import Plan, plain
+from pdsc.solver.certification import Proof, Proofs
 from pdsc.solver.clock import Clock
-from pdsc.solver.proofs import Proof, Proofs
 from pdsc.solver.reduction.problem import Reduction
 from pdsc.solver.reduction.scale import OPTIMALITY_GAP
 from pdsc.solver.timing import keeps_rules
@@ -124,7 +124,7 @@ class Context:
 
     @property
     def may_have_no_plan(self) -> bool:
-        return bool(self._reduction.instance.rules)
+        return bool(self._reduction.instance.day_rules)
 
     @property
     def needs_finer_ticks(self) -> bool:

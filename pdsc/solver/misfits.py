@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from pdsc.arrays import Floats
+from pdsc.basics.arrays import Floats
+from pdsc.basics.wording import duration, number
 from pdsc.instance import Instance
 from pdsc.plan import Plan
 from pdsc.solver.timing import is_in_time, within
-from pdsc.wording import duration, number
 
 
 def misfits(instance: Instance, attempt: Plan | None) -> dict[int, str]:

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from pdsc import coerce
+from pdsc.basics.wording import shown
 from pdsc.errors import InputError
+from pdsc.instance import coerce
 from pdsc.solver.cores import MOST_WORKERS
 
 PAPER_MODELS = ("cp1", "cp2", "cp3", "milp")
@@ -24,7 +25,7 @@ class Options:
     def __post_init__(self) -> None:
         if self.model not in MODELS:
             raise InputError(
-                f"the model must be one of {', '.join(MODELS)}, not {coerce.shown(self.model)}"
+                f"the model must be one of {', '.join(MODELS)}, not {shown(self.model)}"
             )
         if self.model == "none" == self.warm_start:
             raise InputError("with no model and no warm start there is nothing to run")

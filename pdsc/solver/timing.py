@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from pdsc.arrays import Floats
+from pdsc.basics.arrays import Floats
 from pdsc.instance import Instance
 from pdsc.plan import Mission, Plan, plain
-from pdsc.timetable import loads, timetable
+from pdsc.plan.timetable import loads, timetable
 
 
 def timed_plan(
@@ -42,7 +42,7 @@ def timed_plan(
 
 def keeps_rules(instance: Instance, plan: Plan) -> bool:
     """Whether a plan from `timed_plan` can be driven and flown."""
-    if not instance.rules:
+    if not instance.day_rules:
         return True
     closes, capacity = instance.opening_hours[:, 1], instance.truck_capacity
     if plan.makespan == np.inf or not within(plan.makespan, closes[0]):

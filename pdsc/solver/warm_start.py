@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pdsc.basics.wording import count, listing
 from pdsc.errors import InputError
 from pdsc.formats.files import PathLike
 from pdsc.formats.roads.node_labels import label_key
@@ -14,7 +15,6 @@ from pdsc.plan import Plan
 from pdsc.result import Result
 from pdsc.solver.timing import timed_plan, with_reloads
 from pdsc.verification import load_plan, require_valid, verify
-from pdsc.wording import count, listing
 
 
 class WarmStart(NamedTuple):
@@ -35,7 +35,7 @@ def warm_start_from(instance: Instance, start: PathLike | Plan | Result) -> Warm
     same = instance.customers == old.instance.customers and all(
         matches.get(customer) == customer for customer in range(1, instance.customers + 1)
     )
-    if not matches or (same and not (instance.rules or old.instance.rules)):
+    if not matches or (same and not (instance.day_rules or old.instance.day_rules)):
         plan = old.plan if isinstance(start, Result) else load_plan(start, instance).plan
         return WarmStart(_retimed(instance, plan))
     require_valid(verify(old.instance, old.plan))

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from pdsc.arrays import Floats
+from pdsc.basics.arrays import Floats
 from pdsc.errors import InputError
 from pdsc.formats.lists import headers, titles
 from pdsc.formats.lists.depot import find_depot, has_parcel
@@ -25,7 +25,7 @@ from pdsc.formats.tables import (
     split_rows,
     words,
 )
-from pdsc.instance_fields import check_size
+from pdsc.instance.fields import check_size
 
 _ROWS_SEARCHED = 1000  # for a header that comes too late
 _TOTALS = {"total", "sum", "summe", "gesamt", "totale", "totaal", "suma", "somme", "grandtotal"}

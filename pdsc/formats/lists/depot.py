@@ -4,7 +4,7 @@ import math
 from contextlib import suppress
 from typing import NamedTuple
 
-from pdsc import coerce
+from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 from pdsc.formats.lists import spellings
 from pdsc.formats.lists.positions import position
@@ -31,7 +31,7 @@ def find_depot(sheet: Sheet, rows: list[Row], stated: object, notes: list[str]) 
     if not marked:
         notes.append(
             f"No row is named or typed depot, so the first {first.noun}, {first.number}"
-            f"{f' ({coerce.shown(name)})' if name else ''}, is the depot."
+            f"{f' ({shown(name)})' if name else ''}, is the depot."
         )
     if not marked and "weight" not in sheet.columns and not _has_depot_word(sheet, first):
         rivals = [row.name for row in rows if _has_depot_word(sheet, row)][:1]
@@ -118,4 +118,4 @@ def _stated_position(sheet: Sheet, stated: object) -> tuple[float, float]:
             if abs(north) <= 90 and abs(east) <= 180:
                 return north, east
     form = "X,Y" if "x" in sheet.columns else "LAT,LON"
-    raise InputError(f"--depot {coerce.shown(stated)} is neither a name in the list nor {form}")
+    raise InputError(f"--depot {shown(stated)} is neither a name in the list nor {form}")

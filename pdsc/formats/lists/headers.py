@@ -4,14 +4,13 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from pdsc import coerce
+from pdsc.basics.wording import listing, shown
 from pdsc.errors import InputError
 from pdsc.formats.lists import titles
 from pdsc.formats.lists.positions import is_position, look_like_degrees
 from pdsc.formats.lists.titles import Meaning
 from pdsc.formats.lists.windows import has_clock_time
 from pdsc.formats.tables import Row, place, words
-from pdsc.wording import listing
 
 HEADER_ROWS = 50  # the header must be among the first rows that hold anything
 _MOST_TITLES = 1000
@@ -32,7 +31,7 @@ def stated_titles(given: Mapping[str, str]) -> Stated:
         role, found = "_".join(words(name)), titles.meaning(name)
         if role not in titles.ROLES and not found:
             roles = ", ".join(titles.ROLES)
-            raise InputError(f"--column knows no role {coerce.shown(name)}, only {roles}")
+            raise InputError(f"--column knows no role {shown(name)}, only {roles}")
         stated[found.role if found and role not in titles.ROLES else role] = title.strip()
     return stated
 
@@ -58,7 +57,7 @@ def no_header(rows: Sequence[Row], stated: Stated) -> InputError:
     seen = f"{top.name} has the titles {listing([cell for cell in top.cells if cell])}"
     for title in filter(None, stated.values()):
         if not any(_same(title, cell) for cell in top.cells):
-            return InputError(f"no column is called {coerce.shown(title)}; {seen}")
+            return InputError(f"no column is called {shown(title)}; {seen}")
     return InputError(
         f"no column is known as the position; {seen}. Name them, as in "
         "--column latitude=TITLE --column longitude=TITLE, or x and y, or position"
@@ -86,9 +85,7 @@ def interpret(header: Row, rows: list[Row], stated: Stated, notes: list[str]) ->
                 raise InputError(f"{place(header, index, header.cells[index])}: {error}") from None
             columns[role] = Column(index, header.cells[index], unit)
             if candidates[role][0][0].doubt >= titles.AFFIXED:
-                notes.append(
-                    f"The column {coerce.shown(header.cells[index])} is read as the {role}."
-                )
+                notes.append(f"The column {shown(header.cells[index])} is read as the {role}.")
     used = {column.position for column in columns.values()}
     ignored = [title for index, title in enumerate(header.cells) if title and index not in used]
     if ignored:
@@ -149,7 +146,7 @@ def _choose_column(
         # A column that is the same in every row is where the parcels come from.
         tied = [index for index in tied if len({row.cell(index) for row in rows}) > 1] or tied
     if len(tied) > 1 and role not in ("name", "id"):
-        one, other = (coerce.shown(header.cells[index]) for index in sorted(tied)[:2])
+        one, other = (shown(header.cells[index]) for index in sorted(tied)[:2])
         raise InputError(
             f"{header.name}: both {one} and {other} look like the {role}; "
             f"rename one, or choose with --column {role}=TITLE"

@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from pdsc import coerce
 from pdsc.errors import InputError
 from pdsc.formats.lists import titles
 from pdsc.formats.lists.customers import parse_customers
@@ -13,6 +12,7 @@ from pdsc.formats.places import Places
 from pdsc.formats.read_options import ReadOptions
 from pdsc.formats.tables import Exact, Row, at_most_customers, cell_text, check_lines
 from pdsc.formats.xml_text import elements, local_name
+from pdsc.instance import coerce
 
 _MOST_TITLES = 1000
 _POSITION_ROLES = ("x", "y", "latitude", "longitude", "position")

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from pdsc import coerce
+from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 from pdsc.formats.tables import parse_number, words
 
@@ -30,11 +30,11 @@ def angle(cell: str, axis: str) -> float | None:
     before, sign, *numbers, after = found.groups("")
     letter, parts = (before + after).upper(), [float(n.replace(",", ".")) for n in numbers if n]
     if letter == "O":
-        raise InputError(f"{coerce.shown(cell)} may be east or west; write E or W")
+        raise InputError(f"{shown(cell)} may be east or west; write E or W")
     if letter not in ("", *_HEMISPHERES[axis]):
-        raise InputError(f"{coerce.shown(cell)} is no {axis}; are latitude and longitude swapped?")
+        raise InputError(f"{shown(cell)} is no {axis}; are latitude and longitude swapped?")
     if (letter and sign == "-") or any(n % 1 for n in parts[:-1]) or max([0, *parts[1:]]) > 60:
-        raise InputError(f"{coerce.shown(cell)} is not a clear {axis}")
+        raise InputError(f"{shown(cell)} is not a clear {axis}")
     degrees = sum(part / 60**place for place, part in enumerate(parts))
     return -degrees if sign == "-" or letter in ("S", "W") else degrees
 
@@ -48,9 +48,7 @@ def position(cell: str, title: str = "") -> tuple[float, float]:
             return north, east
     east_first = bool(re.search("(lon|lng).*lat", order))
     if text.startswith("[") and not east_first and "lat" not in order:
-        raise InputError(
-            f"{coerce.shown(cell)} may be in either order; title it lat,lon or lon,lat"
-        )
+        raise InputError(f"{shown(cell)} may be in either order; title it lat,lon or lon,lat")
     for one, other in _halves(text.removeprefix("geo:").strip("()[] ")):
         if re.search("[NSEW]", one + other, re.IGNORECASE):
             east_first = bool(re.search("[EW]", one, re.IGNORECASE))
@@ -58,7 +56,7 @@ def position(cell: str, title: str = "") -> tuple[float, float]:
         east = angle(one if east_first else other, "longitude")
         if north is not None and east is not None:
             return north, east
-    raise InputError(f"{coerce.shown(cell)} is not a position such as '48.2, 16.37'")
+    raise InputError(f"{shown(cell)} is not a position such as '48.2, 16.37'")
 
 
 def is_position(cell: str) -> bool:

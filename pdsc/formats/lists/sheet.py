@@ -4,13 +4,15 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from pdsc import coerce, limits
+from pdsc.basics import limits
+from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 from pdsc.formats.lists import spellings
 from pdsc.formats.lists.headers import Column
 from pdsc.formats.lists.positions import angle, position
 from pdsc.formats.lists.titles import UNITS
 from pdsc.formats.tables import NumberReader, Row, Unstored, place, words
+from pdsc.instance import coerce
 
 _RANGES = {
     "x": (-limits.MAX_COORDINATE, limits.MAX_COORDINATE),
@@ -90,7 +92,7 @@ class Sheet:
         with self.cell(row, role) as text:
             word = "".join(words(text.removesuffix(".0")))
             if word not in spellings.YES | spellings.NO:
-                raise InputError(f"{coerce.shown(text)} is neither yes nor no")
+                raise InputError(f"{shown(text)} is neither yes nor no")
             return word in spellings.YES
 
     def _in_other_form(self, text: str, role: str) -> float | None:
@@ -103,6 +105,6 @@ class Sheet:
         if text.count(":") == 1:
             form = {"hh", "h", "ss"} & set(words(self.columns[role].title))
             if len(form) != 1:
-                raise InputError(f"{coerce.shown(text)} may be h:mm or m:ss; write it as 00:05:00")
+                raise InputError(f"{shown(text)} may be h:mm or m:ss; write it as 00:05:00")
             hours, minutes, seconds = (0, hours, minutes) if "ss" in form else (hours, minutes, 0)
         return 60 * hours + minutes + seconds / 60

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pdsc import coerce
-from pdsc.arrays import Floats
-from pdsc.clock_times import clock_minutes, clock_text, parse_clock
+from pdsc.basics.arrays import Floats
+from pdsc.basics.clock_times import clock_minutes, clock_text, parse_clock
+from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 from pdsc.formats.plausibility import WARNING
 from pdsc.formats.tables import Row
@@ -91,13 +91,13 @@ class WindowReader:
         if one_sided := _ONE_SIDED.fullmatch(text):
             return [one_sided[2], ""] if one_sided[1] else ["", one_sided[2]]
         if len(sides := _DASH.split(text[:100])) != 2:
-            raise InputError(f"{coerce.shown(text)} is not one window such as 9:00-11:30")
+            raise InputError(f"{shown(text)} is not one window such as 9:00-11:30")
         return _with_shared_ending(*sides)
 
     def _time(self, text: str, row: Row, role: str, opens_depot: bool) -> float:
         if (minutes := parse_clock(text)) is None:
             if re.fullmatch(r"0\d{3}", text) or ":" in text:
-                raise InputError(f"{coerce.shown(text)} is not a time of day such as 09:00")
+                raise InputError(f"{shown(text)} is not a time of day such as 09:00")
             minutes = self._sheet.amount(text, role)
             if not self._sheet.unit(role) and text[-1].isdigit():
                 self._bare.append((minutes, self._sheet.place(row, role)))

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from pdsc import coerce, limits
+from pdsc.basics import limits
+from pdsc.basics.wording import count, listing, shown
 from pdsc.errors import InputError, import_extra
 from pdsc.formats.lists import headers
 from pdsc.formats.lists.customers import parse_customers
@@ -17,7 +18,6 @@ from pdsc.formats.plausibility import WARNING
 from pdsc.formats.read_options import ReadOptions
 from pdsc.formats.tables import Row, Unstored, at_most_customers, cell_text
 from pdsc.formats.xml_text import elements
-from pdsc.wording import count, listing
 
 _MOST_COLUMNS = 256
 _SPARE_ROWS = 1100  # above the header
@@ -41,7 +41,7 @@ def parse_workbook(data: bytes, options: ReadOptions) -> Places:
             layout.mended(rows, rows[header[1]].number if header else 0), options
         )
     except InputError as error:
-        raise InputError(f"sheet {coerce.shown(sheet.title)}, {error}") from None
+        raise InputError(f"sheet {shown(sheet.title)}, {error}") from None
     if hidden := [name for name in places.sources or () if name in layout.hidden]:
         places.notes.append(
             f"{WARNING}{count(len(hidden), 'hidden row')} read like any other, from {hidden[0]} on."
@@ -55,7 +55,7 @@ def _choose_sheet(sheets: list[Any], name: str | None, stated: headers.Stated) -
     titles = listing([sheet.title for sheet in sheets], 10)
     if name is not None:
         if not (named := [sheet for sheet in sheets if sheet.title.casefold() == name.casefold()]):
-            raise InputError(f"there is no sheet {coerce.shown(name)}, only {titles}")
+            raise InputError(f"there is no sheet {shown(name)}, only {titles}")
         return named[0]
     heads = (list(itertools.islice(_rows(sheet), headers.HEADER_ROWS + 1)) for sheet in sheets)
     found = [headers.find_header(head, stated) for head in heads]

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from pdsc import coerce, limits
-from pdsc.arrays import Floats
+from pdsc.basics import limits
+from pdsc.basics.arrays import Floats
 from pdsc.errors import InputError
 from pdsc.flight import Drone
 from pdsc.formats.literature.drone_times import read_drone_times
@@ -25,6 +25,7 @@ from pdsc.formats.tables import (
     split_rows,
     words,
 )
+from pdsc.instance import coerce
 
 _ORLAB_DRONE = {
     "battery weight": "battery_kg",

@@ -7,8 +7,8 @@ import re
 
 import numpy as np
 
-from pdsc import limits
-from pdsc.arrays import Floats
+from pdsc.basics import limits
+from pdsc.basics.arrays import Floats
 from pdsc.errors import InputError
 from pdsc.formats.files import PathLike, blaming, read_text
 from pdsc.formats.tables import (

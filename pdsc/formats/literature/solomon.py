@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from pdsc import limits
+from pdsc.basics import limits
 from pdsc.errors import InputError
 from pdsc.formats.literature.tsplib import set_windows
 from pdsc.formats.places import Places

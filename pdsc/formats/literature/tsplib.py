@@ -4,14 +4,16 @@ import re
 
 import numpy as np
 
-from pdsc import coerce, limits
-from pdsc.arrays import Floats
+from pdsc.basics import limits
+from pdsc.basics.arrays import Floats
+from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 from pdsc.formats.literature.tsplib_distances import FORMULAS, TRAVELS, explicit_matrix
 from pdsc.formats.literature.tsplib_sections import Sections
 from pdsc.formats.places import Places
 from pdsc.formats.plausibility import WARNING
 from pdsc.formats.read_options import ReadOptions
+from pdsc.instance import coerce
 
 _RULES = {
     "DEMAND": "demands",
@@ -64,7 +66,7 @@ def parse_tsplib(text: str, options: ReadOptions) -> Places:
         if ignored := [what for key, what in _RULES.items() if key in file]:
             places.notes.append(f"Ignored in the file: {', '.join(ignored)}.")
         if "EDGE_WEIGHT_TYPE" in file:
-            stated = coerce.shown(file.keys["EDGE_WEIGHT_TYPE"])
+            stated = shown(file.keys["EDGE_WEIGHT_TYPE"])
             places.notes.append(
                 f"The EDGE_WEIGHT_TYPE {stated} is ignored, as for the published values."
             )
@@ -93,9 +95,7 @@ def _own_distances(
     file: Sections, kind: str, points: Floats | None, order: list[int], places: Places
 ) -> None:
     if kind not in ("EXPLICIT", *TRAVELS, *FORMULAS):
-        raise InputError(
-            f"the EDGE_WEIGHT_TYPE {coerce.shown(kind)} has no formula that pdsc knows"
-        )
+        raise InputError(f"the EDGE_WEIGHT_TYPE {shown(kind)} has no formula that pdsc knows")
     if (needed := "EDGE_WEIGHT" if kind == "EXPLICIT" else "NODE_COORD") not in file.sections:
         raise InputError(f"the EDGE_WEIGHT_TYPE {kind} needs a {needed}_SECTION")
     places.notes.append(f"Distances are the file's own, of the type {kind}.")

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pdsc import coerce
-from pdsc.arrays import Floats
+from pdsc.basics.arrays import Floats
+from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 
 # Metric and rounding of the types that need no matrix.
@@ -70,7 +70,7 @@ FORMULAS: dict[str, Callable[[Floats, Floats], Floats]] = {
 
 def explicit_matrix(values: Floats, layout: str, count: int) -> Floats:
     if layout != "FULL_MATRIX" and layout not in _TRIANGLES:
-        raise InputError(f"the EDGE_WEIGHT_FORMAT {coerce.shown(layout)} is unknown")
+        raise InputError(f"the EDGE_WEIGHT_FORMAT {shown(layout)} is unknown")
     indices, offset = _TRIANGLES.get(layout, (np.triu_indices, -count))
     rows, columns = indices(count, offset)
     if len(values) != len(rows):

@@ -4,11 +4,13 @@ import re
 
 import numpy as np
 
-from pdsc import coerce, limits
-from pdsc.arrays import Floats
+from pdsc.basics import limits
+from pdsc.basics.arrays import Floats
+from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 from pdsc.formats.tables import parse_number
-from pdsc.instance_fields import check_size
+from pdsc.instance import coerce
+from pdsc.instance.fields import check_size
 
 _HEADING = re.compile(
     r"^[ \t]*(?:([A-Za-z_]+)_SECTION[ \t:]*|([A-Za-z_][A-Za-z_ ]{0,40}):(.*)|(EOF)[ \t]*$)",
@@ -51,7 +53,7 @@ class Sections:
                 [np.nan if (n := parse_number(cell)) is None else n for cell in cells]
             )
         for index in np.flatnonzero(~np.isfinite(values))[:1]:
-            raise InputError(f"{section}_SECTION: {coerce.shown(cells[index])} is not a number")
+            raise InputError(f"{section}_SECTION: {shown(cells[index])} is not a number")
         return values
 
     def table(self, section: str, width: int, count: int | None, lowest: float = 0) -> Floats:
@@ -68,6 +70,6 @@ class Sections:
         values = [list(map(parse_number, row)) for row in rows]
         for node, (row, numbers) in enumerate(zip(rows, values, strict=True), 1):
             if len(row) != 1 + width or numbers[0] != node or None in numbers:
-                found = coerce.shown(" ".join(row))
+                found = shown(" ".join(row))
                 raise InputError(f"{what}: expected node {node} and {width} number(s), not {found}")
         return coerce.table([row[1:] for row in values], what, width, lowest, limits.MAX_TIME)

@@ -4,8 +4,8 @@ import unicodedata
 
 import numpy as np
 
-from pdsc import coerce
-from pdsc.arrays import Floats
+from pdsc.basics.arrays import Floats
+from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 from pdsc.formats.places import Places
 from pdsc.formats.tables import parse_number
@@ -22,7 +22,7 @@ class NodeLabels:
         self._labellings = [labels for labels in (places.ids, places.names) if labels] + by_row
 
     def label(self, node: int) -> str:
-        return coerce.shown(self._names[node]) if self._names else f"place {node}"
+        return shown(self._names[node]) if self._names else f"place {node}"
 
     def numbering(self, labels: list[str]) -> dict[str, int]:
         """Node by key, under the ids, names or row numbers that explain most of the labels."""
@@ -33,12 +33,10 @@ class NodeLabels:
             twice = next(
                 label for node, label in enumerate(best) if numbering[label_key(label)] != node
             )
-            raise InputError(
-                f"two places are called {coerce.shown(twice)}; give each its own name or id"
-            )
+            raise InputError(f"two places are called {shown(twice)}; give each its own name or id")
         # Names may come from a larger table, but stray numbers suggest another instance's.
         if best in self._labellings[-2:] and keys - numbering.keys():
-            stray = coerce.shown(min(keys - numbering.keys()))
+            stray = shown(min(keys - numbering.keys()))
             raise InputError(
                 f"{stray} is no name, id or row number of the {self.count} places; "
                 "is this another instance's?"

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pdsc import coerce, limits
-from pdsc.arrays import Floats
+from pdsc.basics import limits
+from pdsc.basics.arrays import Floats
+from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 from pdsc.formats.roads.node_labels import NodeLabels, label_key
 from pdsc.formats.roads.routers import NO_ROAD
@@ -88,7 +89,7 @@ def _read_list(
             if times[pair] != time and not np.isnan(times[pair]):
                 raise InputError(
                     f"row {number}: a second, different time "
-                    f"from {coerce.shown(origin)} to {coerce.shown(destination)}"
+                    f"from {shown(origin)} to {shown(destination)}"
                 )
             times[pair] = time
     return times

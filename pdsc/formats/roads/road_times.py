@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from pdsc import coerce, limits
-from pdsc.arrays import Floats
+from pdsc.basics import limits
+from pdsc.basics.arrays import Floats
+from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 from pdsc.formats.files import PathLike, blaming, read_text
 from pdsc.formats.json_text import looks_like_json, parse_json
@@ -22,7 +23,7 @@ def read_road_times(
 ) -> Floats:
     """Minutes between the nodes, depot first. What a router says of them is added to `places`."""
     if unit is not None and unit.lower() not in MINUTES:
-        raise InputError(f"--truck-times-unit must be s, min or h, not {coerce.shown(unit)}")
+        raise InputError(f"--truck-times-unit must be s, min or h, not {shown(unit)}")
     with blaming(path):
         if places.count - 1 > limits.MAX_ROAD_CUSTOMERS:
             raise InputError(f"road times are limited to {limits.MAX_ROAD_CUSTOMERS:,} customers")

@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pdsc import coerce, limits
-from pdsc.arrays import Floats
+from pdsc.basics import limits
+from pdsc.basics.arrays import Floats
+from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 from pdsc.formats.tables import parse_number
+from pdsc.instance import coerce
 
 # Where there is no road: the largest 32-bit numbers, and OSRM's in tenths of a second.
 NO_ROAD = (2**31 - 1, 2**32 - 1, 214748364.7, 214748364.6)
@@ -101,7 +103,7 @@ def _cells(rows: Any, what: str, time_of: Callable[[dict[str, Any], str], Any]) 
 
     def time(cell: Any, where: str) -> Any:
         if not isinstance(cell, dict):
-            raise InputError(f"{where} must be an object, not {coerce.shown(cell)}")
+            raise InputError(f"{where} must be an object, not {shown(cell)}")
         return time_of(cell, where)
 
     times = [
@@ -168,9 +170,7 @@ def _google_matrix(reply: dict[str, Any]) -> Answer:
                 return None
             case {"duration_in_traffic": {"value": time}} | {"duration": {"value": time}}:
                 return time
-        raise InputError(
-            f"{where} has no duration, and the status {coerce.shown(cell.get('status'))}"
-        )
+        raise InputError(f"{where} has no duration, and the status {shown(cell.get('status'))}")
 
     rows = [row.get("elements") if isinstance(row, dict) else None for row in reply["rows"]]
     return Answer(_cells(rows, "rows", time_of))

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pdsc.arrays import Floats, Ints, dot
+from pdsc.basics.arrays import Floats, Ints, dot
 from pdsc.solver.bounds.spanning import UNIT, Surcharges, span, take_cheapest
 from pdsc.solver.reduction.problem import Problem
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pdsc.arrays import Floats, dot
+from pdsc.basics.arrays import Floats, dot
 from pdsc.solver.bounds.drones.work import WorkRows
 from pdsc.solver.reduction.problem import Problem, shortest_paths
 from pdsc.solver.reduction.scale import shortest_legs_in

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from pdsc.arrays import Floats, Ints
+from pdsc.basics.arrays import Floats, Ints
 from pdsc.solver.bounds.drones.work import WorkRow
 from pdsc.solver.reduction.problem import Problem
 

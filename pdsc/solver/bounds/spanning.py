@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pdsc.arrays import Floats, Ints
+from pdsc.basics.arrays import Floats, Ints
 from pdsc_heuristics.jit import helper, kernel
 
 UNIT = 1024  # what a tick of driving costs, so that prices can be whole numbers

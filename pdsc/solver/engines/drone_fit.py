@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pdsc.arrays import Floats, Ints
+from pdsc.basics.arrays import Floats, Ints
 from pdsc.solver.bounds.drones.fitted_row import fitted_row
 from pdsc.solver.bounds.drones.mission_orders import IMPOSSIBLE, PACKED, SEARCHING, OrderSearch
 from pdsc.solver.bounds.drones.parity import parity_refutes

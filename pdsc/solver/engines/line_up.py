@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from pdsc.solver.engines import Engine, proof
+from pdsc.solver.engines import Engine, provers
 from pdsc.solver.engines.conductor import Part, conduct
 from pdsc.solver.engines.cumulative import cumulative_turns
 from pdsc.solver.engines.search import search
@@ -45,7 +45,7 @@ def run_auto(context: Context, options: Options) -> None:
 
 
 def kernels_needed(problem: Problem) -> list[str]:
-    """The parts of `warm_up` that the provers of this problem use."""
+    """The parts of `compile_kernels` that the provers of this problem use."""
     by_legs = problem.sites <= _MOST_LEG_SITES
     by_routes = (
         problem.rules.timed or not problem.rules.reloads if problem.rules else problem.trucks > 1
@@ -64,17 +64,19 @@ def _provers(context: Context, seed: int, cp_workers: int) -> Iterator[Part]:
     problem = context.problem
     kernels = kernels_needed(problem)
     if "forest" in kernels:
-        yield Part(proof.forest(context), 2.0, charged=0.02)
+        yield Part(provers.forest(context), 2.0, charged=0.02)
     if "legs" in kernels and problem.trucks == 1:
-        yield Part(proof.branch_and_bound(context, proof.shared_legs, seed), 2.0, charged=0.03)
+        yield Part(provers.branch_and_bound(context, provers.shared_legs, seed), 2.0, charged=0.03)
     elif "legs" in kernels:
-        yield Part(proof.branch_and_bound(context, proof.shared_legs, seed, 1), 0.5, charged=0.3)
+        yield Part(
+            provers.branch_and_bound(context, provers.shared_legs, seed, 1), 0.5, charged=0.3
+        )
     if "routes" in kernels and problem.trucks > 1:
         coarse = _is_coarse(context)
-        by_tours = proof.branch_and_bound(context, proof.whole_tours, seed)
-        by_legs = proof.branch_and_bound(context, proof.own_legs, seed)
+        by_tours = provers.branch_and_bound(context, provers.whole_tours, seed)
+        by_legs = provers.branch_and_bound(context, provers.own_legs, seed)
         yield Part(_only_if(_suits_pricing, context, by_tours), 1.5, charged=0.03)
-        climb = _only_if(_suits_pricing, context, proof.climb(context, seed))
+        climb = _only_if(_suits_pricing, context, provers.climb(context, seed))
         yield Part(climb, 0.2 if coarse else 0.5, charged=4.0 if coarse else 2.0)
         share = 1.5 if problem.trucks == 2 else 0.3
         yield Part(_only_if(_suits_own_legs, context, by_legs), share, charged=0.3)
@@ -90,12 +92,14 @@ def _day_provers(context: Context, seed: int, cp_workers: int) -> Iterator[Part]
         share = 1.5 if context.problem.sites <= _SMALL_SITES or "routes" in kernels else 0.1
         yield Part(cumulative_turns(context, cp_workers, seed), share, charged=0.2)
     if "routes" in kernels:
-        yield Part(proof.branch_and_bound(context, proof.whole_tours, seed), 0.7, charged=0.1)
-        yield Part(proof.climb(context, seed), 0.2, charged=2.0)
+        yield Part(provers.branch_and_bound(context, provers.whole_tours, seed), 0.7, charged=0.1)
+        yield Part(provers.climb(context, seed), 0.2, charged=2.0)
     if "legs" in kernels:
-        yield Part(proof.branch_and_bound(context, proof.shared_legs, seed, 1), 0.2, charged=0.5)
+        yield Part(
+            provers.branch_and_bound(context, provers.shared_legs, seed, 1), 0.2, charged=0.5
+        )
     if "forest" in kernels:
-        yield Part(proof.forest(context), 0.5, charged=0.5)
+        yield Part(provers.forest(context), 0.5, charged=0.5)
 
 
 def _suits_cpsat(context: Context) -> bool:

@@ -3,18 +3,18 @@
 import math
 
 from pdsc.instance import Instance
-from pdsc.solver.assistant import Assistant
 from pdsc.solver.bounds.single_customer import single_customer_bound
-from pdsc.solver.engines import line_up, proof
+from pdsc.solver.certification import Proofs
+from pdsc.solver.compiling.assistant import Assistant
+from pdsc.solver.compiling.kernels import compile_kernels
+from pdsc.solver.engines import line_up, provers
 from pdsc.solver.engines.search import come_close
 from pdsc.solver.incumbent import Context, Incumbent
 from pdsc.solver.options import PAPER_MODELS, Options
-from pdsc.solver.proofs import Proofs
 from pdsc.solver.reduction.problem import Reduction
 from pdsc.solver.reduction.reduce import reduce, unreduced
 from pdsc.solver.reduction.rules import needs_rules, without_rules
 from pdsc.solver.timing import first_plan, timed_plan
-from pdsc.solver.warm_up import warm_up
 
 _FIRST_SHARE = 0.6  # of the time, if a certificate must be made afterwards
 
@@ -30,12 +30,12 @@ def run_engines(
     if incumbent.finished:
         return
     known = incumbent.standing.plan
-    if not known and not instance.rules:
+    if not known and not instance.day_rules:
         known = first_plan(instance, list(range(1, len(order) + 1)))
     reduction = reduce(instance, order, known.makespan if known else None)
     parts = ["day" if reduction.problem.rules else "search"]
     parts += line_up.kernels_needed(reduction.problem) if options.model == "auto" else []
-    warm_up(parts, assistant if options.workers > 1 else None)
+    compile_kernels(parts, assistant if options.workers > 1 else None)
 
     # A checker can follow neither a model's proof nor one that uses windows or loads.
     again = proofs is not None and (options.model != "auto" or needs_rules(instance))
@@ -61,7 +61,7 @@ def _run_auto(
 ) -> None:
     while True:
         context = Context(reduction, incumbent, proofs)
-        proof.cheap_bounds(context)
+        provers.cheap_bounds(context)
         line_up.run_auto(context, options)
         if incumbent.finished or not context.needs_finer_ticks:
             return
@@ -71,7 +71,7 @@ def _run_auto(
 def _run_one_model(reduction: Reduction, incumbent: Incumbent, options: Options) -> None:
     context = Context(reduction, incumbent)
     if options.model not in PAPER_MODELS:  # the paper's models report their own bounds only
-        proof.cheap_bounds(context)
+        provers.cheap_bounds(context)
     if options.model == "none":
         return line_up.run_search(context, options)
     if options.warm_start == "rnr":
@@ -98,5 +98,5 @@ def _prove_again(
     second = Incumbent(incumbent.clock, incumbent, relaxed)
     second.offer(plan, str(incumbent.standing.found_by))
     reduction = reduce(instance, order, plan.makespan)
-    warm_up(["search", *line_up.kernels_needed(reduction.problem)], None)
+    compile_kernels(["search", *line_up.kernels_needed(reduction.problem)], None)
     _run_auto(reduction, order, second, options, proofs)

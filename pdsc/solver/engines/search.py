@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from pdsc.arrays import Ints
+from pdsc.basics.arrays import Ints
 from pdsc.solver.engines import Engine
 from pdsc.solver.incumbent import Context
 from pdsc_heuristics.data import Draft

@@ -6,9 +6,9 @@ from collections.abc import Generator
 
 import numpy as np
 
-from pdsc.arrays import Ints
+from pdsc.basics.arrays import Ints
+from pdsc.solver.bounds.cases import Node, TreeProof
 from pdsc.solver.bounds.relaxation import Relaxation, Split
-from pdsc.solver.bounds.tree_proof import Node, TreeProof
 from pdsc.solver.engines.drone_fit import DroneFit
 from pdsc.solver.incumbent import Context
 from pdsc_heuristics.data import Draft

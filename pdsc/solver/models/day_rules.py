@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pdsc.arrays import Ints
+from pdsc.basics.arrays import Ints
 from pdsc.solver.models.builder import CpBuilder, Expression
 from pdsc.solver.models.drones import Reader
 from pdsc.solver.models.start import Start

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pdsc.arrays import Ints
+from pdsc.basics.arrays import Ints
 from pdsc.solver.models.builder import Builder, CpBuilder, Expression
 from pdsc.solver.models.start import Start
 from pdsc.solver.reduction.problem import Problem

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from pdsc.arrays import Ints
+from pdsc.basics.arrays import Ints
 from pdsc.solver.models.cpsat import Values
 from pdsc.solver.reduction.problem import Problem
 

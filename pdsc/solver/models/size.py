@@ -16,7 +16,7 @@ _MOST_VARIABLES = {
 
 
 def check_model_fits(instance: Instance, model: str) -> None:
-    if instance.rules and model in PAPER_MODELS:
+    if instance.day_rules and model in PAPER_MODELS:
         raise InputError(
             f"the {model} model does not know {' or '.join(instance.rules)}; use --model auto"
         )

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pdsc.arrays import Ints
+from pdsc.basics.arrays import Ints
 from pdsc.solver.reduction.problem import Problem
 from pdsc_heuristics.data import Draft
 

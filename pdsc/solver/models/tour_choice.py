@@ -3,7 +3,7 @@
 import numpy as np
 from ortools.sat.python import cp_model
 
-from pdsc.arrays import Ints
+from pdsc.basics.arrays import Ints
 from pdsc.solver.bounds.drones.work import WorkRows
 from pdsc.solver.bounds.relaxation import Relaxation
 from pdsc.solver.incumbent import Context

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from pdsc.arrays import Ints
+from pdsc.basics.arrays import Ints
 from pdsc.solver.models.builder import Builder, CpBuilder, Expression
 from pdsc.solver.models.drones import Reader
 from pdsc.solver.models.start import Start

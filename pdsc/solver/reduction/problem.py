@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pdsc.arrays import Ints
+from pdsc.basics.arrays import Ints
 from pdsc.instance import Instance
 from pdsc.plan import Plan
 from pdsc.solver.reduction.scale import Scale

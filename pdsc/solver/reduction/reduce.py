@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from pdsc.arrays import Floats, Ints
+from pdsc.basics.arrays import Floats, Ints
 from pdsc.instance import Instance
 from pdsc.solver.reduction import rules as day
 from pdsc.solver.reduction.problem import Problem, Reduction

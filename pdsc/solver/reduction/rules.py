@@ -5,8 +5,8 @@ Everything is rounded down, so a true plan keeps to the rounded rules as well.
 
 import numpy as np
 
-from pdsc import limits
-from pdsc.arrays import Floats, Ints
+from pdsc.basics import limits
+from pdsc.basics.arrays import Floats, Ints
 from pdsc.instance import Instance
 from pdsc.solver.reduction.scale import Scale
 from pdsc_heuristics.data import Formations, Rules
@@ -17,7 +17,7 @@ _NOISE = 1e-11
 
 def needs_rules(instance: Instance) -> bool:
     """The other rules are a matter of the legs and the target."""
-    return instance.truck_capacity is not None or "time windows" in instance.rules
+    return instance.truck_capacity is not None or instance.day_rules.windows
 
 
 def further_times(instance: Instance) -> Floats:
@@ -48,7 +48,7 @@ def rules_in_ticks(
         legs,
         scale.ticks(_reload_legs(instance, nodes)),
         instance.reloads,
-        "time windows" in instance.rules,
+        instance.day_rules.windows,
         opens,
         scale.ticks(np.append(np.inf, (windows[:, 1] + service)[1:])),
         *_loads(instance, nodes),

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from pdsc.arrays import Floats, Ints
+from pdsc.basics.arrays import Floats, Ints
 
 OPTIMALITY_GAP = 1e-5  # with real-valued times, a plan this close to the bound is optimal
 _NOISE = 1e-11  # the relative error granted to floating point, and taken off every real bound

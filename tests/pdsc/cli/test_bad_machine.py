@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import pdsc
-from pdsc import limits
+from pdsc.basics import limits
 from tests.support.data import SAMPLES, wait_for
 
 THREE, PLAN = SAMPLES / "instance-v1.json", SAMPLES / "solution-v1.json"

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pdsc
-from pdsc import limits
+from pdsc.basics import limits
 from pdsc.formats import files
 from pdsc.verification import check_file
 from tests.support.data import SAMPLES

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
 import pdsc
-from pdsc.solver.engines import proof
+from pdsc.solver.engines import provers
 from pdsc.solver.models import cp
 from tests.support import plain_checker
 from tests.support.data import SAMPLES
@@ -52,11 +52,11 @@ def test_the_search_offers_only_plans_that_keep_to_the_rules(instance):
 
 
 PROVERS = {
-    "cheap": lambda context: iter([proof.cheap_bounds(context)]),
-    "forest": lambda context: itertools.islice(proof.forest(context), 130),
-    "legs": lambda context: proof.branch_and_bound(context, proof.shared_legs, 0, 20),
-    "routes": lambda context: proof.branch_and_bound(context, proof.whole_tours, 0, 50),
-    "climb": lambda context: itertools.islice(proof.climb(context, 0), 300),
+    "cheap": lambda context: iter([provers.cheap_bounds(context)]),
+    "forest": lambda context: itertools.islice(provers.forest(context), 130),
+    "legs": lambda context: provers.branch_and_bound(context, provers.shared_legs, 0, 20),
+    "routes": lambda context: provers.branch_and_bound(context, provers.whole_tours, 0, 50),
+    "climb": lambda context: itertools.islice(provers.climb(context, 0), 300),
 }
 
 

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pdsc
-from pdsc.solver.engines import proof
+from pdsc.solver.engines import provers
 from pdsc.solver.incumbent import Context
 from pdsc_heuristics.data import Draft
 from tests.support import plain_checker
@@ -172,7 +172,7 @@ def test_stop_ends_a_run_that_has_no_other_end():
 
 
 def test_a_bound_above_a_plan_is_an_error_and_never_a_result(three, monkeypatch):
-    monkeypatch.setattr(proof, "single_customer_bound", lambda problem: 1000)
+    monkeypatch.setattr(provers, "single_customer_bound", lambda problem: 1000)
     with pytest.raises(pdsc.InternalError, match="claims a bound"):
         pdsc.solve(three)
 
@@ -181,7 +181,7 @@ def test_an_invalid_plan_never_leaves_the_solver(three, monkeypatch):
     def lose_everyone(context: Context):
         context.offer(Draft([], np.zeros(0, np.int64)), "faulty engine")
 
-    monkeypatch.setattr(proof, "cheap_bounds", lose_everyone)
+    monkeypatch.setattr(provers, "cheap_bounds", lose_everyone)
     with pytest.raises(pdsc.InternalError, match="faulty engine made an invalid plan"):
         pdsc.solve(three)
 
@@ -207,7 +207,7 @@ def test_the_library_is_silent_and_loads_only_the_kernels_that_it_needs_all_at_t
     program = """
 import gc, signal, pdsc
 from numba.core.dispatcher import Dispatcher
-from pdsc.solver.warm_up import warm_up_parts
+from pdsc.solver.compiling.kernels import load_kernels
 
 def loaded():
     kernels = [k for k in gc.get_objects() if isinstance(k, Dispatcher) and k.signatures]
@@ -217,7 +217,7 @@ def loaded():
 handler = signal.getsignal(signal.SIGINT)
 pdsc.solve(pdsc.generate(20))
 assert not any("routes" in module or "spanning" in module for module, _ in loaded())
-warm_up_parts(["routes", "forest"])
+load_kernels(["routes", "forest"])
 before = loaded()
 for customers, trucks in ((40, 1), (40, 2), (300, 1)):
     pdsc.solve(pdsc.generate(customers, trucks=trucks, seed=5), time_limit=1)

@@ -11,10 +11,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pdsc
-from pdsc import limits
+from pdsc.basics import limits
 from pdsc.formats.native import instance_to_document
-from pdsc.solver.engines import proof
-from pdsc.solver.proofs import Proofs
+from pdsc.solver.certification import Proofs
+from pdsc.solver.engines import provers
 from pdsc_verifier.certificates import LimitError, RejectedError, Watch, certified_bound
 from pdsc_verifier.world import World
 from tests.support import subsets
@@ -23,10 +23,10 @@ from tests.support.exhaustive import optimum
 from tests.support.strategies import context_for, examples, finish, instances
 
 PROVERS = {
-    "shared legs": lambda context: proof.branch_and_bound(context, proof.shared_legs, 0),
-    "own legs": lambda context: proof.branch_and_bound(context, proof.own_legs, 0),
-    "routes": lambda context: proof.branch_and_bound(context, proof.whole_tours, 0),
-    "forest": lambda context: itertools.islice(proof.forest(context), 130),
+    "shared legs": lambda context: provers.branch_and_bound(context, provers.shared_legs, 0),
+    "own legs": lambda context: provers.branch_and_bound(context, provers.own_legs, 0),
+    "routes": lambda context: provers.branch_and_bound(context, provers.whole_tours, 0),
+    "forest": lambda context: itertools.islice(provers.forest(context), 130),
 }
 
 

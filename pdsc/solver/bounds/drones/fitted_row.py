@@ -6,7 +6,7 @@ costs. One drone's flights take stretches that do not overlap, so these lengths 
 
 import numpy as np
 
-from pdsc.arrays import Floats, Ints
+from pdsc.basics.arrays import Floats, Ints
 from pdsc.solver.bounds.drones.work import FULL, WorkRow, parts_by_size
 from pdsc.solver.bounds.lp import Ending, LinearProgram, Lines
 from pdsc.solver.reduction.problem import Problem

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pdsc.arrays import Ints
+from pdsc.basics.arrays import Ints
 from pdsc.solver.reduction.problem import Problem
 from pdsc_heuristics.drones import copy, launch
 from pdsc_heuristics.jit import Record, helper, kernel, record, wide

@@ -8,7 +8,7 @@ into two sets whose times differ by no more than the drones' idle time.
 
 import numpy as np
 
-from pdsc.arrays import Ints
+from pdsc.basics.arrays import Ints
 from pdsc.solver.reduction.problem import Problem
 
 MOST_DIFFERENCES = 60_000

@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from pdsc.arrays import Floats, Ints, dot
+from pdsc.basics.arrays import Floats, Ints, dot
 from pdsc.solver.reduction.problem import Problem
 
 FULL = 55_440  # shares are counted in parts of this, which 1 to 12 all divide

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pdsc.arrays import Floats, Ints
+from pdsc.basics.arrays import Floats, Ints
 from pdsc_heuristics.jit import helper, kernel
 
 MOST_TEETH = 31

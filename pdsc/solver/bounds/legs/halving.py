@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pdsc.arrays import Bools, Floats, Ints
+from pdsc.basics.arrays import Bools, Floats, Ints
 from pdsc.solver.bounds.legs.cuts import MOST_TEETH, Cut
 from pdsc.solver.bounds.legs.support import Support
 from pdsc.solver.bounds.legs.tight_sets import tight_sets

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from pdsc.arrays import Floats, Ints, dot
+from pdsc.basics.arrays import Floats, Ints, dot
 from pdsc.solver.bounds.branching import PseudoCosts
 from pdsc.solver.bounds.drones.work import WorkRow, WorkRows
 from pdsc.solver.bounds.legs import start

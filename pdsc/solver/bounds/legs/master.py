@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pdsc.arrays import Bools, Floats, Ints, dot
+from pdsc.basics.arrays import Bools, Floats, Ints, dot
 from pdsc.solver.bounds.drones.work import WorkRow
 from pdsc.solver.bounds.legs.cuts import CutTable, Legs
 from pdsc.solver.bounds.lp import LinearProgram, Lines

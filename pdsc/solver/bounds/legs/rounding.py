@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pdsc.arrays import Bools, Ints
+from pdsc.basics.arrays import Bools, Ints
 from pdsc.solver.bounds.legs.support import Support
 from pdsc.solver.reduction.problem import Problem
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pdsc.arrays import Floats, Ints, dot
+from pdsc.basics.arrays import Floats, Ints, dot
 from pdsc.solver.bounds.legs.cuts import Legs
 from pdsc.solver.bounds.legs.halving import broken_halved_cuts
 from pdsc.solver.bounds.legs.master import Master

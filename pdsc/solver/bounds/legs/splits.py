@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pdsc.arrays import Floats, Ints
+from pdsc.basics.arrays import Floats, Ints
 from pdsc.solver.bounds.legs.master import Master
 from pdsc.solver.bounds.relaxation import fractional
 

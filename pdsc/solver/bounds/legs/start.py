@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pdsc.arrays import Ints
+from pdsc.basics.arrays import Ints
 from pdsc.solver.bounds.legs.cuts import Legs
 from pdsc.solver.bounds.legs.master import Master
 from pdsc.solver.reduction.problem import Problem

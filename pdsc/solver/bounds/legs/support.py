@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pdsc.arrays import Bools, Floats, Ints
+from pdsc.basics.arrays import Bools, Floats, Ints
 from pdsc.solver.bounds.legs.cuts import Cut, Legs
 
 

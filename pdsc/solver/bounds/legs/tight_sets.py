@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pdsc.arrays import Bools, Ints
+from pdsc.basics.arrays import Bools, Ints
 from pdsc.solver.bounds.legs.cuts import Cut
 from pdsc.solver.bounds.legs.support import Support
 from pdsc_heuristics.jit import kernel

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pdsc.arrays import Floats, Ints, dot
+from pdsc.basics.arrays import Floats, Ints, dot
 from pdsc.solver.bounds.lp import Ending
 from pdsc.solver.bounds.relaxation import TOLERANCE, Evidence
 from pdsc.solver.bounds.routes.limits import LegRow

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pdsc.arrays import Floats, Ints
+from pdsc.basics.arrays import Floats, Ints
 from pdsc_heuristics.jit import Record, Records, helper, kernel, wide
 
 LABEL = np.dtype(

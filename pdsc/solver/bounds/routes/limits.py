@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pdsc.arrays import Bools, Floats, Ints
+from pdsc.basics.arrays import Bools, Floats, Ints
 from pdsc.solver.bounds.relaxation import Choice, Split, fractional
 
 LEGS, PAIRS = 0, 1  # the layers of choices. A loop among the legs means that the site is flown

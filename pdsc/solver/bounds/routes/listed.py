@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pdsc.arrays import Floats, Ints, dot
+from pdsc.basics.arrays import Floats, Ints, dot
 from pdsc.solver.bounds.branching import PseudoCosts
 from pdsc.solver.bounds.drones.work import WorkRow
 from pdsc.solver.bounds.lp import Ending, Solution

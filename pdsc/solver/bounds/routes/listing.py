@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pdsc.arrays import Bools, Floats, Ints
+from pdsc.basics.arrays import Bools, Floats, Ints
 from pdsc.solver.bounds.routes.labels import LABEL, Graph, Labels, best_way_home
 from pdsc.solver.bounds.routes.pricing import Pricer, Prices, peaks, trace
 from pdsc_heuristics.jit import Record, Records, helper, kernel, record, wide

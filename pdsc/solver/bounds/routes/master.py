@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from pdsc.arrays import Bools, Floats, Ints, dot
+from pdsc.basics.arrays import Bools, Floats, Ints, dot
 from pdsc.solver.bounds.drones.work import WorkRow, WorkRows
 from pdsc.solver.bounds.lp import Ending, LinearProgram, Lines, Solution
 from pdsc.solver.bounds.relaxation import (

@@ -6,7 +6,7 @@ is such a route, so the best route bounds them all.
 
 import numpy as np
 
-from pdsc.arrays import Bools, Ints
+from pdsc.basics.arrays import Bools, Ints
 
 FIRST_MEMORY = 5
 MOST_MEMORY = 12

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pdsc.arrays import Bools, Floats, Ints
+from pdsc.basics.arrays import Bools, Floats, Ints
 from pdsc.solver.bounds.routes.labels import LABEL, Graph, Joins, Labels, grow, join
 from pdsc.solver.bounds.routes.memory import Memory
 from pdsc.solver.reduction.problem import Problem

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from pdsc.arrays import Bools, Floats, Ints
+from pdsc.basics.arrays import Bools, Floats, Ints
 from pdsc.solver.bounds.branching import PseudoCosts
 from pdsc.solver.bounds.drones.work import WorkRow, WorkRows
 from pdsc.solver.bounds.relaxation import (

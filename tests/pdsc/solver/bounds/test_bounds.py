@@ -13,28 +13,28 @@ from pdsc.solver.bounds.drones.parity import parity_refutes
 from pdsc.solver.bounds.drones.work import WorkRows, shares
 from pdsc.solver.bounds.least_work import work_bound
 from pdsc.solver.bounds.single_customer import single_customer_bound
-from pdsc.solver.engines import proof
+from pdsc.solver.engines import provers
 from pdsc.solver.models.cpsat import Effort, run_cpsat
 from pdsc.solver.models.mission_starts import StartsModel
 from pdsc_heuristics.data import Draft
 from tests.support.exhaustive import drone_finishes, optimum
 from tests.support.strategies import context_for, examples, finish, instances
 
-RELAXATIONS = [proof.shared_legs, proof.own_legs, proof.whole_tours]
+RELAXATIONS = [provers.shared_legs, provers.own_legs, provers.whole_tours]
 
 
 def root_only(relax):
-    return lambda context: finish(proof.branch_and_bound(context, relax, 0, most_nodes=1))
+    return lambda context: finish(provers.branch_and_bound(context, relax, 0, most_nodes=1))
 
 
 BOUNDS = {
     "single customer": lambda context: context.prove(single_customer_bound(context.problem), "it"),
     "work": lambda context: context.prove(work_bound(context.problem, 0, context.horizon), "it"),
-    "forest": lambda context: finish(itertools.islice(proof.forest(context), 250)),
-    "shared legs": root_only(proof.shared_legs),
-    "own legs": root_only(proof.own_legs),
-    "route LP": root_only(proof.whole_tours),
-    "climb": lambda context: finish(proof.climb(context, 0)),
+    "forest": lambda context: finish(itertools.islice(provers.forest(context), 250)),
+    "shared legs": root_only(provers.shared_legs),
+    "own legs": root_only(provers.own_legs),
+    "route LP": root_only(provers.whole_tours),
+    "climb": lambda context: finish(provers.climb(context, 0)),
 }
 
 
@@ -47,7 +47,7 @@ def bound_by(name, instance):
 
 def tree_alone(instance, relax):
     context = context_for(instance)
-    finish(proof.branch_and_bound(context, relax, seed=0))
+    finish(provers.branch_and_bound(context, relax, seed=0))
     return context.incumbent.standing
 
 
@@ -61,7 +61,7 @@ def test_no_bound_is_above_the_optimum(name, instance):
 @pytest.mark.parametrize("relax", RELAXATIONS)
 @given(instances())
 def test_the_tree_alone_finds_and_proves_the_optimum(relax, instance):
-    instance = instance.replace(trucks=1) if relax is proof.shared_legs else instance
+    instance = instance.replace(trucks=1) if relax is provers.shared_legs else instance
     standing, best = tree_alone(instance, relax), optimum(instance)
     assert standing.optimal and pdsc.verify(instance, standing.plan) == []
     assert standing.bound <= best * (1 + 1e-12)

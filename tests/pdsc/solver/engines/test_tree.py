@@ -11,7 +11,7 @@ from hypothesis import Phase, given, settings
 import pdsc
 from pdsc.solver.bounds.legs import leg_lp, support
 from pdsc.solver.bounds.routes import pricing, route_lp
-from pdsc.solver.engines import drone_fit, proof
+from pdsc.solver.engines import drone_fit, provers
 from pdsc.solver.engines.tree import Tree
 from pdsc_heuristics.rng import new_rng
 from tests.support import exhaustive, subsets
@@ -19,12 +19,17 @@ from tests.support.strategies import context_for, examples, finish
 
 
 def whole_tours_unlisted(context, target):
-    relaxation = proof.whole_tours(context, target)
+    relaxation = provers.whole_tours(context, target)
     relaxation.lists = False
     return relaxation
 
 
-TRUCKS = {proof.shared_legs: 1, proof.own_legs: 2, proof.whole_tours: 3, whole_tours_unlisted: 3}
+TRUCKS = {
+    provers.shared_legs: 1,
+    provers.own_legs: 2,
+    provers.whole_tours: 3,
+    whole_tours_unlisted: 3,
+}
 
 
 def grown(context, relax, target):
@@ -78,9 +83,9 @@ def pricing_blind_to_the_last_tick(patch):
 @pytest.mark.parametrize(
     ("relax", "plant"),
     [
-        (proof.shared_legs, cut_one_too_tight),
-        (proof.own_legs, fixing_too_eager),
-        (proof.whole_tours, pricing_blind_to_the_last_tick),
+        (provers.shared_legs, cut_one_too_tight),
+        (provers.own_legs, fixing_too_eager),
+        (provers.whole_tours, pricing_blind_to_the_last_tick),
     ],
 )
 def test_a_planted_fault_is_caught(relax, plant, monkeypatch):
@@ -105,7 +110,7 @@ def test_the_subset_programme_agrees_with_exhaustive_search():
         assert subsets.optimum(instance) == exhaustive.optimum(instance)
 
 
-@pytest.mark.parametrize("relax", [proof.shared_legs, proof.whole_tours])
+@pytest.mark.parametrize("relax", [provers.shared_legs, provers.whole_tours])
 def test_a_packing_that_stays_undecided_never_reaches_a_proof(relax, monkeypatch):
     def undecided(fit, sites):
         yield

@@ -5,18 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from pdsc.arrays import Floats
+from pdsc.basics.arrays import Floats
+from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 
 _NUMBERS = (int, float, np.integer, np.floating)
-
-
-def shown(value: object) -> str:
-    """A value as it may appear in a message: quoted, escaped and short."""
-    if isinstance(value, int) and abs(value) > 1e30:
-        return "a huge number"
-    text = repr(value.item() if isinstance(value, np.generic) else value)
-    return text if len(text) <= 48 else text[:45] + "..."
 
 
 def whole_number(value: Any, what: str, lowest: int, highest: int) -> int:

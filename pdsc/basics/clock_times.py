@@ -2,7 +2,7 @@
 
 import re
 
-from pdsc import coerce
+from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 
 MINUTES_PER_UNIT = {"min": 1.0, "": 1.0, "s": 1 / 60, "h": 60.0}
@@ -29,7 +29,7 @@ def parse_clock(text: str) -> float | None:
 def clock_minutes(value: object, what: str) -> float:
     minutes = parse_clock(str(value))  # a datetime.time reads as one too
     if minutes is None:
-        raise InputError(f"{what} must be a time of day such as 08:00, not {coerce.shown(value)}")
+        raise InputError(f"{what} must be a time of day such as 08:00, not {shown(value)}")
     return minutes
 
 

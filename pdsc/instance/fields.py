@@ -4,10 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from pdsc import coerce, limits
-from pdsc.arrays import Floats
-from pdsc.clock_times import clock_minutes, clock_text
+from pdsc.basics import limits
+from pdsc.basics.arrays import Floats
+from pdsc.basics.clock_times import clock_minutes, clock_text
+from pdsc.basics.wording import shown
 from pdsc.errors import InputError
+from pdsc.instance import coerce
 from pdsc.travel import Travel
 
 
@@ -18,7 +20,7 @@ def check_size(customers: int) -> None:
 
 def count_nodes(truck_times: Any, coordinates: Any, travel: Travel | None) -> int:
     if travel is not None and not isinstance(travel, Travel):
-        raise InputError(f"travel must be a pdsc.Travel, not {coerce.shown(travel)}")
+        raise InputError(f"travel must be a pdsc.Travel, not {shown(travel)}")
     if (truck_times is None) == (travel is None) or (travel and coordinates is None):
         raise InputError("give either truck_times, or coordinates and travel")
     key, rows = ("coordinates", coordinates) if travel else ("truck_times", truck_times)
@@ -86,7 +88,7 @@ def per_node(values: Any, what: str, nodes: int) -> Floats | None:
 
 def one_text(value: Any, what: str) -> str:
     if not isinstance(value, str):
-        raise InputError(f"{what} must be text, not {coerce.shown(value)}")
+        raise InputError(f"{what} must be text, not {shown(value)}")
     return value.encode("utf-8", "replace").decode()  # JSON can spell half a surrogate pair
 
 

@@ -1,4 +1,4 @@
-from pdsc.solver.assistant import Assistant
+from pdsc.solver.compiling.assistant import Assistant
 
 
 def test_the_second_process_succeeds_if_it_has_the_time():

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any, NamedTuple, Protocol
 
-from pdsc import limits
+from pdsc.basics import limits
 from pdsc.formats.json_text import dump_json
 from pdsc.formats.native import instance_to_document
 from pdsc.instance import Instance

@@ -61,9 +61,17 @@ def certification(bound: float, certified: float | None, unit: str) -> str:
     return f"stated; only {duration(certified, unit, down=True)} is certified"
 
 
+def shown(value: object) -> str:
+    """A value as it may appear in a message: quoted, escaped and short."""
+    import numpy as np  # which --help does without
+
+    if isinstance(value, int) and abs(value) > 1e30:
+        return "a huge number"
+    text = repr(value.item() if isinstance(value, np.generic) else value)
+    return text if len(text) <= 48 else text[:45] + "..."
+
+
 def listing(texts: Sequence[str], most: int = 30) -> str:
     """Users' texts, quoted, and how many more there are."""
-    from pdsc.coerce import shown  # with NumPy, which --help does without
-
     more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(map(shown, texts[:most])) + more

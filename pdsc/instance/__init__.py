@@ -11,10 +11,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pdsc import coerce, instance_fields, limits
-from pdsc.arrays import Floats
-from pdsc.clock_times import MINUTES_PER_UNIT, clock_minutes, clock_text
+from pdsc.basics import limits
+from pdsc.basics.arrays import Floats
+from pdsc.basics.clock_times import MINUTES_PER_UNIT, clock_minutes, clock_text
 from pdsc.errors import InputError
+from pdsc.instance import coerce, fields
+from pdsc.instance.rules import DayRules
 from pdsc.travel import Travel
 
 
@@ -77,32 +79,32 @@ class Instance:
         open_tours: bool = False,
         start: str | None = None,
     ) -> None:
-        nodes = instance_fields.count_nodes(truck_times, coordinates, travel)
-        fields = {
-            "name": instance_fields.one_text(name, "name"),
+        nodes = fields.count_nodes(truck_times, coordinates, travel)
+        clean = {
+            "name": fields.one_text(name, "name"),
             "trucks": coerce.whole_number(trucks, "trucks", 1, limits.MAX_TRUCKS),
             "drones": coerce.whole_number(drones, "drones", 0, limits.MAX_DRONES),
-            "truck_times": instance_fields.road_matrix(truck_times, nodes),
-            "drone_times": instance_fields.per_formation(drone_times, "drone_times", nodes - 1),
+            "truck_times": fields.road_matrix(truck_times, nodes),
+            "drone_times": fields.per_formation(drone_times, "drone_times", nodes - 1),
             "geographic": coerce.flag(geographic, "geographic"),
-            "coordinates": instance_fields.positions(coordinates, nodes, geographic),
+            "coordinates": fields.positions(coordinates, nodes, geographic),
             "travel": travel,
-            "service_times": instance_fields.per_node(service_times, "service_times", nodes),
-            "names": instance_fields.some_texts(names, "names", nodes),
-            "weights": instance_fields.per_node(weights, "weights", nodes),
-            "no_fly_reasons": instance_fields.some_texts(no_fly_reasons, "no_fly_reasons", nodes),
-            "time_unit": instance_fields.one_text(time_unit, "time_unit"),
-            "notes": instance_fields.some_texts(notes, "notes", None),
-            "windows": instance_fields.time_windows(windows, nodes),
+            "service_times": fields.per_node(service_times, "service_times", nodes),
+            "names": fields.some_texts(names, "names", nodes),
+            "weights": fields.per_node(weights, "weights", nodes),
+            "no_fly_reasons": fields.some_texts(no_fly_reasons, "no_fly_reasons", nodes),
+            "time_unit": fields.one_text(time_unit, "time_unit"),
+            "notes": fields.some_texts(notes, "notes", None),
+            "windows": fields.time_windows(windows, nodes),
             "drop_times": None
             if drop_times is None
-            else instance_fields.per_formation(drop_times, "drop_times", nodes - 1),
-            "truck_capacity": instance_fields.amount(truck_capacity, "truck_capacity"),
-            "reload_time": instance_fields.amount(reload_time, "reload_time"),
+            else fields.per_formation(drop_times, "drop_times", nodes - 1),
+            "truck_capacity": fields.amount(truck_capacity, "truck_capacity"),
+            "reload_time": fields.amount(reload_time, "reload_time"),
             "open_tours": coerce.flag(open_tours, "open_tours"),
-            "start": instance_fields.clock_start(start),
+            "start": fields.clock_start(start),
         }
-        for key, value in fields.items():
+        for key, value in clean.items():
             if isinstance(value, np.ndarray):
                 value.setflags(write=False)
             object.__setattr__(self, key, value)
@@ -178,17 +180,20 @@ class Instance:
         return self.truck_capacity is not None and self.reload_time is not None
 
     @cached_property
-    def rules(self) -> tuple[str, ...]:
-        """The names of those rules of a real day that bear on this one."""
+    def day_rules(self) -> DayRules:
         earliest, latest = self.opening_hours.T
-        applies = {
-            "time windows": earliest.any() or np.isfinite(latest[1:]).any(),
-            "the end of the shift": np.isfinite(latest[0]),
-            "a truck capacity": self.truck_capacity is not None,
-            "open tours": self.open_tours,
-            "missing roads": self.truck_times is not None and self.truck_times.max() == np.inf,
-        }
-        return tuple(name for name in applies if applies[name])
+        return DayRules(
+            windows=bool(earliest.any() or np.isfinite(latest[1:]).any()),
+            shift_end=bool(np.isfinite(latest[0])),
+            capacity=self.truck_capacity is not None,
+            open_tours=self.open_tours,
+            missing_roads=self.truck_times is not None and bool(self.truck_times.max() == np.inf),
+        )
+
+    @property
+    def rules(self) -> tuple[str, ...]:
+        """The names of those rules of a real day that bear on this one, for people to read."""
+        return self.day_rules.names()
 
     def clock(self, time: float, seconds: bool = False) -> str | None:
         """The time of day, so long after the start. None if there is no start."""

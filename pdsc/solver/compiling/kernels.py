@@ -6,9 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pdsc.compilation import on_first_compilation
 from pdsc.instance import Instance
-from pdsc.solver.assistant import Assistant
 from pdsc.solver.bounds.drones.mission_orders import OrderSearch
 from pdsc.solver.bounds.forest import Forest
 from pdsc.solver.bounds.legs.halving import broken_halved_cuts
@@ -17,6 +15,8 @@ from pdsc.solver.bounds.legs.support import Support
 from pdsc.solver.bounds.routes.listing import Listing
 from pdsc.solver.bounds.routes.memory import Memory
 from pdsc.solver.bounds.routes.pricing import Pricer, Prices
+from pdsc.solver.compiling.assistant import Assistant
+from pdsc.solver.compiling.notice import on_first_compilation
 from pdsc.solver.reduction.problem import Problem
 from pdsc.solver.reduction.reduce import reduce
 from pdsc_heuristics.data import Draft
@@ -29,16 +29,16 @@ from pdsc_heuristics.search import Search
 _TINY_DRAFT = Draft([np.array([1, 2])], np.zeros(0, np.int64))
 
 
-def warm_up(parts: list[str], assistant: Assistant | None) -> None:
+def compile_kernels(parts: list[str], assistant: Assistant | None) -> None:
     """Compile the first part here, and the others there if there is an assistant."""
     with on_first_compilation(lambda: assistant.start(parts[1:]) if assistant else None):
-        warm_up_parts(parts[:1])
+        load_kernels(parts[:1])
     if assistant:
         assistant.dismiss()
-    warm_up_parts(parts[1:])
+    load_kernels(parts[1:])
 
 
-def warm_up_parts(parts: list[str]) -> None:
+def load_kernels(parts: list[str]) -> None:
     for part in parts:
         _PARTS[part]()
 

@@ -13,8 +13,8 @@ from contextlib import suppress
 _PROGRAM = """
 import os, sys, threading
 threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
-from pdsc.solver.warm_up import warm_up_parts
-warm_up_parts(sys.argv[1:])
+from pdsc.solver.compiling.kernels import load_kernels
+load_kernels(sys.argv[1:])
 os._exit(0)
 """
 

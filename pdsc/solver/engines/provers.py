@@ -3,14 +3,14 @@
 import math
 from collections.abc import Callable, Generator
 
-from pdsc.arrays import Ints
+from pdsc.basics.arrays import Ints
+from pdsc.solver.bounds.cases import Node, TreeProof
 from pdsc.solver.bounds.forest import Forest
 from pdsc.solver.bounds.least_work import work_bound
 from pdsc.solver.bounds.legs.leg_lp import LegRelaxation
 from pdsc.solver.bounds.relaxation import Relaxation
 from pdsc.solver.bounds.routes.route_lp import RouteRelaxation
 from pdsc.solver.bounds.single_customer import SingleCustomerProof, single_customer_bound
-from pdsc.solver.bounds.tree_proof import Node, TreeProof
 from pdsc.solver.engines import Engine
 from pdsc.solver.engines.drone_fit import DroneFit
 from pdsc.solver.engines.search import polish

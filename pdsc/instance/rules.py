@@ -1,0 +1,28 @@
+"""Which rules of a real day bear on an instance."""
+
+from dataclasses import dataclass
+
+_NAMES = {
+    "windows": "time windows",
+    "shift_end": "the end of the shift",
+    "capacity": "a truck capacity",
+    "open_tours": "open tours",
+    "missing_roads": "missing roads",
+}
+
+
+@dataclass(frozen=True)
+class DayRules:
+    """True if any rule applies."""
+
+    windows: bool
+    shift_end: bool
+    capacity: bool
+    open_tours: bool
+    missing_roads: bool
+
+    def __bool__(self) -> bool:
+        return any(vars(self).values())
+
+    def names(self) -> tuple[str, ...]:
+        return tuple(_NAMES[rule] for rule, applies in vars(self).items() if applies)
