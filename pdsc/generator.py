@@ -11,7 +11,7 @@ from pdsc.formats.assembly import build_instance
 from pdsc.formats.places import Places
 from pdsc.formats.read_options import ReadOptions
 from pdsc.instance import Instance, coerce
-from pdsc.plan.timetable import timetable
+from pdsc.plan.timetable import timetable, with_reloads
 
 LAYOUTS = {"random": "r", "clustered": "c", "mixed": "rc"}
 DEPOTS = {"central": "c", "corner": "e"}
@@ -91,18 +91,14 @@ def generate(
 
 def _sector_tours(instance: Instance) -> Iterator[list[int]]:
     """Each goes on to the nearest customer, and reloads when it must."""
-    assert instance.coordinates is not None and instance.weights is not None
+    assert instance.coordinates is not None
     east, north = (instance.coordinates[1:] - instance.coordinates[0]).T
-    capacity = instance.truck_capacity if instance.reloads else None
     for left in np.array_split(1 + np.argsort(np.arctan2(north, east)), instance.trucks):
-        tour, load = [0], 0.0
+        tour = [0]
         while len(left):
-            nearest = int(left[instance.driving_times(tour[-1], left).argmin()])
-            load, left = load + instance.weights[nearest], left[left != nearest]
-            if capacity is not None and load > capacity and tour[-1]:
-                tour, load = [*tour, 0], instance.weights[nearest]
-            tour.append(nearest)
-        yield [*tour, 0]
+            tour.append(int(left[instance.driving_times(tour[-1], left).argmin()]))
+            left = left[left != tour[-1]]
+        yield [0, *with_reloads(instance, tour[1:]), 0]
 
 
 def _windows(instance: Instance, width: float, rng: np.random.Generator) -> Floats:

@@ -32,7 +32,8 @@ class Travel:
             raise InputError("the truck speed must be a positive number, from 1e-9 to 1e9")
 
     def times(self, origins: Floats, destinations: Floats, geographic: bool) -> Floats:
-        measure = manhattan if self.metric == "manhattan" else straight_line
+        direct = _haversine if geographic else straight_line
+        measure = manhattan if self.metric == "manhattan" else direct
         times = measure(origins, destinations, geographic) / self.speed
         if self.rounding == "up":
             return np.maximum(np.ceil(times - _ROUNDING_NOISE), 0.0)
@@ -59,6 +60,17 @@ def manhattan(origins: Floats, destinations: Floats, geographic: bool) -> Floats
     middle = np.radians(origins[..., 0] + destinations[..., 0]) / 2
     across = np.abs(np.cos(middle)) * np.sin(np.radians(second) / 2)
     return EARTH_RADIUS_KM * (np.radians(first) + 2 * np.arcsin(np.abs(across)))
+
+
+def _haversine(origins: Floats, destinations: Floats, _: bool) -> Floats:
+    """A chord loses digits over a few metres, and a checker must find the same ticks as we do.
+
+    Flights keep to the chord, as their times are part of the digest that names a batch's plan.
+    """
+    north, east = (np.radians(origins[..., axis] - destinations[..., axis]) for axis in (0, 1))
+    rings = np.cos(np.radians(origins[..., 0])) * np.cos(np.radians(destinations[..., 0]))
+    share = np.sin(north / 2) ** 2 + rings * np.sin(east / 2) ** 2
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(np.sqrt(np.abs(share)), 1.0))
 
 
 def _unit_vectors(places: Floats) -> tuple[Floats, Floats, Floats]:

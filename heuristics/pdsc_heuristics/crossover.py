@@ -5,6 +5,7 @@ is often better in some patches, and those can be taken over one by one.
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -15,7 +16,9 @@ from pdsc_heuristics.jit import Floats, Ints
 MOST_PATCHES = 14  # every subset of them is priced
 MOST_TRIES = 20
 
-Legs = set[tuple[int, int]]  # undirected; a loop (v, v) means that v is flown
+Legs = set[
+    tuple[int, int]
+]  # undirected; (v, v) is a flight, and (v, 0) the way back from a lone stop
 
 
 class Patch(NamedTuple):
@@ -24,15 +27,19 @@ class Patch(NamedTuple):
     flying: float
 
 
-def cross(times: Ints, flying: Floats, tour: Ints, other: Ints, reserve: float) -> Ints | None:
-    """A better tour for one truck on symmetric times, if the other's patches make one.
+def children(
+    times: Ints, flying: Floats, tour: Ints, other: Ints, reserve: float
+) -> Iterator[Ints]:
+    """Better tours for one truck on symmetric times, from the other's patches, the best first.
 
-    `flying` is what each site adds to the drones' finish, on top of `reserve`.
+    `flying` is what each site adds to the drones' finish, on top of `reserve`. A tour may call at
+    the depot on its way, and nothing here knows of any rule.
     """
     if min(len(tour), len(other)) < 2:
-        return None
+        return
     ours, theirs = _legs(tour, len(times)), _legs(other, len(times))
-    patches = [_price(times, flying, ours, legs) for legs in _patches(ours ^ theirs)]
+    differing = _patches(ours ^ theirs, apart_at_depot=not tour.all())
+    patches = [_price(times, flying, ours, legs) for legs in differing]
     patches = sorted(patches, key=lambda patch: patch.driving + patch.flying)[: 3 * MOST_PATCHES]
     patches = [patch for patch in patches if _follow(ours ^ patch.legs) is not None][:MOST_PATCHES]
 
@@ -47,14 +54,16 @@ def cross(times: Ints, flying: Floats, tour: Ints, other: Ints, reserve: float) 
             break
         taken = (patch.legs for bit, patch in enumerate(patches) if subset >> bit & 1)
         if (child := _follow(ours ^ set().union(*taken))) is not None:
-            return child
-    return None
+            yield child
 
 
 def _legs(tour: Ints, sites: int) -> Legs:
     stops = tour.tolist()
     flown = set(range(1, sites)).difference(stops)
-    return {(min(leg), max(leg)) for leg in pairwise([0, *stops, 0])} | {(v, v) for v in flown}
+    legs = Legs((v, v) for v in flown)
+    for leg in pairwise([0, *stops, 0]):
+        legs.add(leg if leg[::-1] in legs else (min(leg), max(leg)))
+    return legs
 
 
 def _price(times: Ints, flying: Floats, ours: Legs, legs: Legs) -> Patch:
@@ -63,33 +72,34 @@ def _price(times: Ints, flying: Floats, ours: Legs, legs: Legs) -> Patch:
     return Patch(legs, driving, sum(sign * flying[a] for sign, a, b in signed if a == b))
 
 
-def _adjacency(legs: Legs) -> dict[int, list[int]]:
-    adjacent = defaultdict(list)
-    for a, b in sorted(legs):
-        adjacent[a].append(b)
-        adjacent[b].append(a)
-    return adjacent
+def _legs_at(legs: Legs) -> dict[int, list[tuple[int, int]]]:
+    legs_at = defaultdict(list)
+    for leg in sorted(legs):
+        for end in set(leg):
+            legs_at[end].append(leg)
+    return legs_at
 
 
-def _patches(differing: Legs) -> list[Legs]:
+def _patches(differing: Legs, apart_at_depot: bool) -> list[Legs]:
     """The connected parts of a set of legs."""
-    adjacent, patches = _adjacency(differing), []
-    while adjacent:
-        frontier, patch = [next(iter(adjacent))], Legs()
+    legs_at, patches = _legs_at(differing), []
+    if apart_at_depot:
+        legs_at.pop(0, None)
+    while legs_at:
+        frontier, patch = [next(iter(legs_at))], Legs()
         while frontier:
-            node = frontier.pop()
-            for other in adjacent.pop(node, ()):
-                patch.add((min(node, other), max(node, other)))
-                frontier.append(other)
+            for leg in legs_at.pop(frontier.pop(), ()):
+                patch.add(leg)
+                frontier += leg
         patches.append(patch)
     return patches
 
 
 def _follow(legs: Legs) -> Ints | None:
-    """The tour from the depot, or None if the legs make more than one ring."""
-    adjacent = _adjacency({(a, b) for a, b in legs if a != b})
-    stops, previous, node = [], 0, adjacent[0][0]
-    while node:
-        stops.append(node)
-        previous, node = node, sum(adjacent[node]) - previous
-    return np.array(stops, np.int64) if len(stops) + 1 == len(adjacent) else None
+    """The tour from the depot, or None if some legs make a ring without it."""
+    driven = {(a, b) for a, b in legs if a != b}
+    legs_at, stops = _legs_at(driven), [0]
+    while onward := [leg for leg in legs_at[stops[-1]] if leg in driven]:
+        driven.remove(onward[0])
+        stops.append(sum(onward[0]) - stops[-1])
+    return None if driven else np.array(stops[1:-1], np.int64)

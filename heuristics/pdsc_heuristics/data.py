@@ -7,6 +7,7 @@ import numpy as np
 from pdsc_heuristics.jit import Ints
 
 NEVER = 1 << 60  # longer than any time, and small enough to add to one
+BROKEN = NEVER // 2  # the score of a draft that breaks a rule is this, plus by how much
 
 
 class Formations(NamedTuple):
@@ -32,6 +33,12 @@ class Formations(NamedTuple):
         sites = len(self.first_job) - 1
         owner = np.repeat(np.arange(sites), np.diff(self.first_job))
         return np.bincount(owner, least, sites).astype(float)
+
+    def in_time(self, rules: "Rules | None", target: int) -> np.ndarray:
+        """Per formation, whether it alone could keep to its window and be back by the target."""
+        if not rules:
+            return self.time <= target
+        return rules.release <= np.minimum(rules.deadline, target - self.time)
 
     def step(self, target: int) -> int:
         """Drones that never wait needlessly and meet the target are back at a multiple of this."""
@@ -85,10 +92,11 @@ class Rules(NamedTuple):
     release: Ints  # per formation, its earliest and latest start
     deadline: Ints
 
-    def done_times(self, tour: Ints) -> Ints:
-        """For each stop and the end of a tour, whether or not it keeps to the windows."""
-        origins, stops = np.append(0, tour), np.append(tour, 0)
-        legs = self.legs[origins, stops]
-        legs[:-1] = np.where(tour == 0, self.reload_legs[origins[:-1]], legs[:-1])
-        busy = np.cumsum(legs)
-        return busy + np.maximum.accumulate(np.maximum(self.opens[stops] - busy, 0))
+
+class Task(NamedTuple):
+    network: Network
+    formations: Formations
+    rules: Rules | None
+    trucks: int
+    drones: int
+    horizon: int  # no plan of interest takes longer

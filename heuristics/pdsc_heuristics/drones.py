@@ -1,7 +1,7 @@
 """Identical drones as a sorted array of the times at which they are free."""
 
-from pdsc_heuristics.data import Formations
-from pdsc_heuristics.jit import Ints, helper, kernel
+from pdsc_heuristics.data import Formations, Rules
+from pdsc_heuristics.jit import Ints, helper
 
 
 @helper
@@ -17,14 +17,28 @@ def launch(free: Ints, size: int, time: int) -> None:
 
 
 @helper
+def fly(formations: Formations, rules: Rules | None, free: Ints, mission: int) -> int:
+    """Launch a mission once its drones and its window allow. Return by how much it is late."""
+    size, waiting, late = formations.size[mission], 0, 0
+    if rules is not None:
+        waiting = max(rules.release[mission] - free[size - 1], 0)
+        late = max(free[size - 1] + waiting - rules.deadline[mission], 0)
+    launch(free, size, waiting + formations.time[mission])
+    return late
+
+
+@helper
 def copy(source: Ints, destination: Ints, count: int) -> None:
     for index in range(count):
         destination[index] = source[index]
 
 
-@kernel
-def launch_all(formations: Formations, missions: Ints, free: Ints) -> int:
-    """Launch the missions in order, and return the time at which the last drone is back."""
-    for mission in missions:
-        launch(free, formations.size[mission], formations.time[mission])
-    return free[len(free) - 1] if len(free) else 0
+@helper
+def sort_by(keys: Ints, items: Ints, count: int) -> None:
+    """Sort the first of both by the keys. They are few, or nearly in order."""
+    for index in range(1, count):
+        key, item = keys[index], items[index]
+        while index > 0 and keys[index - 1] > key:
+            keys[index], items[index] = keys[index - 1], items[index - 1]
+            index -= 1
+        keys[index], items[index] = key, item

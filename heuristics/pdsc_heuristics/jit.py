@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -21,6 +22,8 @@ wide: Any = np.int64  # a helper is compiled again for each type of argument, un
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_COMPILED = re.compile(b"@(helper|subroutine|kernel)")
+
 # Kernels never allocate, so reference counting is switched off: with tuples of arrays as
 # arguments it costs more than the arithmetic.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -31,9 +34,9 @@ def helper(function: F) -> F:
     return numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
 
 
-def reordered_helper(function: F) -> F:
-    """A helper whose sums may be taken in any order, so that they can use vector instructions."""
-    return numba.njit(function, no_cpython_wrapper=True, fastmath={"reassoc"}, **_OPTIONS)
+def subroutine(function: F) -> F:
+    """A helper that is not copied into its callers, as that would take long to compile."""
+    return numba.njit(function, no_cpython_wrapper=True, **_OPTIONS)
 
 
 def kernel(function: F) -> F:
@@ -45,12 +48,17 @@ def kernel(function: F) -> F:
 
 def record(**fields: type) -> Record:
     """Return a struct of zeros with these fields."""
-    return np.zeros(1, np.dtype(list(fields.items()), align=True)).view(np.recarray)[0]
+    return np.zeros(1, _struct(tuple(fields.items())))[0]
+
+
+@functools.cache
+def _struct(fields: tuple[tuple[str, type], ...]) -> np.dtype:
+    return np.dtype((np.record, np.dtype(list(fields), align=True)))
 
 
 @functools.cache
 def _digest(folder: Path) -> str:
     paths = {*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")}
     sources = [path.read_bytes() for path in sorted(paths)]
-    compiled = b"".join(text for text in sources if b"@helper" in text or b"@kernel" in text)
+    compiled = b"".join(text for text in sources if _COMPILED.search(text))
     return hashlib.sha256(compiled + str(numba.config.BOUNDSCHECK).encode()).hexdigest()[:8]

@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pdsc_heuristics.balance import balanced
-from pdsc_heuristics.data import Formations
-from pdsc_heuristics.drones import copy, launch, launch_all
+from pdsc_heuristics.data import BROKEN, Formations, Rules, Task
+from pdsc_heuristics.drones import copy, fly
 from pdsc_heuristics.jit import Ints, Record, helper, kernel, record, wide
 from pdsc_heuristics.rng import below, uniform
 
 IDLE_WEIGHT = 0.5
+LATE_WEIGHT = 3.0
 # Temperatures are shares of the mean flight time.
 HOT = 0.1
 COLD = 0.02
@@ -24,6 +25,7 @@ class Packing(NamedTuple):
     trial: Ints
     best: Ints
     free: Ints  # row i: when the drones are free before mission i
+    lateness: Ints  # of the missions before each
     scratch: Ints
     run: Record
 
@@ -32,19 +34,21 @@ class Packer:
     """Looks for an order of missions that is done by a target, a few moves at a time."""
 
     def __init__(
-        self, formations: Formations, drones: int, missions: Ints, target: int, rng: Record
+        self, task: Task, missions: Ints, target: int, rng: Record, in_order: bool = False
     ) -> None:
-        # Wide formations first: missions of equal size stack without anyone waiting.
-        order = missions[np.lexsort((-formations.time[missions], -formations.size[missions]))]
+        formations = self._formations = task.formations
+        self._windows = task.rules if task.rules and task.rules.timed else None
+        order = missions.copy() if in_order else self._first_order(missions, target)
         run = record(target=np.int64, best=np.int64, work=np.int64, temperature=np.float64)
-        scratch = np.zeros(drones, np.int64)
-        run.target, run.best = target, launch_all(formations, order, scratch)
+        run.target, run.best = target, 4 * BROKEN
         run.work = (formations.size[order] * formations.time[order]).sum()
-        free = np.zeros((len(order) + 1, drones), np.int64)
-        self._packing = Packing(order, order.copy(), order.copy(), free, scratch, run)
-        self._formations, self._rng = formations, rng
+        free = np.zeros((len(order) + 1, task.drones), np.int64)
+        lateness, scratch = np.zeros(len(free), np.int64), np.zeros(task.drones, np.int64)
+        self._packing = Packing(order, order.copy(), order.copy(), free, lateness, scratch, run)
+        self._rng = rng
         self._random: np.random.Generator | None = None
         self._typical_flight = formations.time[order].sum() / max(len(order), 1)
+        anneal_packing(formations, self._windows, self._packing, rng, 0)
 
     @property
     def missions(self) -> Ints:
@@ -53,6 +57,7 @@ class Packer:
 
     @property
     def finish(self) -> int:
+        """Past BROKEN while every order misses a window."""
         return int(self._packing.run.best)
 
     @property
@@ -62,52 +67,69 @@ class Packer:
     def advance(self, moves: int, progress: float) -> None:
         """Try some moves. `progress` goes from 0 to 1 as the packing cools."""
         packing, drones = self._packing, len(self._packing.scratch)
-        solo = self._formations.size.max(initial=1) == 1
+        solo = self._formations.size.max(initial=1) == 1 and not self._windows
         if solo and not self.done and drones > 1:
             self._balance(moves // MOVES_PER_BALANCING + drones)
         if not self.done and not (solo and len(packing.best) > MANY_MISSIONS * drones):
             packing.run.temperature = self._typical_flight * HOT * (COLD / HOT) ** progress
-            anneal_packing(self._formations, packing, self._rng, moves)
+            anneal_packing(self._formations, self._windows, packing, self._rng, moves)
+
+    def _first_order(self, missions: Ints, target: int) -> Ints:
+        size, time = self._formations.size[missions], self._formations.time[missions]
+        if rules := self._windows:
+            last_start = np.minimum(rules.deadline[missions], target - time)
+            return missions[np.lexsort((-size, rules.release[missions] + last_start))]
+        # Wide formations first: missions of equal size stack without anyone waiting.
+        return missions[np.lexsort((-time, -size))]
 
     def _balance(self, rounds: int) -> None:
-        best, run, free = self._packing.best, self._packing.run, 0 * self._packing.scratch
+        packing, best = self._packing, self._packing.best
         self._random = self._random or np.random.default_rng(int(self._rng.state))
-        times = self._formations.time[best]
-        best[:] = best[balanced(times, len(free), run.target, rounds, self._random)]
-        run.best = launch_all(self._formations, best, free)
+        times, drones = self._formations.time[best], len(packing.scratch)
+        order = best[balanced(times, drones, packing.run.target, rounds, self._random)]
+        best[:] = order
+        anneal_packing(self._formations, None, packing._replace(missions=order), self._rng, 0)
 
 
 @helper
-def packing_cost(free: Ints, target: int) -> float:
+def packing_cost(free: Ints, target: int, lateness: int) -> float:
     excess = busy = 0
     for time in free:
         excess += max(time - target, 0)
         busy += time
-    return excess + IDLE_WEIGHT * (busy - len(free) * target)
+    return excess + IDLE_WEIGHT * (busy - len(free) * target) + LATE_WEIGHT * lateness
 
 
 @helper
-def decode_from(formations: Formations, packing: Packing, start: int) -> float:
+def decode_from(formations: Formations, rules: Rules | None, packing: Packing, start: int) -> float:
     """Refresh the free times behind `start`, note a new best, and return the cost."""
     missions, free = packing.missions, packing.free
     drones = free.shape[1]
     for index in range(start, len(missions)):
         copy(free[index], free[index + 1], drones)
-        launch(free[index + 1], formations.size[missions[index]], formations.time[missions[index]])
-    if free[len(missions), drones - 1] < packing.run.best:
-        packing.run.best = free[len(missions), drones - 1]
+        late = fly(formations, rules, free[index + 1], missions[index])
+        packing.lateness[index + 1] = packing.lateness[index] + late
+    last, lateness = free[len(missions)], packing.lateness[len(missions)]
+    finish = BROKEN + lateness if lateness else last[drones - 1] if drones else 0
+    if finish < packing.run.best:
+        packing.run.best = finish
         copy(missions, packing.best, len(missions))
-    return packing_cost(free[len(missions)], packing.run.target)
+    return packing_cost(last, packing.run.target, lateness)
 
 
 @helper
 def trial_cost(
-    formations: Formations, packing: Packing, start: int, work: int, limit: float
+    formations: Formations,
+    rules: Rules | None,
+    packing: Packing,
+    start: int,
+    work: int,
+    limit: float,
 ) -> float:
     """The cost of the trial list, or infinity once its waiting alone puts it past `limit`."""
     free, drones = packing.scratch, len(packing.scratch)
     copy(packing.free[start], free, drones)
-    overload = work - drones * packing.run.target
+    overload, lateness = work - drones * packing.run.target, packing.lateness[start]
     for drone in range(drones):
         overload += free[drone]
     for index in range(start):
@@ -119,8 +141,8 @@ def trial_cost(
             overload += free[size - 1] - free[drone]
         if overload > allowed:
             return np.inf
-        launch(free, size, formations.time[packing.trial[index]])
-    return packing_cost(free, packing.run.target)
+        lateness += fly(formations, rules, free, packing.trial[index])
+    return packing_cost(free, packing.run.target, lateness)
 
 
 @helper
@@ -149,16 +171,18 @@ def mutate(formations: Formations, trial: Ints, rng: Record) -> tuple[int, int, 
 
 
 @kernel
-def anneal_packing(formations: Formations, packing: Packing, rng: Record, moves: int) -> None:
+def anneal_packing(
+    formations: Formations, rules: Rules | None, packing: Packing, rng: Record, moves: int
+) -> None:
     missions, trial, run = packing.missions, packing.trial, packing.run
-    cost = decode_from(formations, packing, wide(0))
+    cost = decode_from(formations, rules, packing, wide(0))
     for _ in range(moves):
         lo, hi, added = mutate(formations, trial, rng)
         limit = cost - run.temperature * math.log(uniform(rng))
-        if trial_cost(formations, packing, lo, run.work + added, limit) < limit:
+        if trial_cost(formations, rules, packing, lo, run.work + added, limit) < limit:
             copy(trial[lo:], missions[lo:], hi - lo)
             run.work += added
-            cost = decode_from(formations, packing, lo)
+            cost = decode_from(formations, rules, packing, lo)
             if run.best <= run.target:
                 return
         else:

@@ -1,137 +1,178 @@
-"""The search for days without windows or loads."""
+"""One thread's search, as rounds of annealing."""
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 
 import numpy as np
 
 from pdsc_heuristics.anneal import anneal
-from pdsc_heuristics.crossover import cross
-from pdsc_heuristics.data import Draft
-from pdsc_heuristics.drones import launch_all
+from pdsc_heuristics.crossover import children
+from pdsc_heuristics.data import BROKEN, NEVER, Draft, Task
 from pdsc_heuristics.jit import Ints
 from pdsc_heuristics.packer import Packer
-from pdsc_heuristics.rounds import WARM, Rounds, Task
+from pdsc_heuristics.prices import Prices
+from pdsc_heuristics.rng import new_rng
+from pdsc_heuristics.rounds import WARM, Rounds
 from pdsc_heuristics.state import State, new_state
 from pdsc_heuristics.tours import list_tours
 
-HOTTEST = 15.0
-
-# Lengths of a round are iterations per site.
-POLISHING = 25
-LONGEST_ROUND = 400  # or 1.5 times the number of sites: large plans gain from slow cooling
-
+POLISHING = 25  # iterations per site
 # With one truck there are no tours to balance, and a softer target lets truck and drones trade.
 SOFT_SHARE = 0.7
 SOFT_BUSY_WEIGHT = 1.0
-
 PACKING_MOVES = 3  # per iteration of the round
 EASY_SCHEDULE = 1000  # missions times drones; a longer schedule gets fewer iterations
+FIRST_STRICTNESS = 100  # times the usual prices, when all sites are served for the first time
+WORTH_SHOWING = 0.999  # within a round, a better draft is shown at this share of the last
 
 Steps = Generator[None, None, Draft]
 
 
-class Search(Rounds):
-    """A round first routes the trucks with the drones as a mere pool of work, which is fast, and
-    packs the missions afterwards. Where packing loses time, it goes on with the true schedule.
+class Search:
+    """`steps` pauses every few milliseconds, and `best` is then up to date.
+
+    Its `score` is its makespan. Until a draft keeps to the rules, the best is the closest, and
+    its score is past BROKEN. With `iterations`, the clock has no influence.
     """
 
-    def __init__(self, task: Task, start: Draft) -> None:
-        super().__init__(task, start)
-        self.hottest, self.longest_round = (
-            HOTTEST,
-            max(LONGEST_ROUND, 1.5 * len(task.network.times)),
-        )
-        self._routing_share = (
-            0.9 if task.drones > 1 else 0.97
-        )  # of the time; packing needs the rest
-        self._drone_weight = 1.5 / max(task.drones, 1)
-        self._reserve = 0.0
+    def __init__(
+        self,
+        task: Task,
+        start: Draft,
+        seeds: tuple[int, ...],
+        time_left: Callable[[], float],
+        iterations: int | None = None,
+    ) -> None:
+        self._task, self._formations, self._drones = task, task.formations, task.drones
+        self._rng, self._random = new_rng(*seeds), np.random.default_rng(seeds)
+        self._budget, self.iterations, self._reserve = iterations, 0, 0.0
+        self._left = time_left if iterations is None else lambda: iterations - self.iterations
+        self._rounds = Rounds(task, self._left, self._random)
+        self._prices = Prices(task, self._rounds.short_leg)
+        self._timed_flights = bool(task.rules and task.rules.timed and len(task.formations.size))
+        self.best, self.score = start, NEVER
+        self.consider(start)
+
+    @property
+    def _target(self) -> int:
+        return min(self.score - 1, self._task.horizon)
+
+    def consider(self, draft: Draft) -> None:
+        """Take this draft as the best one unless it is worse. Equals vary where rounds start."""
+        if (score := self._score(draft)) <= self.score:
+            self.best, self.score = draft, score
+
+    def steps(self) -> Iterator[None]:
+        if self._task.rules:
+            self.consider(self._most_urgent_first(self._task.rules.closes))
+        for length, heat in self._rounds:
+            yield from self._round(self.best, length, heat)
 
     def polish(self, tours: list[Ints]) -> Iterator[None]:
         """One short, mild round from these tours. They leave out only sites that can be flown."""
-        return self._round(self._with_missions(tours), POLISHING * len(self._network.times), WARM)
+        length = POLISHING * len(self._task.network.times)
+        return self._round(self._with_missions(tours), length, WARM)
 
     def _round(self, start: Draft, length: int, heat: float) -> Iterator[None]:
-        routed = yield from self._anneal(start, length, heat, scheduled=False)
+        """Route the trucks with the drones as a mere pool of work, which is fast, and then pack.
+
+        Where packing loses time, go on with the true schedule. Windows need that from the start.
+        """
+        routed = yield from self._anneal(start, length, heat, scheduled=self._timed_flights)
         work = (self._formations.size * self._formations.time)[routed.missions].sum()
-        pooled = work / max(self._drones, 1)
-        step = self._formations.step(self.makespan - 1)
-        ideal = max(self._longest_tour(routed), math.ceil(pooled / step) * step)
-        self._reserve = 0.0
-        if ideal >= self.makespan:
+        pooled, step = work / max(self._drones, 1), self._formations.step(self._target)
+        driving = self._score(routed._replace(missions=routed.missions[:0]))
+        ideal, self._reserve = max(driving, math.ceil(pooled / step) * step), 0.0
+        if ideal >= min(self.score, BROKEN):
             return
         length = int(length * min(1.0, EASY_SCHEDULE / max(len(routed.missions) * self._drones, 1)))
-        packed = yield from self._pack(routed, ideal, PACKING_MOVES * length)
-        if self.makespan > ideal:
+        packer = Packer(self._task, routed.missions, ideal, self._rng, in_order=self._timed_flights)
+        yield from self._pack(
+            packer, length // 2 if self._timed_flights else PACKING_MOVES * length
+        )
+        self.consider(packed := Draft(routed.tours, packer.missions))
+        if self.score > ideal and not self._timed_flights:
             # Half the time, the next round leaves the drones room for a loss like this one.
-            loss = self._drone_finish(packed.missions) - pooled
-            self._reserve = loss * self._random.integers(2)
+            self._reserve = (packer.finish - pooled) * self._random.integers(2)
             heat = WARM * self._random.choice([1, 3])
             yield from self._anneal(packed, length // 2, heat, scheduled=True)
 
     def _anneal(self, start: Draft, length: int, heat: float, scheduled: bool) -> Steps:
-        state = new_state(
-            self._network, self._formations, self._trucks, self._drones, start, self.makespan - 1
-        )
-        run = state.run
-        run.scheduled, run.drone_weight, run.reserve = scheduled, self._drone_weight, self._reserve
-        if self._trucks == 1 and not scheduled and self._random.random() < SOFT_SHARE:
+        state = new_state(self._task, start, self._target)
+        run, one_truck = state.run, self._task.trucks == 1
+        run.scheduled, run.reserve = scheduled, self._reserve
+        if one_truck and not scheduled and self._random.random() < SOFT_SHARE:
             run.busy_weight = SOFT_BUSY_WEIGHT
-        shown = np.inf
-        for count, progress in self._cooling(length, 1.0 if scheduled else self._routing_share):
-            run.temperature = self._temperature(heat, progress)
-            run.target = min(run.target, self.makespan - 1)
-            anneal(self._network, self._formations, state, self._rng, count)
-            self.iterations += count
-            if run.best < min(self.makespan, shown * 0.999):
+        share = 1.0 if scheduled else 0.9 if self._drones > 1 else 0.97  # packing needs the rest
+        shown = NEVER
+        for count, progress in self._rounds.cooling(length, share):
+            count = count if self._budget is None else min(count, int(self._left()))
+            run.temperature = self._rounds.temperature(heat, progress)
+            run.target = min(run.target, self._target)
+            self._prices.apply(run)
+            self._iterate(state, count)
+            self._prices.learn(run, count)
+            if run.best < min(self.score, shown if shown > BROKEN else shown * WORTH_SHOWING):
                 shown = run.best
                 self.consider(self._best_of(state))
             yield
-        self._drone_weight = run.drone_weight
-        if run.best == np.inf:  # there was no time for a single iteration
+        if run.best == NEVER:  # there was no time for a single iteration
             return start
         found = self._best_of(state)
-        if not scheduled and self._trucks == 1 and self._network.symmetric and self._left() > 0:
+        if one_truck and not scheduled and self._task.network.symmetric and self._left() > 0:
             found = self._crossed(found, state)
         self.consider(found)
         return found
 
     def _crossed(self, draft: Draft, state: State) -> Draft:
         """The draft, with whatever is better in the tour at which the annealing ended."""
-        (last,) = list_tours(state.tours.nodes["next"], len(self._network.times))
+        times, rules = self._task.network.times, self._task.rules
+        (last,) = list_tours(state.tours.nodes["next"], len(times), 1)
         flying = state.site_work / max(self._drones, 1)
-        child = cross(self._network.times, flying, draft.tours[0], last, self._reserve)
-        return draft if child is None else self._with_missions([child])
+        score = self._score(draft) if rules else NEVER  # the crossover knows legs alone
+        for tour in children(times, flying, draft.tours[0], last, self._reserve):
+            if tour.all() or (rules and rules.reloads):
+                child = self._with_missions([tour])
+                if not rules or self._score(child) < score:
+                    return child
+        return draft
 
-    def _pack(self, draft: Draft, target: int, moves: int) -> Steps:
-        packer = Packer(self._formations, self._drones, draft.missions, target, self._rng)
-        for count, progress in self._cooling(moves, 0.5):
+    def _pack(self, packer: Packer, moves: int) -> Iterator[None]:
+        for count, progress in self._rounds.cooling(moves, 0.5):
             if packer.done:
                 break
             packer.advance(count, progress)
             yield
-        packed = Draft(draft.tours, packer.missions)
-        self.consider(packed)
-        return packed
+
+    def _most_urgent_first(self, closes: Ints) -> Draft:
+        order = 1 + np.argsort(closes[1:], kind="stable")
+        state = new_state(self._task, Draft([], order[:0]), self._target, order.tolist())
+        state.run.tour_aim = state.run.drone_aim = self._target
+        self._settle(state, FIRST_STRICTNESS)
+        return self._best_of(state)
+
+    def _score(self, draft: Draft) -> int:
+        return self._settle(new_state(self._task, draft, self._target))
+
+    def _settle(self, state: State, strictness: float = 1.0) -> int:
+        state.run.scheduled = True
+        self._prices.apply(state.run, strictness)
+        self._iterate(state, 0)
+        return int(state.run.best)
+
+    def _iterate(self, state: State, count: int) -> None:
+        task = self._task
+        anneal(task.network, task.formations, task.rules, state, self._rng, count)
+        self.iterations += count
 
     def _best_of(self, state: State) -> Draft:
-        tours = list_tours(state.best_successors, len(self._network.times))
+        tours = list_tours(state.best_successors, len(state.site_work), self._task.trucks)
         if state.run.scheduled:
             return Draft(tours, state.best_missions[: state.run.best_missions].copy())
         return self._with_missions(tours)
 
     def _with_missions(self, tours: list[Ints]) -> Draft:
         """Fly every other site, in the packer's first order."""
-        flown = np.setdiff1d(np.arange(1, len(self._network.times)), np.concatenate(tours))
-        missions = self._formations.leanest(flown, self.makespan - 1)
-        return Draft(tours, Packer(self._formations, self._drones, missions, 0, self._rng).missions)
-
-    def _longest_tour(self, draft: Draft) -> int:
-        return max(map(self._network.tour_length, draft.tours), default=0)
-
-    def _drone_finish(self, missions: Ints) -> int:
-        return launch_all(self._formations, missions, np.zeros(self._drones, np.int64))
-
-    def _makespan(self, draft: Draft) -> int:
-        return max(self._longest_tour(draft), self._drone_finish(draft.missions))
+        flown = np.setdiff1d(np.arange(1, len(self._task.network.times)), np.concatenate(tours))
+        missions = self._formations.leanest(flown, self._target)
+        return Draft(tours, Packer(self._task, missions, self._target, self._rng).missions)

@@ -1,88 +1,127 @@
-"""One annealing run's working memory, and the cost that it minimises."""
+"""One annealing run's working memory, and the cost that it minimises.
 
+Wherever `rules` is None, Numba drops the branches that use it before it compiles them.
+"""
+
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from pdsc_heuristics.data import Draft, Formations, Network
+from pdsc_heuristics.data import NEVER, Draft, Rules, Task
 from pdsc_heuristics.jit import Floats, Ints, Record, helper, record
-from pdsc_heuristics.schedule import Schedule, new_schedule, overrun
-from pdsc_heuristics.tours import FLOWN, Tours, link_tours
+from pdsc_heuristics.schedule import Schedule, new_schedule, schedule_cost
+from pdsc_heuristics.tours import FLOWN, UNSERVED, Tours, link_tours
+from pdsc_heuristics.windows import whole_tour
 
 # Time under the target is not free: shorter tours and leaner missions make room for others.
 BUSY_WEIGHT = 0.1
 
+RUN = {
+    "scheduled": np.bool_,  # False: the drones are a pool of work, to be packed afterwards
+    "temperature": np.float64,
+    "drone_weight": np.float64,  # these four are prices, in units of a truck's time past the aim
+    "busy_weight": np.float64,
+    "late_weight": np.float64,
+    "load_weight": np.float64,
+    "load_scale": np.float64,  # makes an overload comparable to lateness in a score
+    "reserve": np.float64,  # time that pooled drones hold back for what packing will lose
+    "target": np.int64,
+    "flight_step": np.int64,
+    "tour_aim": np.int64,  # at or a little under the target
+    "drone_aim": np.int64,
+    "work": np.float64,
+    "cost": np.float64,
+    "removed": np.int64,
+    "driving": np.int64,  # these two are of the draft whose cost was worked out last
+    "lateness": np.int64,
+    "late_drafts": np.int64,  # counts of iterations, by which the prices are set
+    "overloaded_drafts": np.int64,
+    "best": np.int64,
+    "best_work": np.float64,
+    "best_missions": np.int64,
+}
+
 
 class State(NamedTuple):
     tours: Tours
+    segments: Ints  # [node, up to it or from it on, field]
     schedule: Schedule
     site_work: Floats  # the least drone time that serves each site; infinite if none does
     removed: Ints
-    sort_keys: Floats
+    sort_keys: Ints
     best_successors: Ints
     best_missions: Ints
     run: Record
 
 
-def new_state(
-    network: Network, formations: Formations, trucks: int, drones: int, draft: Draft, target: int
-) -> State:
-    """Start from a draft, with formations that are back by `target` or already in use."""
-    tours = link_tours(network, trucks, draft.tours)
-    work = formations.size * formations.time
+def new_state(task: Task, draft: Draft, target: int, waiting: Sequence[int] = ()) -> State:
+    """Start from a draft, with formations that are back by `target` or already in use.
+
+    The sites that are `waiting` are not in the draft, and are to be served in that order.
+    """
+    formations, rules = task.formations, task.rules
+    tours = link_tours(task.network, rules, task.trucks, draft.tours)
+    sites, jobs = len(tours.times), len(formations.first_of_job)
+    work = np.where(formations.in_time(rules, target), formations.size * formations.time, np.inf)
     site_work = formations.site_costs(work, target)
+    removed = np.zeros(sites, np.int64)
+    removed[: len(waiting)] = waiting
+    tours.nodes["tour"][removed[: len(waiting)]] = UNSERVED
     flown = np.flatnonzero(tours.nodes["tour"] == FLOWN)[1:]
-    too_slow = flown[np.isinf(site_work[flown])]
-    site_work[too_slow] = 2.0 * drones * (target + 1)
-    run = record(
-        scheduled=np.bool_,  # False: the drones are a pool of work, to be packed afterwards
-        temperature=np.float64,
-        drone_weight=np.float64,  # what a unit of drone time costs, in units of truck time
-        busy_weight=np.float64,
-        reserve=np.float64,  # time that pooled drones hold back for what packing will lose
-        target=np.int64,
-        flight_step=np.int64,
-        tour_aim=np.int64,  # at or a little under the target
-        drone_aim=np.int64,
-        work=np.float64,
-        cost=np.float64,
-        removed=np.int64,
-        best=np.float64,
-        best_work=np.float64,
-        best_missions=np.int64,
-    )
-    run.work, run.target, run.best = site_work[flown].sum(), target, np.inf
-    run.flight_step, run.busy_weight = formations.step(target), BUSY_WEIGHT
-    sites, jobs = len(network.times), len(formations.first_of_job)
+    site_work[flown[np.isinf(site_work[flown])]] = 2.0 * task.drones * (target + 1)
+
+    run = record(**RUN)
+    run.work, run.target, run.best = site_work[flown].sum(), target, NEVER
+    run.flight_step = 1 if rules and rules.timed else formations.step(target)
+    run.busy_weight, run.drone_weight, run.removed = BUSY_WEIGHT, 1.0, len(waiting)
     return State(
         tours,
-        new_schedule(formations, drones, draft.missions),
+        np.zeros((len(tours.nodes) if rules else 0, 2, 4), np.int64),
+        new_schedule(formations, task.drones, draft.missions),
         site_work,
+        removed,
         np.zeros(sites, np.int64),
-        np.zeros(sites),
-        np.zeros(sites + trucks, np.int64),
+        np.zeros(len(tours.nodes), np.int64),
         np.zeros(jobs, np.int64),
         run,
     )
 
 
 @helper
-def load_cost(run: Record, load: float, limit: float) -> float:
-    return max(load - limit, 0.0) + run.busy_weight * load
+def time_cost(run: Record, end: float, aim: float, busy: float) -> float:
+    return max(end - aim, 0.0) + run.busy_weight * busy
 
 
 @helper
-def drone_cost(schedule: Schedule, run: Record, added_work: float) -> float:
-    if run.scheduled:
-        return overrun(schedule.front, schedule.back, run.drone_aim, run.busy_weight)
-    return load_cost(
-        run, run.work + added_work, len(schedule.front) * (run.drone_aim - run.reserve)
-    )
+def truck_end(rules: Rules | None, state: State, truck: int) -> tuple[int, int]:
+    """And its lateness on the way."""
+    if rules is not None and rules.timed:
+        tour = whole_tour(rules, state.tours, state.segments, truck)
+        return tour.span, tour.lateness
+    return state.tours.nodes[truck].length, 0
 
 
 @helper
-def total_cost(tours: Tours, schedule: Schedule, run: Record) -> float:
-    cost = run.drone_weight * drone_cost(schedule, run, 0.0)
-    for depot in range(len(tours.times), len(tours.nodes)):
-        cost += load_cost(run, float(tours.nodes[depot].length), float(run.tour_aim))
+def truck_cost(run: Record, end: int, length: int, lateness: int) -> float:
+    cost = time_cost(run, float(end), float(run.tour_aim), float(length))
+    return cost + run.late_weight * lateness if lateness else cost
+
+
+@helper
+def pool_cost(state: State, added_work: float) -> float:
+    run, work = state.run, state.run.work + added_work
+    return time_cost(run, work, len(state.schedule.front) * (run.drone_aim - run.reserve), work)
+
+
+@helper
+def total_cost(rules: Rules | None, state: State) -> float:
+    tours, schedule, run = state.tours, state.schedule, state.run
+    flying = schedule_cost(rules, schedule, run) if run.scheduled else pool_cost(state, 0.0)
+    cost = run.drone_weight * flying + run.load_weight * tours.count.overload
+    run.driving, run.lateness = 0, schedule.count.lateness
+    for truck in range(len(tours.times), tours.first_reload):
+        end, lateness = truck_end(rules, state, truck)
+        cost += truck_cost(run, end, tours.nodes[truck].length, lateness)
+        run.driving, run.lateness = max(run.driving, end), run.lateness + lateness
     return cost

@@ -1,14 +1,15 @@
 """Tours as rings of linked nodes, with an undo that costs only as much as the change.
 
 Node v below the number of sites is site v. After the sites comes one depot node for each truck,
-whose index also names the tour.
+whose index also names the tour, and then, where trucks may reload, a pool of nodes for that. Each
+depot node opens a *trip*.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from pdsc_heuristics.data import Network
+from pdsc_heuristics.data import Network, Rules
 from pdsc_heuristics.jit import Ints, Record, Records, helper, record
 
 FLOWN = -1
@@ -18,10 +19,12 @@ NODE = np.dtype(
     [
         ("next", np.int64),
         ("previous", np.int64),
-        ("tour", np.int64),  # the tour's depot node, FLOWN or UNSERVED
+        ("tour", np.int64),  # the truck's node, FLOWN or UNSERVED
         ("touched", np.int64),
         ("leg", np.int64),  # the time to the next node
-        ("length", np.int64),  # of the whole tour; depot nodes only
+        ("length", np.int64),  # of a truck's legs
+        ("trip", np.int64),  # the opener; this and the load are kept only under rules
+        ("load", np.int64),  # of an opener's trip
     ],
     align=True,
 )
@@ -29,50 +32,69 @@ NODE = np.dtype(
 
 class Tours(NamedTuple):
     times: Ints
+    homeward: Ints  # [whether to reload, site]
+    first_reload: int
     nodes: Records
     kept: Records  # the nodes as they were at the last commit
     touched: Ints
+    stale: np.ndarray  # per truck's node, whether its timetable is out of date
     count: Record
 
 
-def link_tours(network: Network, trucks: int, tours: list[Ints]) -> Tours:
+def link_tours(network: Network, rules: Rules | None, trucks: int, tours: list[Ints]) -> Tours:
     """Return these tours as rings. Sites on none of them count as flown."""
-    sites = len(network.times)
-    nodes = np.zeros(sites + trucks, NODE)
-    nodes["tour"] = FLOWN
+    times, sites = rules.legs if rules else network.times, len(network.times)
+    homeward = np.array([times[:, 0], rules.reload_legs if rules else times[:, 0]])
+    first_reload = unused = sites + trucks
+    nodes = np.zeros(first_reload + (sites if rules and rules.reloads else 0), NODE)
+    nodes["tour"][:sites], nodes["tour"][sites:] = FLOWN, UNSERVED
     for truck in range(trucks):
-        stops = tours[truck] if truck < len(tours) else np.zeros(0, np.int64)
-        ring, places = np.append(stops, sites + truck), np.append(stops, 0)
-        nodes["next"][ring] = np.roll(ring, -1)
-        nodes["previous"][ring] = np.roll(ring, 1)
+        places = np.append(0, tours[truck] if truck < len(tours) else []).astype(np.int64)
+        ring, openers = places.copy(), np.flatnonzero(places == 0)
+        ring[openers] = sites + truck, *range(unused, unused + len(openers) - 1)
+        unused += len(openers) - 1
+        following = np.roll(ring, -1)
+        legs = times[places, np.roll(places, -1)]
+        nodes["next"][ring], nodes["previous"][following] = following, ring
         nodes["tour"][ring] = sites + truck
-        nodes["leg"][ring] = network.times[places, np.roll(places, -1)]
+        nodes["leg"][ring] = np.where(following < first_reload, legs, homeward[1, places])
         nodes["length"][sites + truck] = nodes["leg"][ring].sum()
-    touched = np.zeros(len(nodes), np.int64)
-    return Tours(network.times, nodes, nodes.copy(), touched, record(touched=np.int64))
+        if rules:
+            nodes["trip"][ring] = ring[openers][np.cumsum(places == 0) - 1]
+            nodes["load"][ring[openers]] = np.add.reduceat(rules.load[places], openers)
+
+    count = record(touched=np.int64, overload=np.int64, kept_overload=np.int64, reload=np.int64)
+    count.reload = first_reload
+    if rules:
+        count.overload = count.kept_overload = (nodes["load"] - rules.capacity).clip(0).sum()
+    touched, stale = np.zeros(len(nodes), np.int64), np.ones(first_reload, bool)
+    return Tours(times, homeward, first_reload, nodes, nodes.copy(), touched, stale, count)
 
 
-def list_tours(successors: Ints, sites: int) -> list[Ints]:
-    following = successors.tolist()
-    tours = []
-    for depot in range(sites, len(following)):
-        stops, node = [], following[depot]
-        while node != depot:
-            stops.append(node)
+def list_tours(successors: Ints, sites: int, trucks: int) -> list[Ints]:
+    """Each truck's stops, with a 0 for each reload."""
+    following, tours = successors.tolist(), []
+    for truck in range(sites, sites + trucks):
+        stops, node = [], following[truck]
+        while node != truck:
+            stops.append(node if node < sites else 0)
             node = following[node]
         tours.append(np.array(stops, np.int64))
     return tours
 
 
 @helper
-def drive(times: Ints, origin: int, destination: int) -> int:
-    sites = len(times)
-    return times[origin if origin < sites else 0, destination if destination < sites else 0]
+def drive(tours: Tours, origin: int, destination: int) -> int:
+    sites = len(tours.times)
+    place = origin if origin < sites else 0
+    if destination < sites:
+        return tours.times[place, destination]
+    return tours.homeward[int(destination >= tours.first_reload), place]
 
 
 @helper
-def touch(tours: Any, node: int) -> Record:
-    """Return a node that is about to change. This and `settle` also serve rings of trips."""
+def touch(tours: Tours, node: int) -> Record:
+    """Return a node that is about to change."""
     if not tours.nodes[node].touched:
         tours.nodes[node].touched = 1
         tours.touched[tours.count.touched] = node
@@ -81,46 +103,43 @@ def touch(tours: Any, node: int) -> Record:
 
 
 @helper
-def settle(tours: Any, accept: bool) -> None:
+def settle(tours: Tours, accept: bool) -> None:
     """Commit or undo every change since the last call."""
-    for index in range(tours.count.touched):
+    count = tours.count
+    for index in range(count.touched):
         node = tours.touched[index]
         if accept:
             tours.nodes[node].touched = 0
             tours.kept[node] = tours.nodes[node]
         else:
             tours.nodes[node] = tours.kept[node]
-    tours.count.touched = 0
+            if len(tours.times) <= node < tours.first_reload:
+                tours.stale[node] = True
+    count.touched = 0
+    count.overload = count.kept_overload = count.overload if accept else count.kept_overload
 
 
 @helper
 def join(tours: Tours, origin: int, destination: int) -> None:
     """Replace the leg that leaves `origin`, and charge the difference to its tour."""
     node = touch(tours, origin)
-    leg = drive(tours.times, origin, destination)
+    leg = drive(tours, origin, destination)
     touch(tours, node.tour).length += leg - node.leg
-    node.next, node.leg = destination, leg
+    node.next, node.leg, tours.stale[node.tour] = destination, leg, True
     touch(tours, destination).previous = origin
 
 
 @helper
-def unlink(tours: Tours, site: int) -> None:
-    node = touch(tours, site)
+def unlink(tours: Tours, stop: int) -> None:
+    node = touch(tours, stop)
     join(tours, node.previous, node.next)
     tours.nodes[node.tour].length -= node.leg
+    node.tour = UNSERVED
 
 
 @helper
-def insert_after(tours: Tours, anchor: int, site: int) -> None:
-    node = touch(tours, site)
+def insert_after(tours: Tours, anchor: int, stop: int) -> None:
+    node = touch(tours, stop)
     node.tour, node.leg = tours.nodes[anchor].tour, 0
-    join(tours, site, tours.nodes[anchor].next)
-    join(tours, anchor, site)
-
-
-@helper
-def longest_tour(tours: Tours) -> int:
-    longest = 0
-    for depot in range(len(tours.times), len(tours.nodes)):
-        longest = max(longest, tours.nodes[depot].length)
-    return longest
+    join(tours, stop, tours.nodes[anchor].next)
+    join(tours, anchor, stop)

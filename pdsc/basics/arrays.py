@@ -1,4 +1,4 @@
-"""Names for the kinds of array that the code passes around, and their product."""
+"""Names for the kinds of array that the code passes around, and two sums over them."""
 
 from typing import Any
 
@@ -13,3 +13,9 @@ Bools = NDArray[np.bool_]
 def dot(table: np.ndarray, vector: np.ndarray) -> Any:
     """`table @ vector` without BLAS, whose threads would take the cores from the engines."""
     return np.einsum("...i,i->...", table, vector)
+
+
+def done_at_each_stop(legs: np.ndarray, earliest: np.ndarray) -> np.ndarray:
+    """For legs along the last axis, from time 0, where no stop is done before its earliest."""
+    busy = np.cumsum(legs, axis=-1)
+    return busy + np.maximum.accumulate(np.maximum(earliest - busy, 0), axis=-1)

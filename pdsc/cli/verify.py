@@ -8,9 +8,9 @@ import json
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from pdsc.basics.wording import count, duration
+from pdsc.basics.wording import count, duration, listing
 from pdsc.cli import exits, flags
-from pdsc.cli.streams import say, tell, write_output
+from pdsc.cli.streams import say, tell, warn, write_output
 
 if TYPE_CHECKING:
     from pdsc.verification import Checked
@@ -47,9 +47,11 @@ def add_plan_arguments(parser: flags.Parser) -> None:
 
 
 def check_plan(arguments: argparse.Namespace) -> Checked:
+    from pdsc.formats.native import ignored_keys
     from pdsc.formats.read_options import ReadOptions
     from pdsc.solver.compiling.notice import on_first_compilation
     from pdsc.verification import check_file
+    from pdsc_verifier.claims import unknown_keys
 
     options, fleet = flags.reading_options(arguments), flags.fleet_options(arguments)
     instance = None
@@ -58,7 +60,12 @@ def check_plan(arguments: argparse.Namespace) -> Checked:
     else:
         instance = flags.read_instance(arguments.instance, **options, **fleet)
     with on_first_compilation(lambda: tell("Compiling the checks, once.")):
-        return check_file(arguments.plan, instance, fleet, _show_progress)
+        checked = check_file(arguments.plan, instance, fleet, _show_progress)
+    for text in () if instance else ignored_keys(checked.instance.notes):
+        warn(f"{arguments.plan}: in its instance: {text}")
+    if keys := unknown_keys(checked.document):
+        warn(f"{arguments.plan}: unknown keys are not checked: {listing(keys, 10)}")
+    return checked
 
 
 def _show_progress(share: float) -> None:

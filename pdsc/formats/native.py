@@ -2,7 +2,7 @@
 
 import dataclasses
 import difflib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -55,7 +55,7 @@ def instance_from_document(document: Any, fleet: Mapping[str, int] | None = None
     fields: dict[str, Any] = {key: document[key] for key in _KEYS if key in document} | dict(
         fleet or {}
     )
-    notes = _unknown_keys(document, ["format", "version", *_KEYS])
+    notes = _unknown_keys(document)
     if "drones" not in fields and fields.get("drone_times"):
         raise InputError('there are drone_times, but no "drones"; add that, or give --drones')
     if (travel := fields.get("travel")) is not None:
@@ -115,15 +115,29 @@ def _plain_table(table: np.ndarray) -> list[Any]:
     return [plain(value) if value < np.inf else None for value in table.tolist()]
 
 
-def _unknown_keys(document: Mapping[str, Any], known: list[str]) -> list[str]:
+def ignored_keys(notes: Iterable[str]) -> list[str]:
+    """Those of an instance's notes that name a key which its file had."""
+    return [note for note in notes if note.startswith("The key ") and note.endswith(" is ignored.")]
+
+
+def _unknown_keys(document: Mapping[str, Any]) -> list[str]:
     notes = []
-    for key in sorted(document.keys() - set(known)):
-        # Version 1 has always passed over keys that merely resemble those of version 2.
-        absent = set(known) - document.keys() - set(_DAY_KEYS if document["version"] == 1 else ())
+    for key in sorted(document.keys() - {"format", "version", *_KEYS}):
+        absent = set(_KEYS) - document.keys()
+        if document["version"] == 1:  # it had other uses for such keys before they were rules
+            absent -= {rule for rule in _DAY_KEYS if not _could_state(rule, document[key])}
         if meant := difflib.get_close_matches(key[:40].lower(), absent, 1, 0.82):
             raise InputError(f"the key {shown(key)} is unknown; is it meant to be {meant[0]!r}?")
         notes.append(f"The key {shown(key)} is ignored.")
     return notes[:10]
+
+
+def _could_state(rule: str, value: Any) -> bool:
+    if rule in ("windows", "drop_times"):
+        return isinstance(value, list) and any(isinstance(row, list) for row in value)
+    if rule == "open_tours":
+        return value is True
+    return rule != "start" and coerce.is_number(value)
 
 
 def _with_flights(instance: Instance, notes: list[str]) -> Instance:

@@ -7,6 +7,7 @@ import numpy as np
 
 from pdsc.basics.wording import count, shown
 from pdsc.errors import InputError
+from pdsc.formats.native import ignored_keys
 from pdsc.formats.places import Places
 from pdsc.instance import Instance
 from pdsc.travel import straight_line
@@ -36,13 +37,14 @@ def reviewed(instance: Instance, places: Places | None = None) -> Instance:
     for doubt in doubts:
         if doubt.impossible and places:
             raise InputError(doubt.text)
-    known = places is None and warnings_of(instance)
+    known = places is None and any(note.startswith(WARNING) for note in instance.notes)
     notes = [] if known else [f"{WARNING}{doubt.text}." for doubt in doubts]
     return instance.replace(notes=(*instance.notes, *notes)) if notes else instance
 
 
 def warnings_of(instance: Instance) -> list[str]:
-    return [note.removeprefix(WARNING) for note in instance.notes if note.startswith(WARNING)]
+    marked = [note.removeprefix(WARNING) for note in instance.notes if note.startswith(WARNING)]
+    return marked + ignored_keys(instance.notes)
 
 
 class _Review:

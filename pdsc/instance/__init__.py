@@ -169,6 +169,11 @@ class Instance:
         return np.where(np.isinf(drops), 0.0, drops)
 
     @cached_property
+    def stop_times(self) -> Floats:
+        """`service_times`, where an instance without them has zeros."""
+        return np.zeros(self.customers + 1) if self.service_times is None else self.service_times
+
+    @cached_property
     def opening_hours(self) -> Floats:
         """`windows`, where an instance without them is open from 0 for ever."""
         always = np.tile([0.0, np.inf], (self.customers + 1, 1))

@@ -2,10 +2,10 @@
 
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from typing import Any, NamedTuple, Protocol
 
 from pdsc.basics import limits
+from pdsc.errors import InternalError
 from pdsc.formats.json_text import dump_json
 from pdsc.formats.native import instance_to_document
 from pdsc.instance import Instance
@@ -31,6 +31,11 @@ class _Entry(NamedTuple):
     proof: Proof
     reduction: Reduction
 
+    @property
+    def time(self) -> float:
+        """The bound in the user's unit, as proofs differ in their ticks."""
+        return self.reduction.scale.bound(self.bound)
+
 
 class Proofs:
     """Safe to share between threads."""
@@ -41,14 +46,17 @@ class Proofs:
 
     def record(self, reduction: Reduction, bound: int, proof: Proof) -> None:
         with self._lock:
-            if bound > (self._entries[-1].bound if self._entries else 0):
+            if reduction.scale.bound(bound) > (self._entries[-1].time if self._entries else 0):
                 earlier = [entry for entry in self._entries if entry.proof is not proof]
                 alike = [entry for entry in earlier if type(entry.proof) is type(proof)]
                 kept = [entry for entry in earlier if len(alike) < _KEPT or entry is not alike[1]]
                 self._entries = [*kept, _Entry(bound, proof, reduction)]
 
     def certificate(self, instance: Instance, time_left: Callable[[], float]) -> dict[str, Any]:
-        """A bound of 0 needs no proof, so there always is one."""
+        """A bound of 0 needs no proof, so there always is one.
+
+        A proof that is too much to check gives way to a weaker one. A wrong one is an error.
+        """
         for bound, proof, reduction in self._strongest_first():
             kept = (1 - _SHARE_PER_TRY) * time_left()
             if kept <= 0:
@@ -61,16 +69,26 @@ class Proofs:
             }
             text = dump_json(certificate)
             if len(text) + 16 * text.count("[") <= limits.MAX_CERTIFICATE_BYTES:
-                world = World(instance_to_document(instance, arrays=True))
-                with suppress(RejectedError, LimitError):
-                    watch = Watch(expired=lambda kept=kept: time_left() <= kept)  # type: ignore[misc]
-                    certified_bound(world, certificate, watch)
+                watch = Watch(expired=lambda kept=kept: time_left() <= kept)  # type: ignore[misc]
+                if _is_checked_in_time(instance, certificate, watch):
                     return certificate
         return {"bound": 0}
 
     def _strongest_first(self) -> Iterator[_Entry]:
-        entries: dict[int, _Entry] = {}
+        entries: dict[float, _Entry] = {}
         for entry in self._entries:
             for bound in (entry.bound, *entry.proof.weaker_bounds(entry.bound)):
-                entries.setdefault(bound, entry._replace(bound=bound))
-        return (entries[bound] for bound in sorted(entries, reverse=True) if bound > 0)
+                weaker = entry._replace(bound=bound)
+                entries.setdefault(weaker.time, weaker)
+        return (entries[time] for time in sorted(entries, reverse=True) if time > 0)
+
+
+def _is_checked_in_time(instance: Instance, certificate: dict[str, Any], watch: Watch) -> bool:
+    try:
+        certified_bound(World(instance_to_document(instance, arrays=True)), certificate, watch)
+    except LimitError:
+        return False
+    except RejectedError as error:
+        claim = f"the solver's own proof of {certificate['bound']}"
+        raise InternalError(f"the checker rejects {claim}: {error}") from None
+    return True

@@ -11,10 +11,13 @@ from pdsc.instance import Instance
 from pdsc.plan import Plan, plain
 from pdsc.solver.certification import Proof, Proofs
 from pdsc.solver.clock import Clock
+from pdsc.solver.goal import Goal
 from pdsc.solver.reduction.problem import Reduction
-from pdsc.solver.reduction.scale import OPTIMALITY_GAP
+from pdsc.solver.reduction.reduce import rescaled, unreduced
+from pdsc.solver.reduction.scale import MOST_CPSAT_TICKS
 from pdsc.solver.timing import keeps_rules
-from pdsc_heuristics.data import Draft
+from pdsc_heuristics.data import Draft, Task
+from pdsc_verifier.tolerance import OPTIMALITY_GAP
 
 
 class Standing(NamedTuple):
@@ -105,10 +108,15 @@ class Context:
         incumbent.allowed_gap = 0.0 if self._scale.whole else OPTIMALITY_GAP
 
     @property
-    def target(self) -> int:
-        """What a better plan must meet. Refuting it proves the best plan optimal."""
+    def goal(self) -> Goal:
+        """What a better plan must meet. Without a plan, any will do."""
         makespan = self.incumbent.standing.makespan
-        return self._scale.target(makespan) if makespan < math.inf else self.horizon
+        return Goal(self._scale.target(makespan) if makespan < math.inf else self.horizon)
+
+    @property
+    def is_open(self) -> bool:
+        """Whether the goal is not refuted yet."""
+        return self.goal.target >= self.bound
 
     @property
     def bound(self) -> int:
@@ -120,7 +128,11 @@ class Context:
     def horizon(self) -> int:
         """If there is a plan, an optimal one takes no longer."""
         shift = self._reduction.instance.opening_hours[0, 1:]
-        return min(self._scale.horizon_ticks, int(self._scale.ticks(shift)[0]))
+        return int(self._scale.limits(shift)[0])
+
+    @property
+    def task(self) -> Task:
+        return self.problem.task(self.horizon)
 
     @property
     def may_have_no_plan(self) -> bool:
@@ -128,7 +140,7 @@ class Context:
 
     @property
     def needs_finer_ticks(self) -> bool:
-        return self._scale.is_blunt(self.incumbent.standing.makespan)
+        return self._scale.is_blunt(self.incumbent.standing.makespan, self.problem.sites)
 
     @property
     def has_plan(self) -> bool:
@@ -142,6 +154,19 @@ class Context:
         if not converted or converted[0] is not plan:
             converted = self._converted = plan, self._reduction.to_draft(plan)
         return converted[1]
+
+    def with_finer_ticks(self) -> "Context":
+        reduction = rescaled(self._reduction, self.incumbent.standing.makespan)
+        return Context(reduction, self.incumbent, self._proofs)
+
+    def for_a_model(self, as_stated: bool = False) -> "Context":
+        """With no more ticks than CP-SAT can take and, `as_stated`, with nothing merged."""
+        reduction = self._reduction
+        if self._scale.horizon_ticks > MOST_CPSAT_TICKS:
+            reduction = rescaled(reduction, self.incumbent.standing.makespan, for_cpsat=True)
+        if as_stated:
+            reduction = unreduced(reduction.instance, reduction.scale)
+        return Context(reduction, self.incumbent, self._proofs)
 
     def offer(self, draft: Draft, found_by: str, rank: int = 0) -> None:
         reduction = self._reduction

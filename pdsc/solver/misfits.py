@@ -6,7 +6,9 @@ from pdsc.basics.arrays import Floats
 from pdsc.basics.wording import duration, number
 from pdsc.instance import Instance
 from pdsc.plan import Plan
-from pdsc.solver.timing import is_in_time, within
+from pdsc.plan.timetable import within
+from pdsc.solver.timing import is_in_time
+from pdsc_verifier.tolerance import surely_accepted
 
 
 def misfits(instance: Instance, attempt: Plan | None) -> dict[int, str]:
@@ -26,13 +28,13 @@ def misfits(instance: Instance, attempt: Plan | None) -> dict[int, str]:
 
 def _hopeless(instance: Instance) -> dict[int, str]:
     (opens, closes), capacity = instance.opening_hours.T, instance.truck_capacity
-    service = np.zeros(len(opens)) if instance.service_times is None else instance.service_times
+    service = instance.stop_times
     there = _quickest(instance, homeward=False) - service
     back = np.zeros(len(opens)) if instance.open_tours else _quickest(instance, homeward=True)
     starts = np.maximum(opens[1:, None] - instance.flight_drops, 0)
     flights = np.isfinite(instance.flight_times)
-    timely = (starts + instance.flight_drops <= closes[1:, None]) & flights
-    timely &= starts + instance.flight_times <= closes[0]
+    timely = (starts + instance.flight_drops <= surely_accepted(closes[1:, None])) & flights
+    timely &= starts + instance.flight_times <= surely_accepted(closes[0])
     found = {}
     for customer in (np.flatnonzero(~timely.any(axis=1)) + 1).tolist():
         weight = 0.0 if instance.weights is None else instance.weights[customer]
@@ -64,7 +66,7 @@ def _left_behind(instance: Instance, tour: tuple[int, ...]) -> dict[int, str]:
                 here, now, load = 0, begin + (instance.reload_time or 0), 0.0
             continue
         weight = 0.0 if instance.weights is None else instance.weights[stop]
-        done = begin + (0 if instance.service_times is None else instance.service_times[stop])
+        done = begin + instance.stop_times[stop]
         home = 0.0 if instance.open_tours else float(instance.driving_times(stop, 0))
         if begin == np.inf or (home == np.inf and index == len(tour) - 2):
             found[stop] = "no road joins it to the others"

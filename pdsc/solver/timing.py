@@ -5,10 +5,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from pdsc.basics.arrays import Floats
 from pdsc.instance import Instance
 from pdsc.plan import Mission, Plan, plain
-from pdsc.plan.timetable import loads, timetable
+from pdsc.plan.timetable import loads, timetable, with_reloads, within
 
 
 def timed_plan(
@@ -48,7 +47,8 @@ def keeps_rules(instance: Instance, plan: Plan) -> bool:
     if plan.makespan == np.inf or not within(plan.makespan, closes[0]):
         return False
     for tour in plan.tours:
-        if not within(timetable(instance, tour).begins, closes[list(tour[1:])]):
+        stops = list(tour[1:])  # a truck's tolerance is that of the end of its service
+        if not within(timetable(instance, tour).done, closes[stops] + instance.stop_times[stops]):
             return False
         if capacity is not None and not within(loads(instance, tour), capacity):
             return False
@@ -58,11 +58,6 @@ def keeps_rules(instance: Instance, plan: Plan) -> bool:
 def is_in_time(instance: Instance, mission: Mission) -> bool:
     drop = mission.start + _drop(instance, mission.customer, len(mission.drones))
     return within(drop, instance.opening_hours[mission.customer, 1])
-
-
-def within(amounts: Floats | float, most: Floats | float) -> bool:
-    """Forgives less than the verifier does, and less than rounding to ticks."""
-    return bool(np.all(amounts <= most * (1 + 1e-12)))
 
 
 def _drop(instance: Instance, customer: int, size: int) -> float:
@@ -84,19 +79,3 @@ def first_plan(instance: Instance, order: list[int]) -> Plan:
     """A plan that needs no search: the trucks share the customers evenly, in this order."""
     tours = [part.tolist() for part in np.array_split(order, instance.trucks)]
     return timed_plan(instance, [with_reloads(instance, tour) for tour in tours], [])
-
-
-def with_reloads(instance: Instance, stops: list[int]) -> list[int]:
-    """Go back to the depot, where that is allowed, whenever the next parcel would not fit."""
-    if not instance.reloads:
-        return stops
-    assert instance.weights is not None and instance.truck_capacity is not None
-    tour: list[int] = []
-    load = 0.0
-    for stop in stops:
-        if not stop or not within(load + instance.weights[stop], instance.truck_capacity):
-            tour, load = [*tour, 0] if tour and tour[-1] else tour, 0.0
-        if stop:
-            tour.append(stop)
-            load += instance.weights[stop]
-    return tour[:-1] if tour[-1:] == [0] else tour

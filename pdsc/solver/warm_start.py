@@ -12,8 +12,9 @@ from pdsc.formats.files import PathLike
 from pdsc.formats.roads.node_labels import label_key
 from pdsc.instance import Instance
 from pdsc.plan import Plan
+from pdsc.plan.timetable import with_reloads
 from pdsc.result import Result
-from pdsc.solver.timing import timed_plan, with_reloads
+from pdsc.solver.timing import timed_plan
 from pdsc.verification import load_plan, require_valid, verify
 
 

@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from itertools import pairwise
 
 import numpy as np
 from hypothesis import given
@@ -9,51 +10,44 @@ from hypothesis import strategies as st
 import pdsc
 from pdsc_heuristics.anneal import anneal
 from pdsc_heuristics.balance import balanced
-from pdsc_heuristics.crossover import cross
-from pdsc_heuristics.data import Draft
+from pdsc_heuristics.crossover import children
+from pdsc_heuristics.data import BROKEN, Draft
 from pdsc_heuristics.packer import Packer
 from pdsc_heuristics.rng import new_rng
 from pdsc_heuristics.state import new_state
 from pdsc_heuristics.tours import list_tours
 from tests.support.data import ROOT
-from tests.support.strategies import context_for, instances
+from tests.support.strategies import context_for, days, examples, instances, makespan_of
 
 
-@given(instances(fewest=2, most=25), st.booleans(), st.integers(0, 99))
+@examples(2)
+@given(instances(fewest=2, most=25) | days(fewest=2, most=25), st.booleans(), st.integers(0, 99))
 def test_bookkeeping_survives_moves_and_their_undoing(instance, scheduled, seed):
     context = context_for(instance)
-    problem = context.problem
+    problem, rules = context.problem, context.problem.rules
     if problem.sites == 1:
         return
-    state = new_state(
-        problem.network,
-        problem.formations,
-        problem.trucks,
-        problem.drones,
-        context.draft,
-        context.target,
-    )
-    state.run.scheduled, state.run.temperature, state.run.drone_weight = (
-        scheduled,
-        problem.times.mean() / 4,
-        0.5,
-    )
-    anneal(problem.network, problem.formations, state, new_rng(seed), 300)
+    state = new_state(context.task, context.draft, context.goal.deadline)
+    run, nodes = state.run, state.tours.nodes
+    run.scheduled, run.temperature = scheduled, problem.times.mean() / 4
+    run.late_weight = run.load_weight = 1
+    anneal(problem.network, problem.formations, rules, state, new_rng(seed), 300)
 
-    nodes = state.tours.nodes
-    tours = list_tours(nodes["next"], problem.sites)
+    tours = list_tours(nodes["next"], problem.sites, problem.trucks)
     flown = np.flatnonzero(nodes["tour"] == -1)[1:]
-    assert sorted(np.concatenate([flown, *tours])) == list(range(1, problem.sites))
-    assert nodes["length"][problem.sites :].tolist() == [
-        problem.tour_length(tour) for tour in tours
-    ]
-    assert state.run.work == state.site_work[flown].sum()
-    if scheduled:
-        best = Draft(
-            list_tours(state.best_successors, problem.sites),
-            state.best_missions[: state.run.best_missions],
+    stops = np.concatenate([flown, *tours])
+    assert sorted(stops[stops > 0]) == list(range(1, problem.sites))
+    assert run.work == state.site_work[flown].sum()
+    fresh = new_state(context.task, Draft(tours, stops[:0]), context.goal.deadline)
+    trucks = slice(problem.sites, problem.sites + problem.trucks)
+    assert nodes["length"][trucks].tolist() == fresh.tours.nodes["length"][trucks].tolist()
+    assert state.tours.count.overload == fresh.tours.count.overload
+    assert all((0, 0) not in pairwise([0, *tour, 0]) for tour in tours if len(tour))
+    if scheduled and run.best < BROKEN:
+        tours = list_tours(state.best_successors, problem.sites, problem.trucks)
+        assert (
+            makespan_of(problem, Draft(tours, state.best_missions[: run.best_missions])) <= run.best
         )
-        assert problem.makespan(best) <= state.run.best
 
 
 def test_the_packer_finds_a_packing_without_an_idle_minute():
@@ -61,10 +55,10 @@ def test_the_packer_finds_a_packing_without_an_idle_minute():
     flights = [[t, None] for t in (13, 11, 6)] + [[None, t] for t in (9, 8, 7, 6)]
     far = 1001 * (1 - np.eye(8))
     problem = context_for(pdsc.Instance(truck_times=far, drones=3, drone_times=flights)).problem
-    packer = Packer(problem.formations, 3, np.arange(7), 30, new_rng(0))
+    packer = Packer(problem.task(30), np.arange(7), 30, new_rng(0))
     for stage in range(20):
         packer.advance(1000, stage / 20)
-    assert packer.finish == problem.makespan(Draft([], packer.missions)) == 30
+    assert packer.finish == makespan_of(problem, Draft([], packer.missions)) == 30
 
 
 def test_drones_that_fly_alone_are_balanced_to_a_millionth():
@@ -83,9 +77,28 @@ def test_crossover_takes_the_better_patch_of_each_tour():
         np.array([1, 3, 2, 4, 5, 6, 7, 8, 9, 10]),
         np.array([1, 2, 3, 4, 5, 6, 8, 7, 9, 10]),
     )
-    child = cross(line, np.full(11, np.inf), one, other, 0.0)
+    child = next(children(line, np.full(11, np.inf), one, other, 0.0))
     assert child.tolist() == list(range(1, 11))
-    assert cross(line, np.full(11, np.inf), child, one, 0.0) is None
+    assert list(children(line, np.full(11, np.inf), child, one, 0.0)) == []
+
+
+def test_crossover_takes_the_better_trips_of_each_tour():
+    line = np.abs(np.arange(9)[:, None] - np.arange(9))
+    one, other = np.array([1, 3, 2, 4, 0, 5, 6, 7, 8]), np.array([1, 2, 3, 4, 0, 5, 7, 6, 8])
+    child = next(children(line, np.full(9, np.inf), one, other, 0.0))
+    assert child.tolist() == [1, 2, 3, 4, 0, 5, 6, 7, 8]
+
+
+def test_the_packer_keeps_to_windows():
+    # Drops come halfway. Only the order 2, 3, 1 is in time, and it ends at 4 + 10 + 2.
+    windows = [None, (9, 15), (2, 2), (0, 11)]
+    instance = pdsc.Instance(
+        truck_times=99 * (1 - np.eye(4)), drones=1, drone_times=[[2], [4], [10]], windows=windows
+    )
+    packer = Packer(context_for(instance).task, np.arange(3), 16, new_rng(0), in_order=True)
+    assert packer.finish > BROKEN
+    packer.advance(1000, 0.0)
+    assert (packer.missions.tolist(), packer.finish) == ([1, 2, 0], 16)
 
 
 def test_a_long_tour_is_untangled():

@@ -19,7 +19,7 @@ def window(instance, node):
 
 
 def by(time, limit):
-    return time <= limit * (1 + 1e-12)
+    return time <= limit + min(1e-9 * limit, 0.25)
 
 
 def drop_time(instance, customer, size):

@@ -6,9 +6,13 @@ from hypothesis import strategies as st
 
 import pdsc
 from pdsc.solver.clock import Clock
+from pdsc.solver.engines.drone_fit import DroneFit
+from pdsc.solver.engines.tree import Tree
 from pdsc.solver.incumbent import Context, Incumbent
+from pdsc.solver.models.start import Start
 from pdsc.solver.reduction.reduce import reduce, unreduced
 from pdsc.solver.timing import first_plan
+from pdsc_heuristics.rng import new_rng
 
 
 def examples(share):
@@ -101,3 +105,18 @@ def finish(work):
             next(work)
         except StopIteration as end:
             return end.value
+
+
+def grown(context, relax, goal, most_nodes=np.inf):
+    """A tree that has met its goal, or has refuted it, or is stuck."""
+    tree = Tree(context, relax(context, goal), DroneFit(context, goal.deadline, 1, new_rng(0)))
+    while context.goal.target >= goal.target >= tree.bound or not tree.nodes:
+        if tree.is_stuck or tree.nodes >= most_nodes:
+            break
+        finish(tree.advance())
+    return tree
+
+
+def makespan_of(problem, draft):
+    """In ticks."""
+    return Start(problem, draft).makespan

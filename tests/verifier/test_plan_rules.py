@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 import pdsc
 import pdsc_verifier
 from tests.support import plain_checker
+from tests.support.data import SAMPLES
 from tests.support.mangling import mangled
 from tests.support.strategies import examples, instances
 
@@ -172,3 +173,54 @@ def test_a_mangled_instance_gets_an_error_and_no_crash(instance):
         assert isinstance(pdsc_verifier.check(instance, PLAN), list)
     except pdsc_verifier.DocumentError as error:
         assert "instance" in str(error)
+
+
+def test_the_tolerance_does_not_add_up_and_a_certified_bound_is_compared_with_the_plan(command):
+    # Each of three flights of 10**9 is short by 0.2, and starts 0.2 before the last has ended.
+    status, output, _ = command("verify", SAMPLES / "wrong" / "plan-below-its-bound.json", "--json")
+    verdict = json.loads(output)
+    assert [violation["kind"] for violation in verdict["violations"]] == ["makespan", "bound"]
+    assert (status, verdict["makespan"], verdict["certified_bound"]) == (1, 3 * 10**9, None)
+
+
+def test_small_errors_cannot_bring_a_drop_inside_its_window():
+    day = {"truck_times": np.ones((4, 4)), "drones": 1, "drone_times": [[10**9]] * 3}
+    day |= {"drop_times": [[0]] * 3, "windows": [[0, None]] * 3 + [[0, 2 * 10**9 - 0.7]]}
+    missions = [
+        {"customer": n + 1, "drones": [0], "start": start, "end": start + 10**9 - 0.2}
+        for n, start in enumerate(np.arange(3) * (10**9 - 0.4))
+    ]
+    plan = {"tours": [], "missions": missions, "makespan": 3 * 10**9}
+    assert [violation.kind for violation in pdsc_verifier.check(day, plan)] == ["window"]
+
+
+@pytest.mark.parametrize(
+    ("instance", "plan", "named"),
+    [
+        ({"truck_capacty": 5}, {}, "key 'truck_capacty'"),
+        ({"version": 99}, {}, "instance's version, 99"),
+        ({}, {"version": 99}, "plan's version, 99"),
+    ],
+)
+def test_an_unknown_key_or_version_is_named(instance, plan, named):
+    with pytest.raises(pdsc_verifier.DocumentError, match=named):
+        pdsc_verifier.check(INSTANCE | instance, PLAN | plan)
+
+
+@pytest.mark.parametrize(
+    ("name", "file"), [("solve", "misspelt-key"), ("verify", "plan-misspelt-key")]
+)
+def test_a_misspelt_rule_is_refused_in_version_1_too(name, file, command):
+    status, _, errors = command(name, SAMPLES / "wrong" / f"{file}.json")
+    assert (
+        status == 2 and "'truck_capacty' is unknown; is it meant to be 'truck_capacity'" in errors
+    )
+
+
+def test_the_commands_warn_of_other_unknown_keys(command, write):
+    instance = INSTANCE | {"format": "pdsc-instance", "version": 1, "window": "the left one"}
+    plan = PLAN | {"format": "pdsc-solution", "version": 1, "instance": instance, "lowerbound": 9}
+    status, _, errors = command("verify", write("plan.json", json.dumps(plan)))
+    assert status == 0 and "'window' is ignored" in errors and "'lowerbound'" in errors
+    status, _, errors = command("solve", "plan.json", "--quiet")
+    assert status == 0 and "'window' is ignored" in errors

@@ -8,6 +8,11 @@ from pdsc_verifier.findings import Violation, quoted
 from pdsc_verifier.world import World
 
 _LATEST = 1e15  # past this a float cannot tell whole minutes apart
+_PLAN_KEYS = {
+    *("format", "version", "instance", "truck_only", "run"),
+    *("tours", "missions", "makespan", "lower_bound", "status", "certificate"),
+}
+_MISSION_KEYS = {"customer", "drones", "start", "end"}
 
 
 class Flight(NamedTuple):
@@ -105,3 +110,10 @@ def _is_number(value: Any) -> bool:
 
 def _is_id(value: Any, first: int, last: int) -> bool:
     return _is_number(value) and first <= value <= last and value == int(value)
+
+
+def unknown_keys(plan: Mapping[str, Any]) -> list[str]:
+    """The keys of a plan and its missions that no check looks at, and that pdsc does not write."""
+    missions = plan["missions"] if isinstance(plan.get("missions"), list) else []
+    inner = {key for mission in missions if isinstance(mission, Mapping) for key in mission}
+    return sorted(plan.keys() - _PLAN_KEYS) + sorted(inner - _MISSION_KEYS)

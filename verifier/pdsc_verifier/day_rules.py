@@ -8,7 +8,7 @@ import numpy as np
 from pdsc_verifier import kernels
 from pdsc_verifier.claims import Flight
 from pdsc_verifier.findings import Violation
-from pdsc_verifier.kernels import exceeds
+from pdsc_verifier.tolerance import exceeds
 from pdsc_verifier.world import World
 
 
@@ -46,19 +46,49 @@ def truck_violations(world: World, drive: Drive) -> Iterator[Violation]:
         yield from _overloads(world, drive)
 
 
-def flight_violations(world: World, flight: Flight) -> Iterator[Violation]:
-    customer, size, _, start, end = flight
-    who, (earliest, latest) = world.customer(customer), world.rules.windows[customer]
-    yield from _overtime(world, f"the mission to {who}", end, customer=customer)
-    drops = world.rules.drops[customer - 1, size - 1 : size] if size else ()
-    for drop in (start + time for time in drops if time < np.inf):
-        dropped = f"the parcel for {who} is dropped at {world.moment(drop)}"
-        if earliest and exceeds(earliest, drop):
-            message = f"{dropped}, but the window opens only at {world.moment(earliest)}"
-            yield Violation("window", message, customer)
-        if exceeds(drop, latest):
-            message = f"{dropped}, but the window closed at {world.moment(latest)}"
-            yield Violation("window", message, customer)
+def as_flown(world: World, flights: list[Flight]) -> list[Flight]:
+    """The missions on their true times, each once its drones are truly back and its window allows.
+
+    Each stated time may be off by the tolerance, and this keeps those errors from adding up.
+    """
+    free: dict[int, float] = {}
+    flown = list(flights)
+    for index in sorted(range(len(flights)), key=lambda i: (flights[i].start, flights[i].end)):
+        customer, size, drones, start, _ = flights[index]
+        release = world.rules.windows[customer, 0] - world.rules.drops[customer - 1, size - 1]
+        start = max(start, float(release), *(free.get(drone, 0.0) for drone in drones))
+        end = start + float(world.flights[customer - 1, size - 1])
+        free.update(dict.fromkeys(drones, end))
+        flown[index] = Flight(customer, size, drones, start, end)
+    return flown
+
+
+def early_drops(world: World, flights: list[Flight]) -> Iterator[Violation]:
+    for flight in flights:
+        earliest = world.rules.windows[flight.customer, 0]
+        if earliest and exceeds(earliest, drop := _drop(world, flight)):
+            yield _dropped(world, flight, drop, f"opens only at {world.moment(earliest)}")
+
+
+def late_flights(world: World, flights: list[Flight]) -> Iterator[Violation]:
+    for flight in flights if np.isfinite(world.rules.windows[:, 1]).any() else ():
+        who, latest = world.customer(flight.customer), world.rules.windows[flight.customer, 1]
+        yield from _overtime(world, f"the mission to {who}", flight.end, customer=flight.customer)
+        if latest < (drop := _drop(world, flight)) < np.inf and exceeds(drop, latest):
+            yield _dropped(world, flight, drop, f"closed at {world.moment(latest)}")
+
+
+def _drop(world: World, flight: Flight) -> float:
+    """Infinite if there is no such formation."""
+    listed = 1 <= flight.size <= world.flights.shape[1]
+    after = world.rules.drops[flight.customer - 1, flight.size - 1] if listed else np.inf
+    return flight.start + float(after)
+
+
+def _dropped(world: World, flight: Flight, drop: float, window: str) -> Violation:
+    parcel = f"the parcel for {world.customer(flight.customer)}"
+    message = f"{parcel} is dropped at {world.moment(drop)}, but the window {window}"
+    return Violation("window", message, flight.customer)
 
 
 def _missing_roads(world: World, drive: Drive) -> Iterator[Violation]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pdsc_verifier.compiling import compiled
+from pdsc_verifier.tolerance import exceeds
 
 MATRIX, MANHATTAN, EUCLIDEAN = range(3)
 UNROUNDED, UP, NEAREST = range(3)
@@ -67,12 +68,6 @@ def all_legs_whole(roads: Roads) -> bool:
             if leg_time(roads, origin, destination) % 1.0 > 0:  # a missing road gives NaN
                 return False
     return True
-
-
-@compiled
-def exceeds(later: float, earlier: float) -> bool:
-    """Whether one time is past another by more than rounding, and never forgiving a whole unit."""
-    return later - earlier > min(1e-9 * max(abs(later), abs(earlier)), 0.25)
 
 
 @compiled

@@ -11,9 +11,10 @@ from pdsc_verifier import day_rules, kernels
 from pdsc_verifier.certificates import LimitError, RejectedError, Watch, certified_bound
 from pdsc_verifier.claims import Claims, Flight
 from pdsc_verifier.findings import DocumentError, Violation, quoted
-from pdsc_verifier.world import World
+from pdsc_verifier.tolerance import OPTIMALITY_GAP, exceeds
+from pdsc_verifier.world import World, check_version
 
-OPTIMALITY_GAP = 1e-5
+_VERSIONS = (1,)
 
 
 @dataclass(frozen=True)
@@ -32,24 +33,24 @@ def check(instance: Any, plan: Any) -> list[Violation]:
 def judge(instance: Any, plan: Any, watch: Watch | None = None) -> Verdict:
     """Raises `DocumentError` if the instance is unusable, or the certificate too much to check."""
     world = World(instance)
+    check_version(plan, "plan", _VERSIONS)
     claims = Claims(world, plan)
     drives = [day_rules.drive(world, truck, tour) for truck, tour in claims.tours.items()]
-    last_back = max([0.0, *(drive.end for drive in drives), *(f.end for f in claims.flights)])
+    mistimed = [
+        *_missions(world, claims.flights),
+        *_clashes(world, claims.flights),
+        *day_rules.early_drops(world, claims.flights),
+    ]
+    flights = claims.flights if mistimed else day_rules.as_flown(world, claims.flights)
+    last_back = max([0.0, *(drive.end for drive in drives), *(flight.end for flight in flights)])
     makespan = last_back if claims.complete and last_back < np.inf else None
-    timed = world.rules.windows[:, 0].any() or np.isfinite(world.rules.windows[:, 1]).any()
     violations = [
         *claims.violations,
         *_tour_shapes(world, claims),
         *_visits(world, claims),
-        *_missions(world, claims.flights),
-        *_clashes(world, claims.flights),
+        *mistimed,
         *(found for drive in drives for found in day_rules.truck_violations(world, drive)),
-        *(
-            found
-            for f in claims.flights
-            if timed
-            for found in day_rules.flight_violations(world, f)
-        ),
+        *day_rules.late_flights(world, flights),
         *_summary(world, claims, makespan),
     ]
     if not isinstance(plan, Mapping) or plan.get("certificate") is None:
@@ -61,6 +62,11 @@ def judge(instance: Any, plan: Any, watch: Watch | None = None) -> Verdict:
         return Verdict([*violations, Violation("certificate", message)], makespan)
     except LimitError as error:
         raise DocumentError(f"the certificate cannot be checked: {error}") from None
+    for end in (claims.makespan, makespan):
+        if end is not None and exceeds(bound, end):
+            certified = f"the certified bound of {world.time(bound)}"
+            message = f"{certified} is above the makespan of {world.time(end)}"
+            return Verdict([*violations, Violation("bound", message)], makespan)
     optimal = not violations and _closes(world, bound, claims.makespan or 0)
     return Verdict(violations, makespan, bound, optimal)
 
@@ -153,7 +159,7 @@ def _summary(world: World, claims: Claims, makespan: float | None) -> Iterator[V
         )
     elif stated is None:
         return
-    elif bound is not None and kernels.exceeds(bound, stated):
+    elif bound is not None and exceeds(bound, stated):
         message = (
             f"the lower bound of {world.time(bound)} is above the makespan of {world.time(stated)}"
         )
@@ -168,7 +174,7 @@ def _summary(world: World, claims: Claims, makespan: float | None) -> Iterator[V
 
 
 def _differ(one: float, other: float) -> bool:
-    return kernels.exceeds(one, other) or kernels.exceeds(other, one)
+    return exceeds(one, other) or exceeds(other, one)
 
 
 def _closes(world: World, bound: float | None, makespan: float) -> bool:

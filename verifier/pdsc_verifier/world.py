@@ -13,6 +13,13 @@ _METRICS = {"manhattan": kernels.MANHATTAN, "euclidean": kernels.EUCLIDEAN}
 _ROUNDINGS = {"none": kernels.UNROUNDED, "up": kernels.UP, "nearest": kernels.NEAREST}
 _LARGEST = 1e12
 _SECONDS_PER_UNIT = {" s": 1, " h": 3600}
+_VERSIONS = (1, 2)
+_KEYS = {
+    *("format", "version", "name", "notes", "names", "no_fly_reasons", "time_unit", "start"),
+    *("trucks", "truck_times", "coordinates", "geographic", "travel", "service_times"),
+    *("drones", "drone_times", "drop_times"),
+    *("windows", "weights", "truck_capacity", "reload_time", "open_tours"),
+}
 
 
 class Rules(NamedTuple):
@@ -30,6 +37,9 @@ class World:
     def __init__(self, document: Any) -> None:
         if not isinstance(document, Mapping):
             raise DocumentError("the instance is not an object")
+        check_version(document, "instance", _VERSIONS)
+        for key in (key for key in document if key not in _KEYS):  # it may state a rule
+            raise DocumentError(f"the instance's key {quoted(key)} is unknown")
         self.trucks = _count(document, "trucks", 1)
         self.drones = _count(document, "drones", 0)
         self.roads = _roads(document)
@@ -70,6 +80,12 @@ class World:
             ]
         values = np.concatenate([*times, [rules.reload_time]])
         return not (values[np.isfinite(values)] % 1).any() and kernels.all_legs_whole(self.roads)
+
+
+def check_version(document: Any, what: str, known: tuple[int, ...]) -> None:
+    version = document.get("version", 1) if isinstance(document, Mapping) else 1
+    if isinstance(version, bool) or version not in known:
+        raise DocumentError(f"the {what}'s version, {quoted(version)}, is unknown")
 
 
 def _count(document: Mapping[str, Any], key: str, least: int) -> int:

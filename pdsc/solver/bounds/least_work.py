@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pdsc.basics.arrays import Floats, dot
+from pdsc.basics.arrays import Floats, Ints, dot
 from pdsc.solver.bounds.drones.work import WorkRows
 from pdsc.solver.reduction.problem import Problem, shortest_paths
-from pdsc.solver.reduction.scale import shortest_legs_in
 
 _FEW_THRESHOLDS = 4
 _ROUNDING = 1e-9
@@ -38,7 +37,7 @@ def _measures(problem: Problem) -> Iterator[tuple[Floats, int, float]]:
         near = np.take_along_axis(times, problem.network.neighbours[:, :2], axis=1)
         yield np.sort(np.hstack([near, times[:, :1], times[:, :1]]))[:, :2].mean(axis=1), 1, 0
     else:
-        yield shortest_legs_in(times) * 1.0, 1, 0
+        yield _shortest_legs_in(times).astype(float), 1, 0
     if rules and not rules.reloads:
         yield rules.load.astype(float), 0, rules.capacity
     elif rules and rules.capacity:
@@ -47,6 +46,16 @@ def _measures(problem: Problem) -> Iterator[tuple[Floats, int, float]]:
         there, back = shortest_paths(times, times[0]), shortest_paths(times.T, rules.reload_legs)
         spare = float((back - problem.to_depot).max())
         yield (there + back) * (rules.load / rules.capacity), 1, spare
+
+
+def _shortest_legs_in(times: Ints) -> Ints:
+    """Per site, the shortest leg from another site; 0 for the depot."""
+    shortest = times[0].copy()
+    for origin in range(1, len(times)):
+        own = shortest[origin]
+        np.minimum(shortest, times[origin], out=shortest)
+        shortest[origin] = own
+    return shortest
 
 
 def _overloads(problem: Problem, truck_shares: list[Floats], target: int) -> bool:

@@ -14,6 +14,7 @@ import numpy as np
 
 from pdsc.basics.arrays import Floats, Ints
 from pdsc.solver.bounds.drones.work import WorkRow
+from pdsc.solver.goal import Goal
 from pdsc.solver.reduction.problem import Problem
 
 TOLERANCE = 1e-6
@@ -68,15 +69,19 @@ Splitting = Generator[None, None, Split | None]
 class Relaxation(ABC):
     name: str
 
-    def __init__(self, problem: Problem, target: int) -> None:
-        self.problem, self.target = problem, target
+    def __init__(self, problem: Problem, goal: Goal) -> None:
+        self.problem, self.goal = problem, goal
         self.directed = not problem.network.symmetric
         self.progress = Point(0, [])  # the best bound so far, while the root is being solved
         self.certifiable = False  # leave out whatever a certificate cannot show
 
+    @property
+    def target(self) -> int:
+        return self.goal.target
+
     @abstractmethod
-    def aim_at(self, target: int) -> None:
-        """Lower the target. Whatever was refuted stays so."""
+    def aim_at(self, goal: Goal) -> None:
+        """Take up a harder goal. Whatever was refuted stays so."""
 
     @abstractmethod
     def root(self) -> Any:

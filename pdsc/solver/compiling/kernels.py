@@ -17,13 +17,10 @@ from pdsc.solver.bounds.routes.memory import Memory
 from pdsc.solver.bounds.routes.pricing import Pricer, Prices
 from pdsc.solver.compiling.assistant import Assistant
 from pdsc.solver.compiling.notice import on_first_compilation
+from pdsc.solver.goal import Goal
 from pdsc.solver.reduction.problem import Problem
 from pdsc.solver.reduction.reduce import reduce
 from pdsc_heuristics.data import Draft
-from pdsc_heuristics.day.search import DaySearch
-from pdsc_heuristics.packer import Packer
-from pdsc_heuristics.rng import new_rng
-from pdsc_heuristics.rounds import Task
 from pdsc_heuristics.search import Search
 
 _TINY_DRAFT = Draft([np.array([1, 2])], np.zeros(0, np.int64))
@@ -45,32 +42,23 @@ def load_kernels(parts: list[str]) -> None:
 
 @cache
 def _search() -> None:
-    _packing()
-    next(Search(_task(_tiny_problem()), _TINY_DRAFT).steps())
+    _run_search(_tiny_problem())
 
 
 @cache
-def _day() -> None:
-    problem = _tiny_problem(windows=[None, (1, 5), None])
-    assert problem.rules
-    next(DaySearch(_task(problem), problem.rules, 9, _TINY_DRAFT).steps())
-
-
-@cache
-def _packing() -> None:
-    formations = _tiny_problem().formations
-    Packer(formations, 1, formations.leanest(np.array([1, 2]), 9), 0, new_rng(0)).advance(1, 0.0)
+def _search_under_rules() -> None:
+    _run_search(_tiny_problem(windows=[None, (1, 5), None]))
+    _run_search(_tiny_problem(weights=[0, 1, 1], truck_capacity=2))
 
 
 @cache
 def _orders() -> None:
-    _packing()
     OrderSearch(_tiny_problem(), np.array([1]), 9).advance(1)
 
 
 @cache
 def _legs() -> None:
-    relaxation = LegRelaxation(_tiny_problem(), 9, 1, [])
+    relaxation = LegRelaxation(_tiny_problem(), Goal(9), 1, [])
     list(relaxation.solve(relaxation.root(), 0))
     # Two triangles of half legs, joined by three full ones: the smallest blossom.
     one, other = np.array([[1, 1, 2, 4, 4, 5, 1, 2, 3], [2, 3, 3, 5, 6, 6, 4, 5, 6]])
@@ -95,7 +83,7 @@ def _forest() -> None:
 
 _PARTS = {
     "search": _search,
-    "day": _day,
+    "search under rules": _search_under_rules,
     "orders": _orders,
     "legs": _legs,
     "routes": _routes,
@@ -103,8 +91,8 @@ _PARTS = {
 }
 
 
-def _task(problem: Problem) -> Task:
-    return Task(problem.network, problem.formations, 1, 1, (0,), lambda: 1.0, 1)
+def _run_search(problem: Problem) -> None:
+    list(Search(problem.task(9), _TINY_DRAFT, (0,), lambda: 1.0, 1).polish(_TINY_DRAFT.tours))
 
 
 def _tiny_problem(**rules: Any) -> Problem:

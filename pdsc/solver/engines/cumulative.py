@@ -16,7 +16,7 @@ def cumulative_turns(context: Context, workers: int, seed: int) -> Engine:
 
     with suppress(OutOfTimeError):
         for turn in itertools.count():
-            if context.bound > context.target:
+            if not context.is_open:
                 return
             effort = Effort(
                 _FIRST_SECONDS * 2.0 ** min(turn, 20),
@@ -24,5 +24,6 @@ def cumulative_turns(context: Context, workers: int, seed: int) -> Engine:
                 seed + turn,
                 linearization=2 - turn % 2,
             )
-            cumulative_model(context).solve(context, effort, lambda: context.needs_finer_ticks)
+            coarse = context.for_a_model()
+            cumulative_model(coarse).solve(coarse, effort, lambda: context.needs_finer_ticks)
             yield

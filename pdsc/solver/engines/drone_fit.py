@@ -98,7 +98,7 @@ class DroneFit:
     def _anneal(self, sites: Ints, stages: float) -> Generator[None, None, Packed]:
         problem = self._context.problem
         missions = problem.formations.leanest(sites, self.target)
-        packer = Packer(problem.formations, problem.drones, missions, self.target, self.rng)
+        packer = Packer(problem.task(self.target), missions, self.target, self.rng)
         for stage in range(int(stages)):
             if packer.done:
                 break
@@ -128,7 +128,7 @@ class DroneFit:
             packing.model,
             context.incumbent,
             Effort(_EXACT_SECONDS * self.patience, seed=int(self.patience)),
-            outdated=lambda: context.target < self.target,
+            outdated=lambda: context.goal.target < self.target,
         )
         if outcome.values:
             return Packed(packing.missions(outcome.values), on_time=True)

@@ -1,6 +1,7 @@
 """One run of the engines, from the instance to the end of its time."""
 
 import math
+from contextlib import suppress
 
 from pdsc.instance import Instance
 from pdsc.solver.bounds.single_customer import single_customer_bound
@@ -8,15 +9,17 @@ from pdsc.solver.certification import Proofs
 from pdsc.solver.compiling.assistant import Assistant
 from pdsc.solver.compiling.kernels import compile_kernels
 from pdsc.solver.engines import line_up, provers
-from pdsc.solver.engines.search import come_close
+from pdsc.solver.engines.conductor import Part, conduct
+from pdsc.solver.engines.search import come_close, search
 from pdsc.solver.incumbent import Context, Incumbent
 from pdsc.solver.options import PAPER_MODELS, Options
-from pdsc.solver.reduction.problem import Reduction
-from pdsc.solver.reduction.reduce import reduce, unreduced
+from pdsc.solver.reduction.reduce import reduce
 from pdsc.solver.reduction.rules import needs_rules, without_rules
 from pdsc.solver.timing import first_plan, timed_plan
 
 _FIRST_SHARE = 0.6  # of the time, if a certificate must be made afterwards
+_WARM_START_SHARE = 0.25  # of the time limit, at most
+_WARM_START_ITERATIONS = 2000  # per site
 
 
 def run_engines(
@@ -33,56 +36,102 @@ def run_engines(
     if not known and not instance.day_rules:
         known = first_plan(instance, list(range(1, len(order) + 1)))
     reduction = reduce(instance, order, known.makespan if known else None)
-    parts = ["day" if reduction.problem.rules else "search"]
-    parts += line_up.kernels_needed(reduction.problem) if options.model == "auto" else []
-    compile_kernels(parts, assistant if options.workers > 1 else None)
-
     # A checker can follow neither a model's proof nor one that uses windows or loads.
     again = proofs is not None and (options.model != "auto" or needs_rules(instance))
+    context = Context(reduction, incumbent, None if again else proofs)
+    parts = ["search under rules" if context.problem.rules else "search"]
+    parts += line_up.kernels_needed(context) if options.model == "auto" else []
+    compile_kernels(parts, assistant if options.workers > 1 else None)
     share, clock = incumbent.clock.share, incumbent.clock
     clock.share = _FIRST_SHARE if again else share
-    if options.model == "auto":
-        _run_auto(reduction, order, incumbent, options, None if again else proofs)
-    else:
-        _run_one_model(reduction, incumbent, options)
+    (_run_auto if options.model == "auto" else _run_one_model)(context, options)
     clock.share = share
     if incumbent.standing.bound == math.inf and incumbent.attempt:
-        come_close(Context(reduction, incumbent), options.seed)
+        come_close(context, options.seed)
     elif proofs and again and incumbent.standing.plan:
         _prove_again(instance, order, incumbent, options, proofs)
 
 
-def _run_auto(
-    reduction: Reduction,
-    order: list[int],
-    incumbent: Incumbent,
-    options: Options,
-    proofs: Proofs | None,
-) -> None:
-    while True:
-        context = Context(reduction, incumbent, proofs)
-        provers.cheap_bounds(context)
-        line_up.run_auto(context, options)
-        if incumbent.finished or not context.needs_finer_ticks:
-            return
-        reduction = reduce(reduction.instance, order, incumbent.standing.makespan)
+def _run_auto(context: Context, options: Options) -> None:
+    """Searches and provers side by side."""
+    provers.cheap_bounds(context)
+    day, incumbent = line_up.Day(context), context.incumbent
+    rows = line_up.rows_for(day)
+    workers = options.workers
+    if any(row.prover is line_up.MODEL for row in rows):  # CP-SAT brings its own threads
+        workers -= line_up.model_threads(options) - 1
+    parts = [line_up.prover_part(row, context, options) for row in rows]
+    if not (options.warm_start == "none" and day.by_legs and day.plain):
+        first, *spare = _searches(context, options, workers)
+        parts = [first, *(line_up.spare_search_part(part.engine, day) for part in spare), *parts]
+    conduct(parts, incumbent, workers, lambda: incumbent.finished or context.needs_finer_ticks)
+    if context.needs_finer_ticks and not incumbent.finished:
+        _run_auto(context.with_finer_ticks(), options)
 
 
-def _run_one_model(reduction: Reduction, incumbent: Incumbent, options: Options) -> None:
-    context = Context(reduction, incumbent)
+def _run_one_model(context: Context, options: Options) -> None:
+    incumbent, workers = context.incumbent, options.workers
     if options.model not in PAPER_MODELS:  # the paper's models report their own bounds only
         provers.cheap_bounds(context)
-    if options.model == "none":
-        return line_up.run_search(context, options)
+    if options.model == "none":  # with a number of iterations, each worker runs to its own end
+        parts = _searches(context, options, workers)
+        conduct(parts, incumbent, workers, lambda: not options.iterations and incumbent.finished)
+        return
     if options.warm_start == "rnr":
-        line_up.run_warm_start(context, options, single_customer_bound(context.problem))
-    if options.model in PAPER_MODELS:
-        context = Context(unreduced(reduction.instance, reduction.scale), incumbent)
+        _warm_start(context, options)
     if context.has_plan:
         incumbent.handed_over = incumbent.standing.makespan
-    if not incumbent.finished:
-        line_up.run_model(context, options)
-    return None
+    while not incumbent.finished:
+        context = context.with_finer_ticks() if context.needs_finer_ticks else context
+        own = context.for_a_model(as_stated=options.model in PAPER_MODELS)
+        _solve_model(own, options)
+        if not own.needs_finer_ticks:
+            return
+
+
+def _warm_start(context: Context, options: Options) -> None:
+    """A search that hands over early. It stops at a cheap bound, which it keeps to itself."""
+    incumbent, bound = context.incumbent, single_customer_bound(context.problem)
+    kept = 0.0 if options.iterations else (1 - _WARM_START_SHARE) * incumbent.clock.time_left()
+    enough = options.workers * _WARM_START_ITERATIONS * context.problem.sites
+
+    def done() -> bool:
+        ample = not options.iterations and sum(incumbent.iterations.values()) >= enough
+        return ample or context.goal.target < bound or incumbent.finished
+
+    conduct(_searches(context, options, options.workers, kept), incumbent, options.workers, done)
+
+
+def _solve_model(context: Context, options: Options) -> None:
+    from pdsc.solver.models.builder import OutOfTimeError
+    from pdsc.solver.models.cp import cumulative_model, paper_model
+    from pdsc.solver.models.cpsat import Effort
+
+    with suppress(OutOfTimeError):
+        if options.model == "milp":
+            from pdsc.solver.models.milp import MilpModel
+
+            MilpModel(context, options.valid_inequality).solve(options.seed)
+            return
+        if options.model == "cumulative":
+            model = cumulative_model(context)
+        else:
+            model = paper_model(context, options.model, options.valid_inequality)
+        effort = Effort(workers=options.workers, seed=options.seed)
+        model.solve(context, effort, lambda: context.needs_finer_ticks)
+
+
+def _searches(context: Context, options: Options, count: int, kept: float = 0.0) -> list[Part]:
+    """They leave `kept` seconds over."""
+
+    def time_left() -> float:
+        return max(context.incumbent.clock.time_left() - kept, 0.0)
+
+    start = context.draft
+    return [
+        Part(search(context, start, options.seed, number, time_left, options.iterations))
+        for number in range(count)
+    ]
 
 
 def _prove_again(
@@ -97,6 +146,6 @@ def _prove_again(
         plan = timed_plan(instance, [[c for c in tour if c] for tour in plan.tours], flights)
     second = Incumbent(incumbent.clock, incumbent, relaxed)
     second.offer(plan, str(incumbent.standing.found_by))
-    reduction = reduce(instance, order, plan.makespan)
-    compile_kernels(["search", *line_up.kernels_needed(reduction.problem)], None)
-    _run_auto(reduction, order, second, options, proofs)
+    context = Context(reduce(instance, order, plan.makespan), second, proofs)
+    compile_kernels(["search", *line_up.kernels_needed(context)], None)
+    _run_auto(context, options)

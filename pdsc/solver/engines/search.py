@@ -6,8 +6,6 @@ from pdsc.basics.arrays import Ints
 from pdsc.solver.engines import Engine
 from pdsc.solver.incumbent import Context
 from pdsc_heuristics.data import Draft
-from pdsc_heuristics.day.search import DaySearch
-from pdsc_heuristics.rounds import Rounds, Task
 from pdsc_heuristics.search import Search
 
 NAME = "search"
@@ -28,10 +26,10 @@ def search(
     With `iterations` it ignores what the others find, so that its result does not depend on timing.
     """
     incumbent = context.incumbent
-    run = _new_search(context, start, _task(context, (seed, number), time_left, iterations))
+    run = Search(context.task, start, (seed, number), time_left, iterations)
     shared = run.best
     steps = run.steps()
-    while run.makespan > context.bound and time_left():
+    while run.score > context.bound and time_left():
         ended = next(steps, True)
         incumbent.iterations[number] = run.iterations
         if run.best is not shared:
@@ -41,7 +39,7 @@ def search(
         elif (
             iterations is None
             and context.has_plan
-            and context.target < run.makespan - 1
+            and context.goal.target < run.score - 1
             and context.draft is not shared
         ):
             run.consider(context.draft)
@@ -54,7 +52,7 @@ def search(
 def polish(context: Context, tours: list[Ints], seed: int, source: str) -> Engine:
     """Look for a better plan near these tours."""
     start = context.draft
-    run = Search(_task(context, (seed,), context.incumbent.clock.time_left), start)
+    run = Search(context.task, start, (seed,), context.incumbent.clock.time_left)
     yield from run.polish(tours)
     if run.best is not start:
         context.offer(run.best, f"{source} and {NAME}")
@@ -64,25 +62,8 @@ def come_close(context: Context, seed: int) -> None:
     """Where no plan exists, look briefly for the attempt that best shows why."""
     clock = context.incumbent.clock
     kept = max(clock.time_left() - _CLOSING_SECONDS, 0)
-    task = _task(context, (seed,), lambda: max(clock.time_left() - kept, 0))
-    run = _new_search(context, context.draft, task)
+    run = Search(context.task, context.draft, (seed,), lambda: max(clock.time_left() - kept, 0))
     for _ in run.steps():
         if run.iterations > _CLOSING_ITERATIONS * context.problem.sites:
             break
     context.note_attempt(run.best)
-
-
-def _new_search(context: Context, start: Draft, task: Task) -> Rounds:
-    rules = context.problem.rules
-    return DaySearch(task, rules, context.horizon, start) if rules else Search(task, start)
-
-
-def _task(
-    context: Context,
-    seeds: tuple[int, ...],
-    time_left: Callable[[], float],
-    iterations: int | None = None,
-) -> Task:
-    problem = context.problem
-    fleet = problem.trucks, problem.drones
-    return Task(problem.network, problem.formations, *fleet, seeds, time_left, iterations)

@@ -98,7 +98,7 @@ class Tree:
         flown = np.setdiff1d(np.arange(self._context.problem.sites), np.concatenate([[0], *tours]))
         packed = yield from self.fit.pack(flown)
         self._context.offer(Draft(tours, packed.missions), f"{self._relaxation.name} and packer")
-        return self._context.target < self._relaxation.target
+        return self._context.goal.target < self._relaxation.target
 
     def _divide(self, node: Node, split: Split | None) -> list[Node]:
         """The halves of a node, the likelier one last."""

@@ -73,7 +73,7 @@ def paper_model(context: Context, name: str, valid_inequality: bool) -> CpModel:
 def cumulative_model(context: Context) -> CpModel:
     """Legs and formations that cannot be part of a plan as good as the start are left out."""
     problem, (builder, start, horizon, makespan) = context.problem, _begin(context)
-    builder.require(makespan >= context.bound)
+    builder.require(makespan >= min(context.bound, horizon))
     drones = CumulativeDrones(builder, problem, start, horizon, makespan)
     usable, step = problem.usable_legs(horizon), problem.network.tour_step
     # Tours come in steps, so they all fit in the last whole step of the makespan.

@@ -9,6 +9,7 @@ from ortools.sat.python import cp_model
 from pdsc.basics.arrays import Ints
 from pdsc.solver.models.cpsat import Values
 from pdsc.solver.reduction.problem import Problem
+from pdsc.solver.reduction.scale import MOST_CPSAT_TICKS
 
 _MOST_STARTS = 30_000
 
@@ -19,6 +20,7 @@ class StartsModel:
     """Counts the missions of each shape that start at each moment, so that alike jobs do not tie.
 
     With too many moments for that, each formation is an optional interval instead.
+    Times are rounded down to what CP-SAT can take, so an order that it finds must be timed again.
     """
 
     def __init__(self, problem: Problem, sites: Ints, target: int) -> None:
@@ -26,12 +28,20 @@ class StartsModel:
         formations = problem.formations
         in_time = np.isin(formations.site, sites) & (formations.time <= target)
         step = formations.step(target)  # the unit of time here
+        step *= target // step // MOST_CPSAT_TICKS + 1
         target //= step
         self._drones, self._target = problem.drones, target
         self._options: dict[int, dict[Shape, int]] = defaultdict(dict)  # per job, its missions
         for mission in np.flatnonzero(in_time):
             shape = int(formations.size[mission]), int(formations.time[mission]) // step
             self._options[formations.job[mission]][shape] = int(mission)
+        # A job that takes no time goes first. In the flow, it would lend drones to the others.
+        self._instant = []
+        for job, options in list(self._options.items()):
+            if instant := [mission for (_, time), mission in options.items() if not time]:
+                self._instant.append(instant[0])
+                del self._options[job]
+
         self._kinds = Counter(tuple(options) for options in self._options.values())
         self._uses = {
             (kind, shape): self.model.new_int_var(0, count, "")
@@ -61,7 +71,7 @@ class StartsModel:
             waiting[shape].append(options[shape])
         starts = sorted((values(when), shape, values(count)) for shape, when, count in self._starts)
         order = [waiting[shape].pop() for _, shape, count in starts for _ in range(count)]
-        return np.array(order, np.int64)
+        return np.array(self._instant + order, np.int64)
 
     def _count_starts(self) -> None:
         """Drones flow through time: along a mission, or waiting from one moment to the next."""

@@ -4,8 +4,6 @@ import heapq
 from collections import Counter
 from itertools import pairwise
 
-import numpy as np
-
 from pdsc.basics.arrays import Ints
 from pdsc.solver.reduction.problem import Problem
 from pdsc_heuristics.data import Draft
@@ -47,7 +45,7 @@ class Start:
 
     def _drive(self, problem: Problem, tour: Ints) -> None:
         rules, stops = problem.rules, [0, *tour.tolist()]
-        done = rules.done_times(tour) if rules else np.cumsum(problem.times[stops, [*stops[1:], 0]])
+        done = problem.done_times(tour)
         self.arrivals |= {
             site: int(time) for site, time in zip(stops[1:], done, strict=False) if site
         }

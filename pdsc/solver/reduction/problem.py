@@ -5,13 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from pdsc.basics.arrays import Ints
+from pdsc.basics.arrays import Ints, done_at_each_stop
 from pdsc.instance import Instance
 from pdsc.plan import Plan
 from pdsc.solver.reduction.scale import Scale
 from pdsc.solver.timing import timed_plan
-from pdsc_heuristics.data import NEVER, Draft, Formations, Network, Rules
-from pdsc_heuristics.drones import launch_all
+from pdsc_heuristics.data import NEVER, Draft, Formations, Network, Rules, Task
 
 
 @dataclass(frozen=True)
@@ -41,6 +40,9 @@ class Problem:
         """Whether every tour is as good backwards."""
         return self.network.symmetric and not (self.rules and self.rules.timed)
 
+    def task(self, horizon: int) -> Task:
+        return Task(self.network, self.formations, self.rules, self.trucks, self.drones, horizon)
+
     def tour_limit(self, target: int) -> int:
         """The longest tour that can exist and meets the target."""
         return target - target % self.network.tour_step
@@ -48,23 +50,26 @@ class Problem:
     def tour_length(self, tour: Ints) -> int:
         return self.network.tour_length(tour)
 
+    def done_times(self, tour: Ints) -> Ints:
+        """For each stop and the end of a tour, whether or not it keeps to the windows."""
+        origins, stops = np.append(0, tour), np.append(tour, 0)
+        if not (rules := self.rules):
+            return np.cumsum(self.times[origins, stops])
+        legs = rules.legs[origins, stops]
+        legs[:-1] = np.where(tour == 0, rules.reload_legs[origins[:-1]], legs[:-1])
+        return done_at_each_stop(legs, rules.opens[stops])
+
     def tour_ends(self, stops: Ints) -> Ints:
         """For rows of stops with zeros at either end. NEVER for one that breaks a rule."""
         legs = self.times[stops[:, :-1], stops[:, 1:]]
         if not (rules := self.rules):
             return legs.sum(axis=1)
-        busy = np.cumsum(legs, axis=1)
-        done = busy + np.maximum.accumulate(np.maximum(rules.opens[stops[:, 1:]] - busy, 0), axis=1)
+        done = done_at_each_stop(legs, rules.opens[stops[:, 1:]])
         return np.where((done > rules.closes[stops[:, 1:]]).any(axis=1), NEVER, done[:, -1])
-
-    def makespan(self, draft: Draft) -> int:
-        """Without the waiting and reloading that `rules` may add."""
-        flying = launch_all(self.formations, draft.missions, np.zeros(self.drones, np.int64))
-        return max([flying, *map(self.tour_length, draft.tours)])
 
     def flyable(self, target: int) -> np.ndarray:
         """Per site, whether each of its jobs has a formation that is back by the target."""
-        in_time = np.where(self.earliest_returns <= target, 0, np.inf)
+        in_time = np.where(self.formations.in_time(self.rules, target), 0, np.inf)
         flyable = np.isfinite(self.formations.site_costs(in_time, target))
         flyable[0] = False
         return flyable

@@ -11,12 +11,15 @@ from pdsc.solver.reduction import rules as day
 from pdsc.solver.reduction.problem import Problem, Reduction
 from pdsc.solver.reduction.scale import Scale, fit_scale
 from pdsc_heuristics.data import Formations, Network, Rules
+from pdsc_verifier.tolerance import possibly_accepted
 
 NEIGHBOURS = 64
 _SHORTCUT_TEST_CELLS = 200_000_000  # past this, sites stay apart rather than delay the search
 
 
-def reduce(instance: Instance, order: list[int], horizon: float | None) -> Reduction:
+def reduce(
+    instance: Instance, order: list[int], horizon: float | None, for_cpsat: bool = False
+) -> Reduction:
     """Merge customers into sites, and drop formations that are no faster than a smaller one.
 
     `order` lists the customers so that neighbours are close, which keeps the search in the
@@ -25,8 +28,8 @@ def reduce(instance: Instance, order: list[int], horizon: float | None) -> Reduc
     nodes = np.array([0, *order])
     times = _leg_matrix(instance, nodes)
     horizon = _longest_day(instance, times) if horizon is None else horizon
-    flights = instance.flight_times[nodes[1:] - 1]
-    scale = fit_scale(times, flights, day.further_times(instance), horizon)
+    further = np.append(day.further_times(instance), instance.flight_times)
+    scale = fit_scale(times, further, horizon, for_cpsat)
     if day.needs_rules(instance):
         return _with_rules(instance, scale, nodes, scale.ticks_in_place(times))
     groups = _group_twins(times)
@@ -34,7 +37,17 @@ def reduce(instance: Instance, order: list[int], horizon: float | None) -> Reduc
         leaders = [group[0] for group in groups]
         times = times[np.ix_(leaders, leaders)]
     members = [[int(nodes[index]) for index in group if index] for group in groups]
-    return _assemble(instance, scale, scale.ticks_in_place(times), members, lean=True)
+    ticks = scale.ticks_in_place(times)
+    for site, group in enumerate(groups):
+        if len(group) > 1 and not scale.exact:  # rounding makes shortcuts, which a checker takes
+            np.minimum(ticks, ticks[:, [site]] + ticks[site], out=ticks)
+    return _assemble(instance, scale, ticks, members, lean=True)
+
+
+def rescaled(reduction: Reduction, makespan: float, for_cpsat: bool = False) -> Reduction:
+    """With the best ticks for plans up to this makespan, which is infinite if none is known."""
+    order = [customer for members in reduction.members for customer in members]
+    return reduce(reduction.instance, order, min(makespan, reduction.scale.horizon), for_cpsat)
 
 
 def unreduced(instance: Instance, scale: Scale) -> Reduction:
@@ -66,7 +79,7 @@ def _longest_day(instance: Instance, times: Floats) -> float:
     leg = max(float(table.max(initial=0, where=np.isfinite(table))) for table in legs)
     flying = flights.max(axis=1, initial=0, where=np.isfinite(flights)).sum()
     busy = 2 * len(times) * (leg + (instance.reload_time or 0)) + flying
-    return float(min(math.ceil(opens.max() + busy), closes[0]))
+    return float(min(math.ceil(opens.max() + busy), possibly_accepted(closes[0])))
 
 
 def _leg_matrix(instance: Instance, nodes: Ints) -> Floats:

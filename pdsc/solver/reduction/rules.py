@@ -1,59 +1,48 @@
-"""Windows and loads in whole numbers, and the same day without them.
-
-Everything is rounded down, so a true plan keeps to the rounded rules as well.
-"""
+"""Windows and loads in whole numbers, and the same day without them."""
 
 import numpy as np
 
 from pdsc.basics import limits
 from pdsc.basics.arrays import Floats, Ints
 from pdsc.instance import Instance
-from pdsc.solver.reduction.scale import Scale
+from pdsc.solver.reduction.scale import Scale, fit_scale
 from pdsc_heuristics.data import Formations, Rules
-
-_LOAD_UNITS = 2**30  # in a truck, where the weights have no round unit
-_NOISE = 1e-11
+from pdsc_verifier.tolerance import possibly_accepted
 
 
 def needs_rules(instance: Instance) -> bool:
     """The other rules are a matter of the legs and the target."""
-    return instance.truck_capacity is not None or instance.day_rules.windows
+    return instance.day_rules.capacity or instance.day_rules.windows
 
 
 def further_times(instance: Instance) -> Floats:
     """Apart from legs and flights, all that a makespan can be a sum of."""
     opens = instance.opening_hours[1:, 0]
-    service = 0 if instance.service_times is None else instance.service_times[1:]
+    service = instance.stop_times[1:]
     releases = (opens[:, None] - instance.flight_drops)[np.isfinite(instance.flight_times)]
     nodes = np.arange(1, instance.customers + 1)
     reloading = _reload_legs(instance, nodes) if instance.reloads else np.zeros(0)
-    times = np.concatenate([(opens + service)[opens > 0], releases[releases > 0], reloading])
-    times = times[np.isfinite(times)]
-    return times[np.argsort(times % 1 == 0, kind="stable")]  # a sample must see the fractions
+    return np.concatenate([(opens + service)[opens > 0], releases[releases > 0], reloading])
 
 
 def rules_in_ticks(
     instance: Instance, scale: Scale, nodes: Ints, legs: Ints, formations: Formations
 ) -> Rules:
     windows = instance.opening_hours[nodes]
-    service = (
-        np.zeros(len(nodes)) if instance.service_times is None else instance.service_times[nodes]
-    )
+    service = instance.stop_times[nodes]
     opens = scale.ticks(np.where(windows[:, 0] > 0, windows[:, 0] + service, 0))
     drops = instance.flight_drops[nodes[formations.site] - 1, formations.size - 1]
     earliest, latest = windows[formations.site].T
-    # The margin is that of the drop itself, which is lost in a difference.
-    last_start = latest * (1 + _NOISE) - drops
     return Rules(
         legs,
         scale.ticks(_reload_legs(instance, nodes)),
         instance.reloads,
         instance.day_rules.windows,
         opens,
-        scale.ticks(np.append(np.inf, (windows[:, 1] + service)[1:])),
+        scale.limits(np.append(np.inf, (windows[:, 1] + service)[1:])),
         *_loads(instance, nodes),
         scale.ticks(np.maximum(earliest - drops, 0)),
-        np.where(last_start < 0, -1, scale.ticks(np.maximum(last_start, 0))),
+        scale.limits(latest, less=drops),
     )
 
 
@@ -90,10 +79,5 @@ def _loads(instance: Instance, nodes: Ints) -> tuple[Ints, int]:
     if instance.truck_capacity is None or instance.weights is None:
         return np.zeros(len(nodes), np.int64), 1
     capacity, weights = instance.truck_capacity, np.append(0, instance.weights[nodes[1:]])
-    if not capacity:
-        return (weights > 0).astype(np.int64), 0
-    weights = np.minimum(weights, 2 * capacity)
-    for scale in (1, 10, 100, 1000):
-        if np.allclose(weights * scale, np.rint(weights * scale), rtol=1e-14, atol=0):
-            return np.rint(weights * scale).astype(np.int64), int(capacity * scale * (1 + _NOISE))
-    return (weights / capacity * _LOAD_UNITS).astype(np.int64), _LOAD_UNITS
+    scale = fit_scale(np.zeros((0, 0)), weights, possibly_accepted(capacity), for_cpsat=True)
+    return scale.ticks(weights), int(scale.limits(np.array(capacity)))

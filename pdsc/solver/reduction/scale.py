@@ -1,4 +1,10 @@
-"""Whole ticks for the solver, from times in any unit."""
+"""Whole ticks for the solver, from times or loads in any unit.
+
+The problem in ticks is a relaxation of what the verifier accepts. An amount is rounded down, after
+a raise of at most `2 * _NOISE` of it. Sums and maxima keep that, so at every stop of an accepted
+plan, the ticks are at most the true time, so raised. A limit gets the verifier's tolerance and a
+larger raise before it is rounded down, and a bound has a larger share taken off.
+"""
 
 import math
 from dataclasses import dataclass
@@ -7,35 +13,34 @@ from fractions import Fraction
 import numpy as np
 
 from pdsc.basics.arrays import Floats, Ints
+from pdsc_verifier.tolerance import OPTIMALITY_GAP, possibly_accepted
 
-OPTIMALITY_GAP = 1e-5  # with real-valued times, a plan this close to the bound is optimal
-_NOISE = 1e-11  # the relative error granted to floating point, and taken off every real bound
-_MOST_TICKS = 2**36  # in the horizon, so that sums over sites and drones fit in 63 bits
-_FAR_BELOW = 20
+MOST_CPSAT_TICKS = 2**30  # from about twice this, CP-SAT's presolve proves false things
+_MOST_TICKS = 2**36  # of real times, so that sums over sites and drones fit in 63 bits
+_NOISE = 1e-11  # the relative error granted to floating point
+# A plan loses less than a tick on each leg, which must stay far below the optimality gap.
+_TICKS_PER_LEG, _FEWEST_TICKS_PER_LEG = 1e7, 2.5e5
 _ROWS = 256  # matrices are converted a few rows at a time, to keep temporary arrays small
 
 
 @dataclass(frozen=True)
 class Scale:
-    """The length of a tick. Times are rounded down, so a bound in ticks holds for true times."""
-
     tick: float
-    exact: bool  # every time is a multiple of the tick
-    whole: bool  # every time is a whole number
-    horizon: float  # the makespan of some plan; longer times are cut to just past it
+    exact: bool  # every amount is a multiple of the tick
+    whole: bool  # every amount is a whole number, and so is the tick
+    horizon: float  # no plan of interest takes more; longer amounts are cut to just past it
 
     @property
     def horizon_ticks(self) -> int:
-        """At least the ticks of the plan that set the horizon."""
-        return math.ceil(self.horizon / self.tick * (1 if self.whole else 1 + 10 * _NOISE))
+        return int(self.horizon / self.tick * (1 + (0 if self.whole else 10 * _NOISE)))
 
-    def is_blunt(self, makespan: float) -> bool:
-        """Whether the ticks are long only for a horizon that is far past this makespan."""
-        forced = not self.exact and self.tick * _MOST_TICKS <= 2 * self.horizon
-        return forced and makespan < self.horizon / _FAR_BELOW
+    def is_blunt(self, makespan: float, legs: int) -> bool:
+        """Whether ticks are too long to prove this makespan, only because the horizon is far."""
+        too_long = self.whole or makespan < self.tick * legs * _FEWEST_TICKS_PER_LEG
+        return not self.exact and too_long and makespan < self.horizon / 2
 
-    def ticks(self, times: Floats) -> Ints:
-        ratio = np.minimum(times, (self.horizon_ticks + 1) * self.tick) / self.tick
+    def ticks(self, amounts: Floats) -> Ints:
+        ratio = np.minimum(amounts, (self.horizon_ticks + 1) * self.tick) / self.tick
         # A multiple of the tick must not lose one to floating point.
         return (ratio + np.minimum(ratio * (2 * _NOISE), 0.5)).astype(np.int64)
 
@@ -45,58 +50,49 @@ class Scale:
             converted[row : row + _ROWS] = self.ticks(matrix[row : row + _ROWS])
         return converted
 
+    def limits(self, limits: Floats, less: Floats | float = 0.0) -> Ints:
+        """The most ticks that keep to each limit when `less` is added. -1 where none do."""
+        room = np.clip(possibly_accepted(limits) - less, -self.tick, 2 * self.horizon) / self.tick
+        ticks = np.floor(room * (1 + 3 * _NOISE))
+        return np.clip(ticks, -1, self.horizon_ticks).astype(np.int64)
+
     def bound(self, ticks: int) -> float:
         """A bound in ticks as a bound in the user's unit."""
         return ticks * self.tick * (1 if self.whole else 1 - 100 * _NOISE)
 
     def bound_ticks(self, bound: float) -> int:
-        """The inverse of `bound`."""
-        return round(bound / self.bound(1))
+        """The inverse of `bound`. One from another scale is rounded down, to hold here too."""
+        ticks = round(bound / self.bound(1))
+        return ticks if self.bound(ticks) <= bound else ticks - 1
 
     def target(self, makespan: float) -> int:
         """The ticks that a better plan must meet: if none can, this makespan is optimal."""
+        if self.whole:
+            return int((makespan - 1) // self.tick)
         if self.exact:
             return round(makespan / self.tick) - 1
         return math.ceil(makespan * (1 - 0.9 * OPTIMALITY_GAP) / self.tick) - 1
 
 
-def fit_scale(truck_times: Floats, flight_times: Floats, further: Floats, horizon: float) -> Scale:
-    """Choose the longest tick that divides every time, or else one too short to matter."""
-    flights = np.append(further, flight_times[np.isfinite(flight_times)])
-    legs = [truck_times[row : row + _ROWS] for row in range(0, len(truck_times), _ROWS)]
-    legs = [block if block.max() < np.inf else block[block < np.inf] for block in legs]
-    if divisor := _whole_divisor([flights, *legs]):
-        return Scale(divisor, exact=True, whole=True, horizon=horizon)
-
-    # A plan loses less than a tick on each leg, which must stay far below the optimality gap.
-    fine = _makespan_floor(truck_times, flight_times, horizon) / (1e6 * len(truck_times))
-    tick = max(fine, horizon / _MOST_TICKS, 1e-300)
-    if (unit := _real_divisor([flights, *legs])) > tick:
+def fit_scale(legs: Floats, further: Floats, horizon: float, for_cpsat: bool) -> Scale:
+    """Choose the longest tick that divides every amount, or else one too short to matter."""
+    further = further[np.isfinite(further)]
+    further = further[np.argsort(further % 1 == 0, kind="stable")]  # a sample must see fractions
+    blocks = [legs[row : row + _ROWS] for row in range(0, len(legs), _ROWS)]
+    blocks = [block if block.max() < np.inf else block[block < np.inf] for block in blocks]
+    if divisor := _whole_divisor([further, *blocks]):
+        factor = max(math.ceil(horizon / divisor / MOST_CPSAT_TICKS), 1) if for_cpsat else 1
+        return Scale(divisor * factor, exact=factor == 1, whole=True, horizon=horizon)
+    most = MOST_CPSAT_TICKS if for_cpsat else _MOST_TICKS
+    tick = max(horizon / min(_TICKS_PER_LEG * (len(legs) or np.inf), most), 1e-300)
+    if (unit := _real_divisor([further, *blocks])) > tick:
         return Scale(unit, exact=True, whole=False, horizon=horizon)
     # Where legs or flights alone have a unit, ticks that divide it keep the step of their sums.
-    for blocks in (legs, [flights]):
-        if tick < (unit := _whole_divisor(blocks) or _real_divisor(blocks)) < horizon:
-            tick = unit / math.ceil(unit / tick)
+    for some in (blocks, [further]):
+        if tick < (unit := _whole_divisor(some) or _real_divisor(some)) < horizon:
+            tick = unit / math.floor(unit / tick)
             break
     return Scale(tick, exact=False, whole=False, horizon=horizon)
-
-
-def shortest_legs_in(times: np.ndarray) -> np.ndarray:
-    """Per node, the shortest leg from another node; 0 for the depot."""
-    shortest = times[0].copy()
-    for origin in range(1, len(times)):
-        own = shortest[origin]
-        np.minimum(shortest, times[origin], out=shortest)
-        shortest[origin] = own
-    return shortest
-
-
-def _makespan_floor(truck_times: Floats, flight_times: Floats, horizon: float) -> float:
-    """The slowest customer's shortest leg in or shortest flight, which any plan must include."""
-    quickest = np.minimum(
-        shortest_legs_in(truck_times)[1:], flight_times.min(axis=1, initial=horizon)
-    )
-    return float(min(quickest.max(initial=0.0), horizon))
 
 
 def _whole_divisor(blocks: list[Floats]) -> int:

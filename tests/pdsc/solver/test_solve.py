@@ -205,7 +205,7 @@ def test_unusable_options_are_refused(three, options):
 
 def test_the_library_is_silent_and_loads_only_the_kernels_that_it_needs_all_at_the_start():
     program = """
-import gc, signal, pdsc
+import gc, signal, numba, pdsc
 from numba.core.dispatcher import Dispatcher
 from pdsc.solver.compiling.kernels import load_kernels
 
@@ -217,6 +217,10 @@ def loaded():
 handler = signal.getsignal(signal.SIGINT)
 pdsc.solve(pdsc.generate(20))
 assert not any("routes" in module or "spanning" in module for module, _ in loaded())
+ruled = ("heuristics.trips", "heuristics.windows")
+compiled = [k for k in gc.get_objects() if isinstance(k, Dispatcher) and k.signatures]
+assert not any(k.__module__.endswith(ruled) for k in compiled)
+assert all(k.signatures[0][2] == numba.none for k in compiled if k.__name__ == "anneal")
 load_kernels(["routes", "forest"])
 before = loaded()
 for customers, trucks in ((40, 1), (40, 2), (300, 1)):

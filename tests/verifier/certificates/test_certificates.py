@@ -152,16 +152,27 @@ def test_a_proof_past_the_size_limit_gives_way_to_a_weaker_one(monkeypatch, comm
     assert "is only stated" in command("verify", "solution.json")[1]
 
 
-def test_an_interrupted_run_has_a_plan_and_certifies_its_bound_so_far():
+def test_an_interrupted_run_has_a_plan_and_certifies_its_bound_so_far(monkeypatch):
     instance, stop = pdsc.generate(1200, trucks=4), threading.Event()
 
     def on_progress(result):
         if result.run["proved_by"] == "forest bound":
+            seen.append(result.lower_bound)
             stop.set()
+
+    seen = []
+    monkeypatch.setattr("pdsc.solver.solving._INTERRUPTED_CHECKING_SECONDS", 600)
 
     result = pdsc.solve(instance, certify=True, on_progress=on_progress, stop=stop)
     assert result.status == "feasible" and pdsc.verify(instance, result) == []
-    assert result.certificate is not None
+    assert result.certificate["kind"] == "forest" and result.certified_bound >= seen[0] > 0
+
+
+def test_a_proof_that_the_checker_rejects_is_an_internal_error(three, command, monkeypatch):
+    monkeypatch.setattr(provers, "single_customer_bound", lambda problem: 13)  # true, but unproven
+    three.write("three.json")
+    status, _, errors = command("solve", "three.json", "--certify")
+    assert status == 3 and "checker rejects the solver's own proof of 13" in errors
 
 
 def test_the_commands_tell_certified_from_stated(command, folder):

@@ -12,6 +12,7 @@ from pdsc.basics.arrays import Ints
 from pdsc.solver.reduction.problem import Problem
 
 MOST_DIFFERENCES = 60_000
+_MOST_PAIRS = 1_000_000  # of a difference and a formation, at a time
 
 
 def parity_refutes(problem: Problem, sites: Ints, target: int) -> bool:
@@ -29,6 +30,8 @@ def parity_refutes(problem: Problem, sites: Ints, target: int) -> bool:
     left = sum(int(odd_time[job].max()) for job in jobs)  # to even a difference out with
     for job in sorted(jobs, key=lambda job: -odd_time[job].max()):
         left -= int(odd_time[job].max())
+        if 2 * len(job) * len(differences) > _MOST_PAIRS:
+            return False
         moves = np.append(odd_time[job], -odd_time[job])[:, None]
         costs = np.tile(work[job] - work[job].min(), 2)[:, None]
         differences, extra = np.abs(differences + moves).ravel(), (extra + costs).ravel()

@@ -35,6 +35,7 @@ from pdsc.solver.bounds.relaxation import (
     rounding_margin,
     whole_weights,
 )
+from pdsc.solver.goal import Goal
 from pdsc.solver.reduction.problem import Problem
 
 _MOST_ROUNDS = 2000
@@ -53,9 +54,10 @@ Limits = np.ndarray  # the least and the most of each variable
 
 
 class LegRelaxation(Relaxation):
-    def __init__(self, problem: Problem, target: int, groups: int, tours: list[Ints]) -> None:
+    def __init__(self, problem: Problem, goal: Goal, groups: int, tours: list[Ints]) -> None:
         """The LP starts with the legs of `tours`, and those between near sites."""
-        super().__init__(problem, target)
+        super().__init__(problem, goal)
+        target = goal.deadline
         self.name = "leg LP" + " for each truck" * (groups > 1)
         legs = start.all_legs(problem, target)
         self._work = self._first_work = WorkRows(problem, target)
@@ -68,11 +70,12 @@ class LegRelaxation(Relaxation):
         self._root_evidence: list[Evidence] = []
         variables = start.first_variables(self._master, self._limits, tours)
         self._master.add_variables(variables, self._limits)
-        self.aim_at(target)
+        self.aim_at(goal)
 
-    def aim_at(self, target: int) -> None:
-        if target < self.target:
-            self.target, self._work = target, WorkRows(self.problem, target)
+    def aim_at(self, goal: Goal) -> None:
+        target = goal.deadline
+        if goal != self.goal:
+            self.goal, self._work = goal, WorkRows(self.problem, target)
         self._master.fill_to(*self._fill(target))
         self._flights = np.flatnonzero(self._master.legs.origin == self._master.legs.destination)
         self._flights += (self._master.layers - 1) * len(self._master.legs.origin)
@@ -249,7 +252,7 @@ class LegRelaxation(Relaxation):
         master.drop_variables(gone[master.columns] & (self._values[master.columns] == 0))
         kept = master.forget_legs(gone.reshape(master.layers, -1).all(axis=0))
         self._limits, self._values = limits[:, kept], self._values[kept]
-        self.aim_at(self.target)
+        self.aim_at(self.goal)
         return self._limits.copy()
 
     def _point(

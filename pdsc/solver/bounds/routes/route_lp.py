@@ -31,6 +31,7 @@ from pdsc.solver.bounds.routes.listing import Listing
 from pdsc.solver.bounds.routes.master import RouteMaster, padded
 from pdsc.solver.bounds.routes.memory import Memory
 from pdsc.solver.bounds.routes.pricing import Pricer
+from pdsc.solver.goal import Goal
 from pdsc.solver.reduction.problem import Problem
 
 _PROBE_PIVOTS = 30
@@ -45,10 +46,11 @@ class RouteRelaxation(Relaxation):
     name = "route LP"
 
     def __init__(
-        self, problem: Problem, target: int, tours: list[Ints], memory: Memory | None = None
+        self, problem: Problem, goal: Goal, tours: list[Ints], memory: Memory | None = None
     ) -> None:
         """The LP starts with those of `tours` that meet the target."""
-        super().__init__(problem, target)
+        super().__init__(problem, goal)
+        target = goal.deadline
         self.directed = not problem.reversible
         self.memory = memory or Memory.nearest(problem.network.neighbours)
         self.lists = True  # whether a node that is not refuted gets ready for branching
@@ -63,8 +65,9 @@ class RouteRelaxation(Relaxation):
         stops = stops[self._drivable(stops, self._usable)]
         self._master.add_tours(stops, self._master.columns(stops))
 
-    def aim_at(self, target: int) -> None:
-        self.target, self._master.work = target, WorkRows(self.problem, target)
+    def aim_at(self, goal: Goal) -> None:
+        target = goal.deadline
+        self.goal, self._master.work = goal, WorkRows(self.problem, target)
         self._usable, self._flyable = self.problem.usable_legs(target), self.problem.flyable(target)
         self._master.add_work_row(self._master.work.row(0))
 

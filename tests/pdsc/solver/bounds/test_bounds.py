@@ -18,7 +18,7 @@ from pdsc.solver.models.cpsat import Effort, run_cpsat
 from pdsc.solver.models.mission_starts import StartsModel
 from pdsc_heuristics.data import Draft
 from tests.support.exhaustive import drone_finishes, optimum
-from tests.support.strategies import context_for, examples, finish, instances
+from tests.support.strategies import context_for, examples, finish, instances, makespan_of
 
 RELAXATIONS = [provers.shared_legs, provers.own_legs, provers.whole_tours]
 
@@ -137,7 +137,7 @@ def test_parity_sees_that_a_lone_flight_idles_one_of_four_drones():
 @examples(0.3)
 @given(instances(fewest=2, whole=True, most_drones=4))
 def test_exact_packing_draws_the_line_where_exhaustive_search_does(by_intervals, instance):
-    context, finishes = packable_sets(instance.replace(drone_times=instance.drone_times + 1))
+    context, finishes = packable_sets(instance)
     problem = context.problem
     for (sites, earliest), slack in itertools.product(list(finishes.items())[-3:], (0, -1)):
         sites, target = np.array(sites), earliest + slack
@@ -156,4 +156,16 @@ def test_exact_packing_draws_the_line_where_exhaustive_search_does(by_intervals,
         )
         for missions in () if slack else (packer.missions, model.missions(outcome.values)):
             assert sorted(problem.formations.site[missions]) == sorted(sites)
-            assert problem.makespan(Draft([], missions)) <= target
+            assert makespan_of(problem, Draft([], missions)) <= target
+
+
+def test_a_flight_of_no_time_lends_no_drones_to_the_others():
+    # Two drones cannot fly three missions of 3 by 5, whatever comes back in the same moment.
+    flights = [[3, None], [3, None], [3, None], [None, 0]]
+    instance = pdsc.Instance(truck_times=np.zeros((5, 5)), drones=2, drone_times=flights)
+    context, _ = packable_sets(instance)
+    for target, possible in ((5, False), (6, True)):
+        model = StartsModel(context.problem, np.arange(1, 5), target)
+        outcome = run_cpsat(model.model, context.incumbent, Effort())
+        assert outcome.infeasible != possible
+    assert makespan_of(context.problem, Draft([], model.missions(outcome.values))) == 6

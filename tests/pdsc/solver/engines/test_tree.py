@@ -12,14 +12,13 @@ import pdsc
 from pdsc.solver.bounds.legs import leg_lp, support
 from pdsc.solver.bounds.routes import pricing, route_lp
 from pdsc.solver.engines import drone_fit, provers
-from pdsc.solver.engines.tree import Tree
-from pdsc_heuristics.rng import new_rng
+from pdsc.solver.goal import Goal
 from tests.support import exhaustive, subsets
-from tests.support.strategies import context_for, examples, finish
+from tests.support.strategies import context_for, examples, grown
 
 
-def whole_tours_unlisted(context, target):
-    relaxation = provers.whole_tours(context, target)
+def whole_tours_unlisted(context, goal):
+    relaxation = provers.whole_tours(context, goal)
     relaxation.lists = False
     return relaxation
 
@@ -32,18 +31,10 @@ TRUCKS = {
 }
 
 
-def grown(context, relax, target):
-    """A tree that has met its target, or has refuted it, or is stuck."""
-    tree = Tree(context, relax(context, target), drone_fit.DroneFit(context, target, 1, new_rng(0)))
-    while context.target >= target >= tree.bound and not tree.is_stuck:
-        finish(tree.advance())
-    return tree
-
-
 def assert_optimum_is_kept(relax, instance):
     context, best = context_for(instance), subsets.optimum(instance)
     target = round(best / context._scale.tick)
-    assert grown(context, relax, target).bound <= target
+    assert grown(context, relax, Goal(target)).bound <= target
     assert context.incumbent.standing.makespan == best
     return context, target
 
@@ -54,7 +45,7 @@ def test_no_cut_fixing_or_branch_loses_the_optimum_and_anything_less_is_refuted(
     @given(subsets.middle_instances(TRUCKS[relax]))
     def check(instance):
         context, target = assert_optimum_is_kept(relax, instance)
-        assert grown(context, relax, target - 1).bound == target
+        assert grown(context, relax, Goal(target - 1)).bound == target
 
     check()
 
@@ -122,5 +113,5 @@ def test_a_packing_that_stays_undecided_never_reaches_a_proof(relax, monkeypatch
     monkeypatch.setattr(drone_fit.DroneFit, "pack", undecided)
     context = context_for(instance)
     monkeypatch.setattr(context, "offer", lambda *_: None)
-    tree = grown(context, relax, 6)
+    tree = grown(context, relax, Goal(6))
     assert tree.is_stuck and tree.bound <= 6

@@ -7,11 +7,12 @@ from ortools.sat.python import cp_model
 
 import pdsc
 from pdsc.solver.bounds.routes.route_lp import RouteRelaxation
+from pdsc.solver.goal import Goal
 from pdsc.solver.models import cp
 from pdsc.solver.models.milp import MilpModel
 from pdsc.solver.models.tour_choice import choose_tours
 from tests.support.exhaustive import optimum
-from tests.support.strategies import context_for, examples, instances
+from tests.support.strategies import context_for, examples, instances, makespan_of
 
 PAPER = ["cp1", "cp2", "cp3", "milp"]
 
@@ -43,7 +44,7 @@ def test_the_hint_is_complete_and_feasible(name, instance):
     solver.parameters.fix_variables_to_their_hinted_value = True
     solver.parameters.num_workers = 1
     assert solver.solve(built.builder.model) == cp_model.OPTIMAL
-    assert round(solver.objective_value) == context.problem.makespan(context.draft)
+    assert round(solver.objective_value) == makespan_of(context.problem, context.draft)
 
 
 @examples(0.4)
@@ -132,5 +133,7 @@ def test_known_tours_are_combined_so_that_the_drones_have_least_to_do():
     times = [[0, 10, 10, 10], [10, 0, 20, 20], [10, 20, 0, 20], [10, 20, 20, 0]]
     instance = pdsc.Instance(truck_times=times, trucks=2, drones=1, drone_times=[[19], [11], [17]])
     context = context_for(instance)
-    relaxation = RouteRelaxation(context.problem, 20, [np.array([site]) for site in (1, 2, 3)])
+    relaxation = RouteRelaxation(
+        context.problem, Goal(20), [np.array([site]) for site in (1, 2, 3)]
+    )
     assert sorted(tour.tolist() for tour in choose_tours(context, relaxation, 60)) == [[1], [3]]

@@ -31,7 +31,7 @@ def test_a_formation_that_is_no_faster_is_dropped():
 def test_the_unit_of_time_does_not_matter():
     minutes = np.array([[0.0, 14], [22, 0]])
     for unit in (1, 60, 1 / 60):
-        scale = fit_scale(minutes * unit, np.zeros((1, 0)), np.zeros(0), 36 * unit)
+        scale = fit_scale(minutes * unit, np.zeros(0), 36 * unit, for_cpsat=False)
         assert scale.ticks(minutes * unit).tolist() == [[0, 7], [11, 0]]
 
 

@@ -1,0 +1,31 @@
+"""What drones' time and broken rules cost in the search, as it has learnt so far."""
+
+from pdsc_heuristics.data import Task
+from pdsc_heuristics.jit import Record
+
+FIRST_PRICE, CHEAPEST, DEAREST = 10.0, 0.05, 1e5
+PRICE_STEP = 1.15
+BROKEN_SHARE = 0.5  # of the time, in which the prices let a rule be broken
+
+
+class Prices:
+    def __init__(self, task: Task, short_leg: float) -> None:
+        self._late = self._load = FIRST_PRICE
+        self._drone = 1.5 / max(task.drones, 1)
+        self._load_scale = short_leg / max(task.rules.load.mean(), 1e-9) if task.rules else 0.0
+
+    def apply(self, run: Record, strictness: float = 1.0) -> None:
+        run.drone_weight, run.load_scale = self._drone, self._load_scale
+        run.late_weight = strictness * self._late
+        run.load_weight = strictness * self._load * self._load_scale
+
+    def learn(self, run: Record, iterations: int) -> None:
+        """A rule that was broken for much of the time gets dearer, and any other cheaper."""
+        self._drone = run.drone_weight
+        self._late = _adapted(self._late, run.late_drafts / iterations)
+        self._load = _adapted(self._load, run.overloaded_drafts / iterations)
+
+
+def _adapted(price: float, broken: float) -> float:
+    price = price * PRICE_STEP if broken > BROKEN_SHARE else price / PRICE_STEP
+    return min(max(price, CHEAPEST), DEAREST)
