@@ -60,9 +60,6 @@ class Network(NamedTuple):
     symmetric: bool
     tour_step: int  # the length of every tour is a multiple of this
 
-    def tour_length(self, tour: Ints) -> int:
-        return int(self.times[np.append(0, tour), np.append(tour, 0)].sum())
-
 
 class Draft(NamedTuple):
     """A plan without clock times.

@@ -17,29 +17,16 @@ from pdsc_heuristics.windows import whole_tour
 # Time under the target is not free: shorter tours and leaner missions make room for others.
 BUSY_WEIGHT = 0.1
 
+_PRICES = ("drone_weight", "busy_weight", "late_weight", "load_weight")  # in time past the aim
 RUN = {
     "scheduled": np.bool_,  # False: the drones are a pool of work, to be packed afterwards
-    "temperature": np.float64,
-    "drone_weight": np.float64,  # these four are prices, in units of a truck's time past the aim
-    "busy_weight": np.float64,
-    "late_weight": np.float64,
-    "load_weight": np.float64,
+    **dict.fromkeys(("temperature", "cost", "work", "best_work", *_PRICES), np.float64),
     "load_scale": np.float64,  # makes an overload comparable to lateness in a score
     "reserve": np.float64,  # time that pooled drones hold back for what packing will lose
-    "target": np.int64,
-    "flight_step": np.int64,
-    "tour_aim": np.int64,  # at or a little under the target
-    "drone_aim": np.int64,
-    "work": np.float64,
-    "cost": np.float64,
-    "removed": np.int64,
-    "driving": np.int64,  # these two are of the draft whose cost was worked out last
-    "lateness": np.int64,
-    "late_drafts": np.int64,  # counts of iterations, by which the prices are set
-    "overloaded_drafts": np.int64,
-    "best": np.int64,
-    "best_work": np.float64,
-    "best_missions": np.int64,
+    **dict.fromkeys(("target", "flight_step", "removed", "best", "best_missions"), np.int64),
+    **dict.fromkeys(("tour_aim", "drone_aim"), np.int64),  # at or a little under the target
+    **dict.fromkeys(("driving", "lateness"), np.int64),  # of the draft that was priced last
+    **dict.fromkeys(("late_drafts", "overloaded_drafts"), np.int64),  # counts that set the prices
 }
 
 

@@ -50,9 +50,7 @@ def summary(result: pdsc.Result, output: str, interrupted: bool) -> Iterator[str
 
 
 def why_weaker(instance: pdsc.Instance) -> str:
-    from pdsc.solver.reduction.rules import needs_rules
-
-    if needs_rules(instance):
+    if instance.day_rules.beyond_legs:
         return "a certificate knows no windows or loads, so a weaker bound is certified"
     return (
         "the proof could not be checked in time or is too large, so a weaker bound is certified; "

@@ -150,11 +150,9 @@ class Instance:
 
     def leg_times(self, origins: ArrayLike, destinations: ArrayLike) -> Floats:
         """Truck times between nodes, with the service at each destination."""
+        service = self.stop_times[np.asarray(destinations, np.int64)]
         times = self.driving_times(origins, destinations)
-        if self.service_times is None:
-            return times
-        service = self.service_times[np.asarray(destinations, np.int64)]
-        return times + np.where(np.equal(origins, destinations), 0.0, service)
+        return times + service * np.not_equal(origins, destinations) if service.any() else times
 
     @cached_property
     def flight_times(self) -> Floats:

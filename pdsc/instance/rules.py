@@ -24,5 +24,10 @@ class DayRules:
     def __bool__(self) -> bool:
         return any(vars(self).values())
 
+    @property
+    def beyond_legs(self) -> bool:
+        """The other rules are only a matter of the legs' times and of the deadline."""
+        return self.windows or self.capacity
+
     def names(self) -> tuple[str, ...]:
         return tuple(_NAMES[rule] for rule, applies in vars(self).items() if applies)

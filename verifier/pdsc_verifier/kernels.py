@@ -71,12 +71,6 @@ def all_legs_whole(roads: Roads) -> bool:
 
 
 @compiled
-def count_visits(customers: np.ndarray, visits: np.ndarray) -> None:
-    for customer in customers:
-        visits[customer] += 1
-
-
-@compiled
 def time_flights(
     table: np.ndarray, customers: np.ndarray, sizes: np.ndarray, flights: np.ndarray
 ) -> None:

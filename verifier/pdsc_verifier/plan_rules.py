@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -93,9 +94,8 @@ def _tour_shapes(world: World, claims: Claims) -> Iterator[Violation]:
 
 
 def _visits(world: World, claims: Claims) -> Iterator[Violation]:
-    visits = np.zeros(world.customers + 1, np.int64)
-    for served in (*claims.tours.values(), claims.untimed, [f.customer for f in claims.flights]):
-        kernels.count_visits(_ids(served), visits)
+    served = chain(*claims.tours.values(), claims.untimed, (f.customer for f in claims.flights))
+    visits = np.bincount(_ids(served), minlength=world.customers + 1)
     for customer in (np.flatnonzero(visits[1:] != 1) + 1).tolist():
         who, count = world.customer(customer), visits[customer]
         if count:

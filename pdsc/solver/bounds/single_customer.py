@@ -14,7 +14,8 @@ def single_customer_bound(problem: Problem) -> int:
     driving += -driving % problem.network.tour_step
     formations = problem.formations
     quickest = np.full(len(formations.first_of_job) - 1, NEVER)
-    np.minimum.at(quickest, formations.job, problem.earliest_returns)
+    back = formations.time + (problem.rules.release if problem.rules else 0)
+    np.minimum.at(quickest, formations.job, np.where(problem.in_time(NEVER), back, NEVER))
     flying = np.zeros(problem.sites, np.int64)
     owner = np.repeat(np.arange(problem.sites), np.diff(formations.first_job))
     np.maximum.at(flying, owner, quickest)

@@ -40,23 +40,20 @@ def load_kernels(parts: list[str]) -> None:
         _PARTS[part]()
 
 
-@cache
-def _search() -> None:
-    _run_search(_tiny_problem())
+def _search(**rules: Any) -> None:
+    task = _tiny_problem(**rules).task(9)
+    list(Search(task, _TINY_DRAFT, (0,), lambda: 1.0, 1).polish(_TINY_DRAFT.tours))
 
 
-@cache
 def _search_under_rules() -> None:
-    _run_search(_tiny_problem(windows=[None, (1, 5), None]))
-    _run_search(_tiny_problem(weights=[0, 1, 1], truck_capacity=2))
+    _search(windows=[None, (1, 5), None])
+    _search(weights=[0, 1, 1], truck_capacity=2)
 
 
-@cache
 def _orders() -> None:
     OrderSearch(_tiny_problem(), np.array([1]), 9).advance(1)
 
 
-@cache
 def _legs() -> None:
     relaxation = LegRelaxation(_tiny_problem(), Goal(9), 1, [])
     list(relaxation.solve(relaxation.root(), 0))
@@ -65,7 +62,6 @@ def _legs() -> None:
     broken_halved_cuts(Support(0, 1, one, other, np.repeat([0.5, 0.5, 1], 3), np.zeros(7)), [], 1)
 
 
-@cache
 def _routes() -> None:
     problem = _tiny_problem()
     pricer = Pricer(problem, 9, problem.usable_legs(9), Memory.nearest(problem.network.neighbours))
@@ -76,23 +72,14 @@ def _routes() -> None:
     listing.useful_legs()
 
 
-@cache
 def _forest() -> None:
     list(islice(Forest(_tiny_problem(), 9).bounds(), 2))
 
 
 _PARTS = {
-    "search": _search,
-    "search under rules": _search_under_rules,
-    "orders": _orders,
-    "legs": _legs,
-    "routes": _routes,
-    "forest": _forest,
+    part.__name__.strip("_").replace("_", " "): cache(part)
+    for part in (_search, _search_under_rules, _orders, _legs, _routes, _forest)
 }
-
-
-def _run_search(problem: Problem) -> None:
-    list(Search(problem.task(9), _TINY_DRAFT, (0,), lambda: 1.0, 1).polish(_TINY_DRAFT.tours))
 
 
 def _tiny_problem(**rules: Any) -> Problem:

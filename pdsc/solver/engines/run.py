@@ -14,7 +14,7 @@ from pdsc.solver.engines.search import come_close, search
 from pdsc.solver.incumbent import Context, Incumbent
 from pdsc.solver.options import PAPER_MODELS, Options
 from pdsc.solver.reduction.reduce import reduce
-from pdsc.solver.reduction.rules import needs_rules, without_rules
+from pdsc.solver.reduction.rules import without_rules
 from pdsc.solver.timing import first_plan, timed_plan
 
 _FIRST_SHARE = 0.6  # of the time, if a certificate must be made afterwards
@@ -37,7 +37,7 @@ def run_engines(
         known = first_plan(instance, list(range(1, len(order) + 1)))
     reduction = reduce(instance, order, known.makespan if known else None)
     # A checker can follow neither a model's proof nor one that uses windows or loads.
-    again = proofs is not None and (options.model != "auto" or needs_rules(instance))
+    again = proofs is not None and (options.model != "auto" or instance.day_rules.beyond_legs)
     context = Context(reduction, incumbent, None if again else proofs)
     parts = ["search under rules" if context.problem.rules else "search"]
     parts += line_up.kernels_needed(context) if options.model == "auto" else []
@@ -138,7 +138,7 @@ def _prove_again(
     instance: Instance, order: list[int], incumbent: Incumbent, options: Options, proofs: Proofs
 ) -> None:
     """Run the provers from no bound, on the day without its windows and loads."""
-    relaxed, plan = needs_rules(instance), incumbent.standing.plan
+    relaxed, plan = instance.day_rules.beyond_legs, incumbent.standing.plan
     assert plan
     if relaxed:
         instance = without_rules(instance)

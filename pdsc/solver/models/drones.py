@@ -110,7 +110,7 @@ class CumulativeDrones(DroneChoices):
         self, builder: CpBuilder, problem: Problem, start: Start, horizon: int, makespan: Expression
     ) -> None:
         formations = problem.formations
-        in_time = np.flatnonzero(problem.earliest_returns <= horizon)
+        in_time = np.flatnonzero(problem.in_time(horizon))
         super().__init__(builder, problem, start, in_time)
         self._starts, intervals = {}, {}
         for missions in self.of_job.values():

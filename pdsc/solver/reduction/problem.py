@@ -48,7 +48,7 @@ class Problem:
         return target - target % self.network.tour_step
 
     def tour_length(self, tour: Ints) -> int:
-        return self.network.tour_length(tour)
+        return int(self.times[np.append(0, tour), np.append(tour, 0)].sum())
 
     def done_times(self, tour: Ints) -> Ints:
         """For each stop and the end of a tour, whether or not it keeps to the windows."""
@@ -67,21 +67,15 @@ class Problem:
         done = done_at_each_stop(legs, rules.opens[stops[:, 1:]])
         return np.where((done > rules.closes[stops[:, 1:]]).any(axis=1), NEVER, done[:, -1])
 
+    def in_time(self, target: int) -> np.ndarray:
+        return self.formations.in_time(self.rules, target)
+
     def flyable(self, target: int) -> np.ndarray:
         """Per site, whether each of its jobs has a formation that is back by the target."""
-        in_time = np.where(self.formations.in_time(self.rules, target), 0, np.inf)
+        in_time = np.where(self.in_time(target), 0, np.inf)
         flyable = np.isfinite(self.formations.site_costs(in_time, target))
         flyable[0] = False
         return flyable
-
-    @cached_property
-    def earliest_returns(self) -> Ints:
-        """Per formation."""
-        if not (rules := self.rules):
-            return self.formations.time
-        return np.where(
-            rules.release <= rules.deadline, rules.release + self.formations.time, NEVER
-        )
 
     @cached_property
     def from_depot(self) -> Ints:

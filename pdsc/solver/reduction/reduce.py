@@ -30,7 +30,7 @@ def reduce(
     horizon = _longest_day(instance, times) if horizon is None else horizon
     further = np.append(day.further_times(instance), instance.flight_times)
     scale = fit_scale(times, further, horizon, for_cpsat)
-    if day.needs_rules(instance):
+    if instance.day_rules.beyond_legs:
         return _with_rules(instance, scale, nodes, scale.ticks_in_place(times))
     groups = _group_twins(times)
     if len(groups) < len(times):

@@ -10,11 +10,6 @@ from pdsc_heuristics.data import Formations, Rules
 from pdsc_verifier.tolerance import possibly_accepted
 
 
-def needs_rules(instance: Instance) -> bool:
-    """The other rules are a matter of the legs and the target."""
-    return instance.day_rules.capacity or instance.day_rules.windows
-
-
 def further_times(instance: Instance) -> Floats:
     """Apart from legs and flights, all that a makespan can be a sum of."""
     opens = instance.opening_hours[1:, 0]
