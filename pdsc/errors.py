@@ -4,6 +4,7 @@ import importlib
 import math
 from collections.abc import Mapping
 from types import ModuleType
+from typing import Any
 
 _MOST_NAMED = 12
 
@@ -19,7 +20,8 @@ class InternalError(RuntimeError):
 class NoPlanError(RuntimeError):
     """No plan was found. There may still be a `lower_bound`, which is infinite if none exists.
 
-    `misfits` has the reason for each customer that could not be fitted in.
+    `misfits` has the reason for each customer that could not be fitted in. With `certify`, a
+    `certificate` shows that no plan exists, if that was proven and checked in time.
     """
 
     def __init__(
@@ -27,7 +29,9 @@ class NoPlanError(RuntimeError):
         lower_bound: float,
         misfits: Mapping[int, str] | None = None,
         labels: Mapping[int, str] | None = None,
+        certificate: Mapping[str, Any] | None = None,
     ) -> None:
+        self.certificate = certificate
         super().__init__(lower_bound)
         self.lower_bound, self.misfits, self._labels = lower_bound, dict(misfits or {}), labels
 

@@ -9,10 +9,12 @@ from pdsc.errors import InputError
 from pdsc.formats.files import PathLike, blaming, read_text
 from pdsc.formats.json_text import looks_like_json, parse_json
 from pdsc.formats.native import (
+    NO_PLAN_FORMAT,
     PLAN_FORMAT,
     check_format,
     instance_from_document,
     instance_to_document,
+    says_no_plan,
 )
 from pdsc.instance import Instance
 from pdsc.plan import Mission, Plan, plain
@@ -80,6 +82,7 @@ def check_file(
     fleet: Mapping[str, int] | None = None,
     on_progress: Callable[[float], None] | None = None,
     with_certificate: bool = True,
+    or_no_plan: bool = False,
 ) -> Checked:
     """Judge a plan in any format against `instance`, or else against the one that it carries.
 
@@ -90,7 +93,9 @@ def check_file(
         try:
             if looks_like_json(text):
                 document = parse_json(text)
-                check_format(document, PLAN_FORMAT)
+                if says_no_plan(document) and not or_no_plan:
+                    raise InputError("this is the proof that no plan exists; pdsc-verify checks it")
+                check_format(document, NO_PLAN_FORMAT if says_no_plan(document) else PLAN_FORMAT)
                 instance = instance or instance_from_document(document, fleet)
                 judged = document if with_certificate else document | {"certificate": None}
                 world = instance_to_document(instance, arrays=True)

@@ -78,8 +78,7 @@ class Rules(NamedTuple):
     A leg includes the service at its end, so a truck's windows are those for being done.
     """
 
-    legs: Ints  # without a reload on the way
-    reload_legs: Ints  # per site: to the depot, and reloading there
+    reloading: Ints  # per site, what its leg to the depot takes longer if the truck reloads there
     reloads: bool
     timed: bool  # whether there are any windows
     opens: Ints

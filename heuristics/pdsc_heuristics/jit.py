@@ -20,6 +20,9 @@ Records = Any
 
 wide: Any = np.int64  # a helper is compiled again for each type of argument, unless given this one
 
+unsigned: Any = (
+    np.uint64
+)  # such an index cannot wrap round, so its loop can use vector instructions
 F = TypeVar("F", bound=Callable[..., Any])
 
 _COMPILED = re.compile(b"@(helper|subroutine|kernel)")

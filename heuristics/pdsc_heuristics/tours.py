@@ -43,8 +43,8 @@ class Tours(NamedTuple):
 
 def link_tours(network: Network, rules: Rules | None, trucks: int, tours: list[Ints]) -> Tours:
     """Return these tours as rings. Sites on none of them count as flown."""
-    times, sites = rules.legs if rules else network.times, len(network.times)
-    homeward = np.array([times[:, 0], rules.reload_legs if rules else times[:, 0]])
+    times, sites = network.times, len(network.times)
+    homeward = np.array([times[:, 0], times[:, 0] + (rules.reloading if rules else 0)])
     first_reload = unused = sites + trucks
     nodes = np.zeros(first_reload + (sites if rules and rules.reloads else 0), NODE)
     nodes["tour"][:sites], nodes["tour"][sites:] = FLOWN, UNSERVED

@@ -15,7 +15,7 @@ def dot(table: np.ndarray, vector: np.ndarray) -> Any:
     return np.einsum("...i,i->...", table, vector)
 
 
-def done_at_each_stop(legs: np.ndarray, earliest: np.ndarray) -> np.ndarray:
+def done_at_each_stop(legs: np.ndarray, earliest: np.ndarray | int) -> np.ndarray:
     """For legs along the last axis, from time 0, where no stop is done before its earliest."""
     busy = np.cumsum(legs, axis=-1)
     return busy + np.maximum.accumulate(np.maximum(earliest - busy, 0), axis=-1)

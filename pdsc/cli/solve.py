@@ -14,10 +14,14 @@ from pdsc.basics.wording import (
 )
 from pdsc.cli import exits, flags
 from pdsc.cli.progress import Progress
-from pdsc.cli.solve_summary import summary, why_weaker
+from pdsc.cli.solve_summary import summary
 from pdsc.cli.streams import say
 
 _SAVING_PAUSES = (0.2, 1.0)  # seconds
+_WEAKER = (
+    "the proof could not be checked in time or is too large, so a weaker bound is certified; "
+    "a longer --time-limit may help"
+)
 _EXAMPLES = """\
   pdsc-solve                                       the bundled example
   pdsc-solve deliveries.csv --trucks 2 --drones 6  your own list of places
@@ -62,6 +66,7 @@ def _solve(arguments: argparse.Namespace) -> int:
     with exits.deferring_interrupts() as interrupted:
         from pdsc.formats import input_files
         from pdsc.formats.files import check_output
+        from pdsc.formats.native import write_no_plan
 
         options = flags.reading_options(arguments) | flags.fleet_options(arguments)
         given_plan = None if arguments.warm_start in ("rnr", "none") else arguments.warm_start
@@ -83,7 +88,12 @@ def _solve(arguments: argparse.Namespace) -> int:
                 on_message=watcher.on_message,
                 stop=interrupted,
             )
-        except pdsc.NoPlanError:
+        except pdsc.NoPlanError as error:
+            if error.certificate:
+                write_no_plan(instance, error.certificate, arguments.output)
+                say(f"Saved     {arguments.output}, the certificate that no plan exists")
+            elif error.proven and arguments.certify:
+                watcher.progress.warning("the proof could not be checked in time or is too large")
             if interrupted.is_set():
                 return interrupted.status
             raise
@@ -94,7 +104,7 @@ def _solve(arguments: argparse.Namespace) -> int:
             watcher.progress.clear()
         _save_at_last(result, arguments.output)
         if result.certificate and (result.certified_bound or 0) < result.lower_bound:
-            watcher.progress.warning(why_weaker(instance))
+            watcher.progress.warning(_WEAKER)
         for line in summary(result, arguments.output, interrupted.is_set()):
             say(line)
         return interrupted.status

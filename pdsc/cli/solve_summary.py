@@ -47,12 +47,3 @@ def summary(result: pdsc.Result, output: str, interrupted: bool) -> Iterator[str
         yield f"No flight {listed}"
     ending = "interrupted after" if interrupted else "after"
     yield f"Saved     {output}, verified, {ending} {run['seconds']:.1f} s"
-
-
-def why_weaker(instance: pdsc.Instance) -> str:
-    if instance.day_rules.beyond_legs:
-        return "a certificate knows no windows or loads, so a weaker bound is certified"
-    return (
-        "the proof could not be checked in time or is too large, so a weaker bound is certified; "
-        "a longer --time-limit may help"
-    )

@@ -5,10 +5,11 @@ from __future__ import annotations
 import argparse
 import dataclasses
 import json
+import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from pdsc.basics.wording import count, duration, listing
+from pdsc.basics.wording import count, duration, fleet_size, listing
 from pdsc.cli import exits, flags
 from pdsc.cli.streams import say, tell, warn, write_output
 
@@ -26,6 +27,7 @@ _CAVEAT = "This checks the plan, not the proof of its bound. Flight times are ta
 _CERTIFIED = (
     "This checks the plan and the certificate of its bound. Flight times are taken as stated."
 )
+_NO_PLAN = "This checks the certificate. Flight times are taken as stated."
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -46,7 +48,7 @@ def add_plan_arguments(parser: flags.Parser) -> None:
     parser.add_reading()
 
 
-def check_plan(arguments: argparse.Namespace) -> Checked:
+def check_plan(arguments: argparse.Namespace, or_no_plan: bool = False) -> Checked:
     from pdsc.formats.native import ignored_keys
     from pdsc.formats.read_options import ReadOptions
     from pdsc.solver.compiling.notice import on_first_compilation
@@ -60,7 +62,7 @@ def check_plan(arguments: argparse.Namespace) -> Checked:
     else:
         instance = flags.read_instance(arguments.instance, **options, **fleet)
     with on_first_compilation(lambda: tell("Compiling the checks, once.")):
-        checked = check_file(arguments.plan, instance, fleet, _show_progress)
+        checked = check_file(arguments.plan, instance, fleet, _show_progress, or_no_plan=or_no_plan)
     for text in () if instance else ignored_keys(checked.instance.notes):
         warn(f"{arguments.plan}: in its instance: {text}")
     if keys := unknown_keys(checked.document):
@@ -75,15 +77,18 @@ def _show_progress(share: float) -> None:
 def _verify(arguments: argparse.Namespace) -> int:
     from pdsc.plan import plain
 
-    checked = check_plan(arguments)
+    checked = check_plan(arguments, or_no_plan=True)
     instance, violations = checked.instance, checked.violations
     note = _CAVEAT if checked.certified_bound is None else _CERTIFIED
+    no_plan = checked.certified_bound == math.inf
+    note = _NO_PLAN if no_plan else note
     if arguments.json:
         verdict = {
             "valid": not violations,
             "makespan": None if checked.makespan is None else plain(checked.makespan),
             "violations": [dataclasses.asdict(violation) for violation in violations],
-            "certified_bound": checked.certified_bound,
+            "certified_bound": None if no_plan else checked.certified_bound,
+            **({"no_plan": True} if no_plan else {}),
             "note": note,
         }
         write_output(json.dumps(verdict, indent=1) + "\n")
@@ -91,6 +96,9 @@ def _verify(arguments: argparse.Namespace) -> int:
         say(f"Invalid: {arguments.plan} has {count(len(violations), 'violation')}.")
         for violation in violations:
             say(f"- {violation}")
+    elif no_plan:
+        say(f"Certified: no plan exists for {fleet_size(instance)}.")
+        say(note)
     else:
         say(
             f"Valid: {count(instance.customers, 'customer')} served with "

@@ -19,8 +19,9 @@ from pdsc.travel import ORLAB_SPEED_KMH, Travel, straight_line
 
 INSTANCE_FORMAT = "pdsc-instance"
 PLAN_FORMAT = "pdsc-solution"
+NO_PLAN_FORMAT = "pdsc-no-plan"
 PLAN_VERSION = 1
-_VERSIONS = {INSTANCE_FORMAT: (1, 2), PLAN_FORMAT: (PLAN_VERSION,)}
+_VERSIONS = {INSTANCE_FORMAT: (1, 2), PLAN_FORMAT: (PLAN_VERSION,), NO_PLAN_FORMAT: (1,)}
 # The keys of version 2, each with the value that it has where it is absent.
 _DAY_KEYS = {
     "windows": None,
@@ -32,6 +33,10 @@ _DAY_KEYS = {
 }
 
 _KEYS = [field.name for field in dataclasses.fields(Instance)]
+
+
+def says_no_plan(document: Any) -> bool:
+    return isinstance(document, Mapping) and document.get("format") == NO_PLAN_FORMAT
 
 
 def check_format(document: Any, expected: str) -> None:
@@ -46,8 +51,8 @@ def check_format(document: Any, expected: str) -> None:
 
 def instance_from_document(document: Any, fleet: Mapping[str, int] | None = None) -> Instance:
     """Read an instance, or the instance that a plan carries."""
-    if isinstance(document, Mapping) and document.get("format") == PLAN_FORMAT:
-        check_format(document, PLAN_FORMAT)
+    if isinstance(document, Mapping) and document.get("format") in (PLAN_FORMAT, NO_PLAN_FORMAT):
+        check_format(document, document["format"])
         if "instance" not in document:
             raise InputError("this plan carries no instance; name one with --instance")
         document = document["instance"]
@@ -95,6 +100,11 @@ def instance_to_document(instance: Instance, arrays: bool = False) -> dict[str, 
 
 def write_instance(instance: Instance, path: PathLike) -> None:
     write_json(path, dump_json(instance_to_document(instance)) + "\n")
+
+
+def write_no_plan(instance: Instance, certificate: Mapping[str, Any], path: PathLike) -> None:
+    document = {"format": NO_PLAN_FORMAT, "version": 1, "instance": instance_to_document(instance)}
+    write_json(path, dump_json(document | {"certificate": certificate}) + "\n")
 
 
 def write_json(path: PathLike, text: str) -> None:

@@ -1,5 +1,6 @@
 """The proofs of a run's bounds, and the best certificate that the verifier accepts in time."""
 
+import math
 import threading
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, Protocol
@@ -11,6 +12,7 @@ from pdsc.formats.native import instance_to_document
 from pdsc.instance import Instance
 from pdsc.plan import plain
 from pdsc.solver.reduction.problem import Reduction
+from pdsc.solver.reduction.rules import load_scale
 from pdsc_verifier.certificates import LimitError, RejectedError, Watch, certified_bound
 from pdsc_verifier.world import World
 
@@ -34,7 +36,7 @@ class _Entry(NamedTuple):
     @property
     def time(self) -> float:
         """The bound in the user's unit, as proofs differ in their ticks."""
-        return self.reduction.scale.bound(self.bound)
+        return self.reduction.time_bound(self.bound)
 
 
 class Proofs:
@@ -46,7 +48,7 @@ class Proofs:
 
     def record(self, reduction: Reduction, bound: int, proof: Proof) -> None:
         with self._lock:
-            if reduction.scale.bound(bound) > (self._entries[-1].time if self._entries else 0):
+            if reduction.time_bound(bound) > (self._entries[-1].time if self._entries else 0):
                 earlier = [entry for entry in self._entries if entry.proof is not proof]
                 alike = [entry for entry in earlier if type(entry.proof) is type(proof)]
                 kept = [entry for entry in earlier if len(alike) < _KEPT or entry is not alike[1]]
@@ -62,9 +64,14 @@ class Proofs:
             if kept <= 0:
                 break
             certificate = {
-                "bound": plain(reduction.scale.bound(bound)),
+                "bound": plain(time) if (time := reduction.time_bound(bound)) < math.inf else None,
                 "tick": plain(reduction.scale.tick),
                 "sites": reduction.members,
+                **(
+                    {"load_unit": plain(load_scale(instance).tick)}
+                    if reduction.problem.rules
+                    else {}
+                ),
                 **proof.statement(bound),
             }
             text = dump_json(certificate)

@@ -3,7 +3,6 @@
 import math
 import threading
 from collections import Counter
-from functools import cached_property
 from typing import NamedTuple
 
 from pdsc.errors import InternalError
@@ -33,11 +32,8 @@ class Standing(NamedTuple):
 class Incumbent:
     """Safe to share between threads. `standing` is replaced whole, so it can be read unlocked."""
 
-    def __init__(
-        self, clock: Clock, reports_to: "Incumbent | None" = None, relaxed: bool = False
-    ) -> None:
-        """The plans of a `relaxed` instance are not passed on, as its bounds are."""
-        self.clock, self._reports_to, self._relaxed = clock, reports_to, relaxed
+    def __init__(self, clock: Clock, reports_to: "Incumbent | None" = None) -> None:
+        self.clock, self._reports_to = clock, reports_to
         self.standing = Standing()
         self.allowed_gap = 0.0  # until the times are known not to be whole numbers
         self.iterations: dict[int, int] = {}  # of each search
@@ -64,7 +60,7 @@ class Incumbent:
 
     def offer(self, plan: Plan, found_by: str, rank: int = 0) -> None:
         """Keep a better plan. Of equal ones the lowest rank wins, whichever came first."""
-        if self._reports_to and not self._relaxed:
+        if self._reports_to:
             self._reports_to.offer(plan, found_by, rank)
         with self._lock:
             if (plan.makespan, rank) < (self.standing.makespan, self._rank):
@@ -102,7 +98,7 @@ class Context:
     ) -> None:
         """With `proofs`, a bound counts only if it comes with one."""
         self.problem, self.incumbent = reduction.problem, incumbent
-        self._reduction, self._scale = reduction, reduction.scale
+        self._reduction, self._scale, self.horizon = reduction, reduction.scale, reduction.horizon
         self._proofs, self.certifying = proofs, proofs is not None
         self._converted: tuple[Plan, Draft] | None = None
         incumbent.allowed_gap = 0.0 if self._scale.whole else OPTIMALITY_GAP
@@ -123,12 +119,6 @@ class Context:
         """Every target below this is refuted."""
         bound = self.incumbent.standing.bound
         return self._scale.bound_ticks(bound) if bound < math.inf else self.horizon + 1
-
-    @cached_property
-    def horizon(self) -> int:
-        """If there is a plan, an optimal one takes no longer."""
-        shift = self._reduction.instance.opening_hours[0, 1:]
-        return int(self._scale.limits(shift)[0])
 
     @property
     def task(self) -> Task:
@@ -180,7 +170,4 @@ class Context:
         if self._proofs and proof:
             self._proofs.record(self._reduction, bound, proof)
         if proof or not self._proofs:
-            hopeless = bound > self.horizon and self.may_have_no_plan
-            self.incumbent.raise_bound(
-                math.inf if hopeless else self._scale.bound(bound), proved_by
-            )
+            self.incumbent.raise_bound(self._reduction.time_bound(bound), proved_by)

@@ -1,6 +1,7 @@
 """`solve`: from an instance to a verified plan with a bound."""
 
 import dataclasses
+import math
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -99,13 +100,13 @@ def solve(
             assistant.dismiss()
             pool.shutdown(wait=False)  # an engine in the middle of a long step is not waited for
         time_left = _checking_time(clock, options.time_limit, stop)
-        certificate = (
-            proofs.certificate(instance, time_left) if proofs and incumbent.standing.plan else None
-        )
+        concluded = incumbent.standing.plan or incumbent.standing.bound == math.inf
+        certificate = proofs.certificate(instance, time_left) if proofs and concluded else None
         if not (result := reporter.result()):
             unfit = misfits(instance, incumbent.attempt) if instance.day_rules else {}
             labels = {customer: _naming(instance, customer) for customer in unfit}
-            raise NoPlanError(incumbent.standing.bound, unfit, labels)
+            certificate = certificate if certificate and certificate["bound"] is None else None
+            raise NoPlanError(incumbent.standing.bound, unfit, labels, certificate)
         return dataclasses.replace(result, certificate=certificate)
 
 

@@ -119,7 +119,7 @@ def test_a_long_tour_is_untangled():
 def test_every_kernel_stays_within_its_arrays(tmp_path):
     chosen = (
         "bookkeeping or never_below or tree_alone or test_pricing or exact_packing or forest_bound "
-        "or search_offers or awkward_instance_is_certified or test_plan_rules"
+        "or search_offers or is_certified and bound_on or under_windows or test_plan_rules"
     )
     checked = {"NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "0", "NUMBA_CACHE_DIR": str(tmp_path)}
     checked["PDSC_EXAMPLES"] = "15"

@@ -110,8 +110,8 @@ def finish(work):
 def grown(context, relax, goal, most_nodes=np.inf):
     """A tree that has met its goal, or has refuted it, or is stuck."""
     tree = Tree(context, relax(context, goal), DroneFit(context, goal.deadline, 1, new_rng(0)))
-    while context.goal.target >= goal.target >= tree.bound or not tree.nodes:
-        if tree.is_stuck or tree.nodes >= most_nodes:
+    while context.goal.target >= goal.target >= tree.cases.bound or not tree.cases.nodes:
+        if tree.is_stuck or tree.cases.nodes >= most_nodes:
             break
         finish(tree.advance())
     return tree

@@ -16,6 +16,7 @@ from pdsc_verifier.tolerance import OPTIMALITY_GAP, exceeds
 from pdsc_verifier.world import World, check_version
 
 _VERSIONS = (1,)
+NO_PLAN_FORMAT = "pdsc-no-plan"
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,14 @@ def judge(instance: Any, plan: Any, watch: Watch | None = None) -> Verdict:
     """Raises `DocumentError` if the instance is unusable, or the certificate too much to check."""
     world = World(instance)
     check_version(plan, "plan", _VERSIONS)
+    if isinstance(plan, Mapping) and plan.get("format") == NO_PLAN_FORMAT:
+        bound, violations = _certified(world, plan.get("certificate"), watch)
+        if bound is not None and bound < np.inf:
+            bound, violations = (
+                None,
+                [Violation("certificate", "the certificate allows for a plan")],
+            )
+        return Verdict(violations, None, bound)
     claims = Claims(world, plan)
     drives = [day_rules.drive(world, truck, tour) for truck, tour in claims.tours.items()]
     mistimed = [
@@ -56,13 +65,9 @@ def judge(instance: Any, plan: Any, watch: Watch | None = None) -> Verdict:
     ]
     if not isinstance(plan, Mapping) or plan.get("certificate") is None:
         return Verdict(violations, makespan)
-    try:
-        bound = certified_bound(world, plan["certificate"], watch or Watch())
-    except RejectedError as error:
-        message = f"the certificate does not prove its bound: {error}"
-        return Verdict([*violations, Violation("certificate", message)], makespan)
-    except LimitError as error:
-        raise DocumentError(f"the certificate cannot be checked: {error}") from None
+    bound, rejection = _certified(world, plan["certificate"], watch)
+    if bound is None:
+        return Verdict([*violations, *rejection], makespan)
     for end in (claims.makespan, makespan):
         if end is not None and exceeds(bound, end):
             certified = f"the certified bound of {world.time(bound)}"
@@ -70,6 +75,19 @@ def judge(instance: Any, plan: Any, watch: Watch | None = None) -> Verdict:
             return Verdict([*violations, Violation("bound", message)], makespan)
     optimal = not violations and _closes(world, bound, claims.makespan or 0)
     return Verdict(violations, makespan, bound, optimal)
+
+
+def _certified(
+    world: World, certificate: Any, watch: Watch | None
+) -> tuple[float | None, list[Violation]]:
+    try:
+        return certified_bound(world, certificate, watch or Watch()), []
+    except RejectedError as error:
+        return None, [
+            Violation("certificate", f"the certificate does not prove its bound: {error}")
+        ]
+    except LimitError as error:
+        raise DocumentError(f"the certificate cannot be checked: {error}") from None
 
 
 def _ids(values: Any) -> np.ndarray:

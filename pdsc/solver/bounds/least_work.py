@@ -1,5 +1,6 @@
 """A bound from the least that each site costs a truck or the drones."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,8 +8,10 @@ import numpy as np
 from pdsc.basics.arrays import Floats, Ints, dot
 from pdsc.solver.bounds.drones.work import WorkRows
 from pdsc.solver.reduction.problem import Problem, shortest_paths
+from pdsc_heuristics.data import NEVER
 
 _FEW_THRESHOLDS = 4
+_MOMENTS = 17
 _ROUNDING = 1e-9
 
 
@@ -29,6 +32,31 @@ def work_bound(problem: Problem, lowest: int, highest: int) -> int:
     return lowest
 
 
+def late_work_bound(problem: Problem) -> int:
+    """What cannot begin before some moment must fit the time that is left after it.
+
+    A truck leaves a site only once its window has opened, and a mission waits for its release. At
+    any price for the drones' time, each site takes at least the cheaper of the two.
+    """
+    rules, formations = problem.rules, problem.formations
+    if not rules or not rules.timed or problem.sites < 2:
+        return 0
+    legs_out = _shortest_legs_out(problem.times)
+    prices = np.geomspace(0.05, 20, 25)[:, None] * problem.trucks / max(problem.drones, 1)
+    bound = 0.0
+    for moment in np.unique(
+        np.quantile(rules.opens[1:], np.linspace(0, 1, _MOMENTS), method="lower")
+    ):
+        after = np.minimum(rules.release + formations.time - moment, formations.time).clip(0)
+        work = formations.site_costs(
+            np.where(problem.in_time(NEVER), formations.size * after, np.inf), NEVER
+        )
+        least = np.minimum(legs_out * (rules.opens >= moment), prices * work)[:, 1:].sum(axis=1)
+        if (left := (least / (problem.trucks + prices[:, 0] * problem.drones)).max()) > 0:
+            bound = max(bound, moment + left * (1 - _ROUNDING))
+    return math.ceil(bound)
+
+
 def _measures(problem: Problem) -> Iterator[tuple[Floats, int, float]]:
     """Costs per site, of which a tour has at most `rate` times its time, plus `spare`."""
     times, rules = problem.times, problem.rules
@@ -43,7 +71,10 @@ def _measures(problem: Problem) -> Iterator[tuple[Floats, int, float]]:
     elif rules and rules.capacity:
         # A trip takes as long as the way to any of its sites and back, and so as their mean by
         # weight. Only a truck's last trip is spared the reloading.
-        there, back = shortest_paths(times, times[0]), shortest_paths(times.T, rules.reload_legs)
+        there, back = (
+            shortest_paths(times, times[0]),
+            shortest_paths(times.T, problem.trip_times[:, 0]),
+        )
         spare = float((back - problem.to_depot).max())
         yield (there + back) * (rules.load / rules.capacity), 1, spare
 
@@ -56,6 +87,10 @@ def _shortest_legs_in(times: Ints) -> Ints:
         np.minimum(shortest, times[origin], out=shortest)
         shortest[origin] = own
     return shortest
+
+
+def _shortest_legs_out(times: Ints) -> Ints:
+    return np.array([np.delete(row, site).min() for site, row in enumerate(times)])
 
 
 def _overloads(problem: Problem, truck_shares: list[Floats], target: int) -> bool:

@@ -113,6 +113,10 @@ class LinearProgram:
             ending = ending if found else Ending.FAILED
         return Solution(ending, self._highs.getObjectiveValue(), values, -duals)
 
+    def reduced_costs(self) -> Floats:
+        """At the last solution."""
+        return np.array(self._highs.getSolution().col_dual)
+
     @contextmanager
     def probing(self) -> Iterator[None]:
         """Come back to the present basis afterwards."""

@@ -59,7 +59,7 @@ class Point:
     limits: Any = None  # the node's own, and those that every plan within them keeps to
     flown: Floats | None = None
     objective: float = 0.0
-    tours: list[Ints] | None = None  # if the legs are whole, and form tours that meet the target
+    tours: list[Ints] | None = None  # if the legs are whole, and form tours that may meet the goal
 
 
 Solving = Generator[None, None, Point]
@@ -71,7 +71,7 @@ class Relaxation(ABC):
 
     def __init__(self, problem: Problem, goal: Goal) -> None:
         self.problem, self.goal = problem, goal
-        self.directed = not problem.network.symmetric
+        self.directed = not problem.symmetric
         self.progress = Point(0, [])  # the best bound so far, while the root is being solved
         self.certifiable = False  # leave out whatever a certificate cannot show
 
@@ -110,6 +110,10 @@ class Relaxation(ABC):
     def statement(self) -> dict[str, Any]:
         """The relaxation as a certificate names it."""
 
+    @abstractmethod
+    def twin(self) -> "Relaxation":
+        """Another LP that can take up this one's nodes, once the root is split."""
+
     def rounded_tours(self) -> list[Ints] | None:
         """Tours near the last point. They leave out only sites that can be flown."""
         return None
@@ -132,6 +136,10 @@ def whole_weights(duals: Floats) -> tuple[Floats, float]:
 def rounding_margin(weights: Floats) -> float:
     """A thousand times what floating point can lose in a weighted sum of rows."""
     return 1e-9 * (LARGEST_WEIGHT + float(np.abs(weights).sum()))
+
+
+def trips_of(tour: Ints) -> list[Ints]:
+    return [trip[trip > 0] for trip in np.split(tour, np.flatnonzero(tour == 0))]
 
 
 def follow_legs(legs: list[tuple[int, int]], directed: bool) -> list[Ints] | None:

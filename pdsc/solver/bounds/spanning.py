@@ -15,6 +15,7 @@ class Surcharges(NamedTuple):
     head: Ints
     amount: Floats
     degree: Floats  # per site, on each of its legs
+    height: Floats  # a leg gets back the difference between its ends
 
 
 @helper
@@ -60,8 +61,9 @@ def span(
             cost = UNIT * times[site, other] + shift[site] - shift[other]
             if not symmetric:
                 cost = min(cost, UNIT * times[other, site] + shift[other] - shift[site])
-            if site and cost + own + extra.degree[other] < reach[other]:
-                reach[other], parent[other] = cost + own + extra.degree[other], site
+            total = cost + own + extra.degree[other] - abs(extra.height[site] - extra.height[other])
+            if site and total < reach[other]:
+                reach[other], parent[other] = total, site
             if reach[other] < least:
                 nearest, least = other, reach[other]
         for leg in range(extra.first[site], extra.first[site + 1]):

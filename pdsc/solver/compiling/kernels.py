@@ -7,14 +7,19 @@ from typing import Any
 import numpy as np
 
 from pdsc.instance import Instance
+from pdsc.solver.bounds.capacity import broken_capacity_cuts
 from pdsc.solver.bounds.drones.mission_orders import OrderSearch
 from pdsc.solver.bounds.forest import Forest
 from pdsc.solver.bounds.legs.halving import broken_halved_cuts
 from pdsc.solver.bounds.legs.leg_lp import LegRelaxation
 from pdsc.solver.bounds.legs.support import Support
-from pdsc.solver.bounds.routes.listing import Listing
-from pdsc.solver.bounds.routes.memory import Memory
-from pdsc.solver.bounds.routes.pricing import Pricer, Prices
+from pdsc.solver.bounds.routes.course import Course
+from pdsc.solver.bounds.routes.labels import Triples
+from pdsc.solver.bounds.routes.listed import add_set_profits
+from pdsc.solver.bounds.routes.listing import listed_routes
+from pdsc.solver.bounds.routes.pricing import Pricer, Prices, Store
+from pdsc.solver.bounds.routes.route_lp import RouteRelaxation
+from pdsc.solver.bounds.routes.triples import broken_triples
 from pdsc.solver.compiling.assistant import Assistant
 from pdsc.solver.compiling.notice import on_first_compilation
 from pdsc.solver.goal import Goal
@@ -64,12 +69,24 @@ def _legs() -> None:
 
 def _routes() -> None:
     problem = _tiny_problem()
-    pricer = Pricer(problem, 9, problem.usable_legs(9), Memory.nearest(problem.network.neighbours))
-    prices = Prices(np.arange(3.0), np.zeros((3, 3)))
-    pricer.best_routes(prices, 0.0, False, 1)
-    listing = Listing(pricer, prices, 0.0)
-    list(listing.tours(10))
-    listing.useful_legs()
+    relaxation = RouteRelaxation(problem, Goal(9), [])
+    list(relaxation.solve(relaxation.root(), 0))
+    stops, course = np.array([[0, 1, 2, 0]]), Course(problem, 9, trips=False)
+    broken_triples(stops, np.ones(1), problem.times, 1, True)
+    none = Triples.of(np.zeros((0, 3), np.uint8), stops[0, :0])
+    add_set_profits(stops, stops[0, :0], np.zeros(3), none, none, np.zeros(0))
+    pricer = Pricer(course, course.usable(), relaxation.memory, True, Store(3))
+    prices = Prices(np.arange(3), np.zeros((1, 3, 3), np.int64), none)
+    if home := pricer.ways_home(prices, 0):
+        list(listed_routes(pricer, prices, 0, home, 10))
+
+
+def _capacity() -> None:
+    rules = _tiny_problem(weights=[0, 1, 1], truck_capacity=1).rules
+    assert rules
+    broken_capacity_cuts(
+        rules, np.array([0, 0, 1]), np.array([1, 2, 2]), np.ones(3), np.zeros(3), 1
+    )
 
 
 def _forest() -> None:
@@ -78,7 +95,7 @@ def _forest() -> None:
 
 _PARTS = {
     part.__name__.strip("_").replace("_", " "): cache(part)
-    for part in (_search, _search_under_rules, _orders, _legs, _routes, _forest)
+    for part in (_search, _search_under_rules, _orders, _legs, _routes, _capacity, _forest)
 }
 
 

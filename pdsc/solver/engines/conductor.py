@@ -4,12 +4,13 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from time import monotonic
+from time import monotonic, sleep
 
 from pdsc.solver.engines import Engine
 from pdsc.solver.incumbent import Incumbent
 
 _TURN_SECONDS = 0.02
+_IDLE_SECONDS = 0.0001  # so that a waiting engine lets go of the interpreter
 
 
 @dataclass
@@ -19,6 +20,7 @@ class Part:
     engine: Engine
     share: float = 1.0
     charged: float = 0.0
+    promise: Callable[[], float] = lambda: 1.0  # a factor on the share; 0 if it has nothing to do
 
 
 def conduct(
@@ -55,8 +57,12 @@ def _play_turn(part: Part, incumbent: Incumbent, done: Callable[[], bool]) -> bo
     """Return whether the engine has more to do."""
     began, improvements = monotonic(), incumbent.improvements_here()
     for _ in part.engine:
+        if not (promise := part.promise()):
+            part.charged += _TURN_SECONDS / part.share
+            sleep(_IDLE_SECONDS)
+            return True
         if (seconds := monotonic() - began) >= _TURN_SECONDS or done():
             paid = incumbent.improvements_here() > improvements
-            part.charged += 0.0 if paid else seconds / part.share
+            part.charged += 0.0 if paid else seconds / (part.share * promise)
             return True
     return False

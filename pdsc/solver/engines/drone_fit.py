@@ -131,5 +131,7 @@ class DroneFit:
             outdated=lambda: context.goal.target < self.target,
         )
         if outcome.values:
-            return Packed(packing.missions(outcome.values), on_time=True)
+            task, order = context.problem.task(self.target), packing.missions(outcome.values)
+            if Packer(task, order, self.target, self.rng, in_order=True).done:
+                return Packed(order, on_time=True)
         return Packed(annealed.missions, on_time=False, impossible=outcome.infeasible)

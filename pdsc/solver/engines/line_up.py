@@ -9,6 +9,7 @@ import numpy as np
 from pdsc.solver.engines import Engine, provers
 from pdsc.solver.engines.conductor import Part
 from pdsc.solver.engines.cumulative import cumulative_turns
+from pdsc.solver.engines.tree import Tree
 from pdsc.solver.incumbent import Context
 from pdsc.solver.options import Options
 
@@ -19,6 +20,8 @@ _MOST_CP_SITES = 140
 _MOST_CP_LEGS = 30_000  # where windows rule out the others
 _SMALL_SITES = 35  # up to here CP-SAT often has the first proof
 _LONG_TOUR, _VERY_LONG_TOUR = 14, 30  # stops
+_LONG_TRIP = 17
+_MOST_OWN_LEGS = 3  # trucks
 _COARSE_MOMENTS = 25  # in a usual leg from the depot
 
 
@@ -28,11 +31,14 @@ class Day:
     def __init__(self, context: Context) -> None:
         self._context, self._problem, rules = context, context.problem, context.problem.rules
         self.sites, self.trucks, self.plain = self._problem.sites, self._problem.trucks, not rules
+        self.timed, self.reloads = self._problem.timed, self._problem.reloads
         self.large = self.sites >= _FEWEST_FOREST_SITES
         self.small = self.sites <= _SMALL_SITES
         self.by_legs = self.sites <= _MOST_LEG_SITES
-        short_tours = rules.timed or not rules.reloads if rules else self.trucks > 1
-        self.by_routes = self.sites <= _MOST_ROUTE_SITES and short_tours
+        self.by_routes = self.sites <= _MOST_ROUTE_SITES
+        self.one_tour = self.trucks == 1 and not self.timed  # the leg LP then knows every rule
+        self.by_tours = self.by_routes and not self.one_tour
+        self.by_own_legs = self.by_tours and not self.timed and self.trucks <= _MOST_OWN_LEGS
 
     @cached_property
     def by_model(self) -> bool:
@@ -50,18 +56,28 @@ class Day:
     def most_stops(self) -> int:
         return max(map(len, self._context.draft.tours), default=0)
 
-    def suits_pricing(self) -> bool:
-        very_long = self.plain and self.trucks == 2 and self.most_stops >= _VERY_LONG_TOUR
-        return self.coarse or not very_long
+    def has_short_tours(self) -> bool:
+        if self.timed or self.coarse:
+            return True
+        return self.most_stops < _VERY_LONG_TOUR or (self.trucks > 2 and not self.reloads)
 
     def has_long_tours(self) -> bool:
         return self.most_stops >= _LONG_TOUR
 
+    def has_short_trips(self) -> bool:
+        tours = self._context.draft.tours
+        trips = sum(np.count_nonzero(tour == 0) + 1 for tour in tours)
+        return bool(len(tours) < trips and sum(map(len, tours)) < _LONG_TRIP * trips)
+
 
 class Prover(NamedTuple):
-    start: Callable[[Context, Options], Engine]
-    kernels: tuple[str, ...] = ()
+    """Either a tree on a relaxation, or another engine."""
+
+    kernels: tuple[str, ...]
+    relax: provers.Relax | None = None
+    start: Callable[[Context, Options], Engine] | None = None
     pays: Callable[[Day], bool] = lambda _: True  # asked late, when the search has shown the tours
+    most_nodes: float = np.inf
 
 
 class Row(NamedTuple):
@@ -71,41 +87,43 @@ class Row(NamedTuple):
     wait: float  # its first charge, in seconds of an engine whose share is 1
 
 
-def _tree(relax: provers.Relax, nodes: float = np.inf) -> Callable[[Context, Options], Engine]:
-    return lambda context, options: provers.branch_and_bound(context, relax, options.seed, nodes)
-
-
 _LEGS, _ROUTES = ("legs", "orders"), ("routes", "orders")
-FOREST = Prover(lambda context, _: provers.forest(context), ("forest",))
-LEG_TREE = Prover(_tree(provers.shared_legs), _LEGS)
-LEG_ROOT = Prover(_tree(provers.shared_legs, nodes=1), _LEGS)
-OWN_LEGS = Prover(_tree(provers.own_legs), _LEGS, Day.has_long_tours)
-ROUTE_TREE = Prover(_tree(provers.whole_tours), _ROUTES, Day.suits_pricing)
-CLIMB = Prover(lambda context, o: provers.climb(context, o.seed), _ROUTES, Day.suits_pricing)
-MODEL = Prover(lambda context, o: cumulative_turns(context, model_threads(o), o.seed))
+FOREST = Prover(("forest",), start=lambda context, _: provers.forest(context))
+LEG_TREE = Prover(_LEGS, provers.shared_legs)
+LEG_ROOT = Prover(_LEGS, provers.shared_legs, most_nodes=1)
+OWN_LEGS = Prover(_LEGS, provers.own_legs, pays=Day.has_long_tours)
+TOURS = Prover(_ROUTES, provers.whole_tours, pays=Day.has_short_tours)
+TRIPS = Prover(_ROUTES, provers.trips, pays=Day.has_short_trips)
+CLIMB = Prover(_ROUTES, start=lambda c, o: provers.climb(c, o.seed), pays=Day.has_short_tours)
+MODEL = Prover((), start=lambda c, o: cumulative_turns(c, model_threads(o), o.seed))
 
 # Of a prover's rows, the first that takes the day counts. The first search has a share of 1.
 TABLE = (
-    Row(FOREST, lambda day: day.large and day.plain, share=2.0, wait=0.02),
-    Row(FOREST, lambda day: day.large, share=0.5, wait=0.5),
-    Row(LEG_TREE, lambda day: day.by_legs and day.plain and day.trucks == 1, share=2.0, wait=0.03),
-    Row(LEG_ROOT, lambda day: day.by_legs and not day.plain, share=0.2, wait=0.5),
-    Row(LEG_ROOT, lambda day: day.by_legs and day.trucks > 1, share=0.5, wait=0.3),
-    Row(ROUTE_TREE, lambda day: day.by_routes and day.plain, share=1.5, wait=0.03),
-    Row(ROUTE_TREE, lambda day: day.by_routes, share=0.7, wait=0.1),
-    Row(CLIMB, lambda day: day.by_routes and not day.plain, share=0.2, wait=2.0),
-    Row(CLIMB, lambda day: day.by_routes and day.coarse, share=0.2, wait=4.0),
-    Row(CLIMB, lambda day: day.by_routes, share=0.5, wait=2.0),
-    Row(OWN_LEGS, lambda day: day.by_routes and day.plain and day.trucks == 2, share=1.5, wait=0.3),
-    Row(OWN_LEGS, lambda day: day.by_routes and day.plain and day.trucks == 3, share=0.3, wait=0.3),
-    Row(MODEL, lambda day: day.plain and day.small, share=0.5, wait=0.3),
-    Row(MODEL, lambda day: day.plain and day.by_model, share=0.05, wait=5.0),
-    Row(MODEL, lambda day: day.by_model and (day.small or day.by_routes), share=1.5, wait=0.2),
-    Row(MODEL, lambda day: day.by_model, share=0.1, wait=0.2),
+    Row(FOREST, lambda day: day.large, share=2.0, wait=0.02),
+    Row(LEG_TREE, lambda day: day.by_legs and day.one_tour, share=2.0, wait=0.03),
+    Row(LEG_TREE, lambda day: day.by_legs and day.reloads, share=1.0, wait=0.1),
+    Row(
+        LEG_ROOT, lambda day: day.by_legs and not (day.one_tour or day.reloads), share=0.5, wait=0.3
+    ),
+    Row(OWN_LEGS, lambda day: day.by_own_legs and day.trucks == 2, share=1.5, wait=0.3),
+    Row(OWN_LEGS, lambda day: day.by_own_legs, share=0.3, wait=0.3),
+    Row(TOURS, lambda day: day.by_tours, share=2.0, wait=0.03),
+    Row(TRIPS, lambda day: day.by_routes and day.reloads and day.one_tour, share=3.0, wait=0.2),
+    Row(TRIPS, lambda day: day.by_routes and day.reloads and not day.small, share=0.7, wait=0.5),
+    Row(CLIMB, lambda day: day.by_tours and day.timed, share=0.3, wait=3.0),
+    Row(
+        MODEL,
+        lambda day: day.timed and day.by_model and day.trucks == 1 and not day.reloads,
+        share=1.0,
+        wait=0.2,
+    ),
+    Row(MODEL, lambda day: day.small, share=0.5, wait=0.3),
+    Row(MODEL, lambda day: day.by_model, share=0.05, wait=5.0),
 )
 # Further searches fill idle cores, and claim more once the proof is slow to come.
 _SPARE_WAIT = 2.5
 _SPARE_SHARE, _SPARE_SHARE_ON_EASY_DAYS = 1.0, 0.3
+_MOST_HELPERS = 3  # on one tree; the interpreter's lock leaves more of them little to gain
 
 
 def rows_for(day: Day) -> list[Row]:
@@ -120,19 +138,33 @@ def kernels_needed(context: Context) -> list[str]:
     rows = rows_for(Day(context))
     kernels = dict.fromkeys(kernel for row in rows for kernel in row.prover.kernels)
     flies = len(context.problem.formations.size) > 0
-    return [kernel for kernel in kernels if flies or kernel != "orders"]
+    needed = [kernel for kernel in kernels if flies or kernel != "orders"]
+    return [*needed, "capacity"] if context.problem.has_loads and "legs" in needed else needed
 
 
 def model_threads(options: Options) -> int:
     return max(options.workers // 2, 1)
 
 
-def prover_part(row: Row, context: Context, options: Options) -> Part:
-    def engine() -> Engine:
-        if row.prover.pays(Day(context)):
-            yield from row.prover.start(context, options)
+def prover_parts(row: Row, context: Context, options: Options) -> list[Part]:
+    prover, crew = row.prover, provers.Crew(context, min(options.workers - 1, _MOST_HELPERS))
 
-    return Part(engine(), row.share, row.wait)
+    def lead() -> Engine:
+        if prover.start and prover.pays(Day(context)):
+            yield from prover.start(context, options)
+        elif prover.relax and prover.pays(Day(context)):
+            yield from provers.branch_and_bound(
+                context, prover.relax, options.seed, prover.most_nodes, crew
+            )
+        crew.over = True
+
+    def helper() -> Part:
+        taken: list[Tree] = []
+        engine = provers.lend_a_core(context, crew, taken)
+        return Part(engine, row.share, row.wait, lambda: crew.promise(taken[0] if taken else None))
+
+    first = Part(lead(), row.share, row.wait, lambda: crew.promise(crew.lead) if crew.lead else 1.0)
+    return [first, *(helper() for _ in range(crew.helpers if prover.relax else 0))]
 
 
 def spare_search_part(engine: Engine, day: Day) -> Part:

@@ -1,12 +1,13 @@
 """Raising the bound: at once by the cheap bounds, and then by trees on the linear relaxations."""
 
 import math
-from collections.abc import Callable, Generator
+from collections.abc import Callable
+from contextlib import suppress
 
 from pdsc.basics.arrays import Ints
 from pdsc.solver.bounds.cases import Node, TreeProof
 from pdsc.solver.bounds.forest import Forest
-from pdsc.solver.bounds.least_work import work_bound
+from pdsc.solver.bounds.least_work import late_work_bound, work_bound
 from pdsc.solver.bounds.legs.leg_lp import LegRelaxation
 from pdsc.solver.bounds.relaxation import Relaxation
 from pdsc.solver.bounds.routes.route_lp import RouteRelaxation
@@ -23,6 +24,8 @@ _MOST_PATIENCE = 1e6
 _CLIMBING_PRECISION = 1000  # the climb ends within this part of the bound
 _FIRST_TOUR_CHOICE = 16  # nodes; after that, at four times as many each time
 _TOUR_CHOICE_SECONDS = 0.5
+_LEAST_PROMISE = 0.2
+_SOLO_NODES = 2  # before other cores join in
 _REPLANTING = 0.6  # a tree starts again once the gap at its root has shrunk to this share
 
 Relax = Callable[[Context, Goal], Relaxation]
@@ -32,6 +35,7 @@ def cheap_bounds(context: Context) -> None:
     problem = context.problem
     context.prove(single_customer_bound(problem), "single-customer bound", SingleCustomerProof())
     context.prove(work_bound(problem, context.bound, context.horizon + 1), "work bound")
+    context.prove(late_work_bound(problem), "work bound")
 
 
 def forest(context: Context) -> Engine:
@@ -53,37 +57,104 @@ def whole_tours(context: Context, goal: Goal) -> Relaxation:
     return RouteRelaxation(context.problem, goal, _tours(context))
 
 
-def branch_and_bound(context: Context, relax: Relax, seed: int, most_nodes: float = 1e18) -> Engine:
-    """Try to refute the target. When a better plan lowers it, what was refuted stays so."""
-    if not context.is_open:
-        return
-    relaxation = relax(context, context.goal)
+def trips(context: Context, goal: Goal) -> Relaxation:
+    return RouteRelaxation(context.problem, goal, _tours(context), trips=True)
+
+
+class Crew:
+    """A tree's cores: one leads, and offers each helper an LP of its own."""
+
+    def __init__(self, context: Context, helpers: int = 0) -> None:
+        self._context, self.helpers, self.over = context, helpers, False
+        self.lead: Tree | None = None
+        self.offered: list[Tree] = []
+
+    def promise(self, tree: Tree | None) -> float:
+        """A tree whose gap is much wider than the narrowest is unlikely to close it."""
+        if not tree or not tree.has_work:
+            return 0.0
+        context, own = self._context, tree.cases.bound
+        if not own or not tree.cases.nodes:
+            return 1.0
+        end = context.goal.target + 1
+        return min(max((end - context.bound) / max(end - own, 1), _LEAST_PROMISE), 1) ** 2
+
+
+def branch_and_bound(
+    context: Context,
+    relax: Relax,
+    seed: int,
+    most_nodes: float = math.inf,
+    crew: Crew | None = None,
+) -> Engine:
+    """Try to refute the goal. When a better plan makes it harder, what was refuted stays so."""
+    if context.is_open:
+        yield from _lead(
+            context, relax(context, context.goal), seed, most_nodes, crew or Crew(context)
+        )
+
+
+def lend_a_core(context: Context, crew: Crew, taken: list[Tree]) -> Engine:
+    """Work on another engine's tree, which is `taken` meanwhile."""
+    while not crew.over:
+        with suppress(IndexError):
+            taken[:] = [crew.offered.pop()]
+        for tree in taken[:]:
+            while crew.lead and tree.cases is crew.lead.cases and context.is_open and not crew.over:
+                if context.goal != tree.relaxation.goal:
+                    tree.aim_at(context.goal)
+                yield from _advance(context, tree)
+        taken.clear()
+        yield
+
+
+def _lead(
+    context: Context, relaxation: Relaxation, seed: int, most_nodes: float, crew: Crew
+) -> Engine:
     relaxation.certifiable = context.certifying
-    fit = DroneFit(context, relaxation.goal.deadline, 1.0, new_rng(seed))
-    tree, planted_for = Tree(context, relaxation, fit), relaxation.target
-    next_choice, steps = _FIRST_TOUR_CHOICE, 0
-    while context.is_open and tree.nodes < most_nodes:
-        if context.goal.target < relaxation.target:
-            relaxation.aim_at(context.goal)
-            tree.fit = DroneFit(context, context.goal.deadline, tree.fit.patience, tree.fit.rng)
-            tree.retry_stuck()
-            floor = tree.root.bound or context.bound
-            if tree.nodes > 1 and context.goal.target - floor < _REPLANTING * (planted_for - floor):
-                tree, planted_for = Tree(context, relaxation, tree.fit), context.goal.target
+    tree = Tree(
+        context, relaxation, DroneFit(context, relaxation.goal.deadline, 1.0, new_rng(seed))
+    )
+    planted_for, next_choice, steps = relaxation.target, _FIRST_TOUR_CHOICE, 0
+    while context.is_open and tree.cases.nodes < most_nodes:
+        if context.goal != relaxation.goal:
+            tree.aim_at(context.goal)
+            floor = tree.cases.root.bound or context.bound
+            narrower = relaxation.target - floor < _REPLANTING * (planted_for - floor)
+            if tree.cases.nodes > 1 and narrower:
+                crew.offered = []
+                tree, planted_for = Tree(context, relaxation, tree.fit), relaxation.target
         elif tree.is_stuck:
             if tree.fit.patience > _MOST_PATIENCE:
                 return
             tree.fit.be_more_patient()
-            tree.retry_stuck()
-        yield from _while_current(context, relaxation, tree.advance())
-        context.prove(tree.bound, tree.description, tree.proof)
-        steps += 1
-        if math.isqrt(steps) ** 2 == steps and context.is_open:  # ever rarer
+            tree.cases.put_back(tree.cases.stuck)
+        crew.lead, cases = tree, tree.cases
+        if cases.root.split and len(cases.dives) == 1 and cases.nodes > _SOLO_NODES:
+            for helper in range(crew.helpers):
+                fit = DroneFit(context, relaxation.goal.deadline, 1.0, new_rng(seed, helper))
+                crew.offered.append(Tree(context, relaxation.twin(), fit, tree.cases))
+        steps += (had_work := tree.has_work)
+        yield from _advance(context, tree)
+        if had_work and math.isqrt(steps) ** 2 == steps and context.is_open:  # ever rarer
             yield from _polish_point(context, relaxation, seed + steps)
-        if tree.nodes >= next_choice and context.goal.target == relaxation.target:
+        if tree.cases.nodes >= next_choice and context.goal == relaxation.goal:
             next_choice *= 4
             yield from _combine_known_tours(context, relaxation, tree)
+
+
+def _advance(context: Context, tree: Tree) -> Engine:
+    """Work on one node to its end, unless a better plan makes its goal obsolete."""
+    relaxation, work = tree.relaxation, tree.advance()
+    for _ in work:
+        if (point := relaxation.progress).bound > context.bound:
+            root = Node(None, point.bound, evidence=point.evidence)
+            context.prove(point.bound, relaxation.name, TreeProof(relaxation.statement(), root))
         yield
+        if context.goal != relaxation.goal:
+            work.close()
+    context.prove(tree.cases.bound, tree.description, tree.cases.proof)
+    yield
 
 
 def climb(context: Context, seed: int) -> Engine:
@@ -101,24 +172,22 @@ def climb(context: Context, seed: int) -> Engine:
         target = (2 * context.bound + unrefuted) // 3
         if target >= context.goal.target:
             return
-        tours, memory = (earlier.tours_in_play(), earlier.memory) if earlier else ([], None)
-        relaxation = earlier = RouteRelaxation(
-            context.problem, context.goal.at(target), tours, memory
-        )
+        goal = context.goal.at(target)
+        relaxation = earlier.afresh(goal) if earlier else RouteRelaxation(context.problem, goal, [])
+        earlier = relaxation
         relaxation.certifiable, relaxation.lists = context.certifying, most_nodes > 1
         tree = Tree(context, relaxation, DroneFit(context, target, 1.0, new_rng(seed)))
-        while tree.nodes < most_nodes and not tree.is_stuck and context.goal.target > target:
+        while tree.cases.nodes < most_nodes and not tree.is_stuck and context.goal.target > target:
             yield from tree.advance()
-        if tree.bound > target:
-            context.prove(target + 1, tree.description, tree.proof)
+        if tree.cases.bound > target:
+            context.prove(target + 1, tree.description, tree.cases.proof)
         else:
             unrefuted = target
         yield
 
 
 def _tours(context: Context) -> list[Ints]:
-    """The relaxations know no reloads."""
-    return [tour[tour > 0] for tour in context.draft.tours]
+    return context.draft.tours if context.has_plan else []
 
 
 def _polish_point(context: Context, relaxation: Relaxation, seed: int) -> Engine:
@@ -127,22 +196,9 @@ def _polish_point(context: Context, relaxation: Relaxation, seed: int) -> Engine
 
 
 def _combine_known_tours(context: Context, relaxation: Relaxation, tree: Tree) -> Engine:
-    if relaxation.known_tours() and not context.problem.rules and context.is_open:
+    if relaxation.known_tours() and context.is_open:
         from pdsc.solver.models.tour_choice import choose_tours
 
         seconds = _TOUR_CHOICE_SECONDS * tree.fit.patience
         if (tours := choose_tours(context, relaxation, seconds)) is not None:
             yield from tree.offer(tours)
-
-
-def _while_current(
-    context: Context, relaxation: Relaxation, work: Generator[None, None, None]
-) -> Engine:
-    """Run some work to its end, unless a better plan makes its target obsolete."""
-    for _ in work:
-        if (point := relaxation.progress).bound > context.bound:
-            root = Node(None, point.bound, evidence=point.evidence)
-            context.prove(point.bound, relaxation.name, TreeProof(relaxation.statement(), root))
-        yield
-        if context.goal.target < relaxation.target:
-            work.close()

@@ -13,9 +13,9 @@ from pdsc.solver.engines.conductor import Part, conduct
 from pdsc.solver.engines.search import come_close, search
 from pdsc.solver.incumbent import Context, Incumbent
 from pdsc.solver.options import PAPER_MODELS, Options
+from pdsc.solver.reduction.problem import Reduction
 from pdsc.solver.reduction.reduce import reduce
-from pdsc.solver.reduction.rules import without_rules
-from pdsc.solver.timing import first_plan, timed_plan
+from pdsc.solver.timing import first_plan
 
 _FIRST_SHARE = 0.6  # of the time, if a certificate must be made afterwards
 _WARM_START_SHARE = 0.25  # of the time limit, at most
@@ -36,8 +36,7 @@ def run_engines(
     if not known and not instance.day_rules:
         known = first_plan(instance, list(range(1, len(order) + 1)))
     reduction = reduce(instance, order, known.makespan if known else None)
-    # A checker can follow neither a model's proof nor one that uses windows or loads.
-    again = proofs is not None and (options.model != "auto" or instance.day_rules.beyond_legs)
+    again = proofs is not None and options.model != "auto"  # a checker cannot follow a model
     context = Context(reduction, incumbent, None if again else proofs)
     parts = ["search under rules" if context.problem.rules else "search"]
     parts += line_up.kernels_needed(context) if options.model == "auto" else []
@@ -46,10 +45,10 @@ def run_engines(
     clock.share = _FIRST_SHARE if again else share
     (_run_auto if options.model == "auto" else _run_one_model)(context, options)
     clock.share = share
+    if proofs and again and (incumbent.standing.plan or incumbent.attempt):
+        _prove_again(reduction, incumbent, options, proofs)
     if incumbent.standing.bound == math.inf and incumbent.attempt:
         come_close(context, options.seed)
-    elif proofs and again and incumbent.standing.plan:
-        _prove_again(instance, order, incumbent, options, proofs)
 
 
 def _run_auto(context: Context, options: Options) -> None:
@@ -60,7 +59,7 @@ def _run_auto(context: Context, options: Options) -> None:
     workers = options.workers
     if any(row.prover is line_up.MODEL for row in rows):  # CP-SAT brings its own threads
         workers -= line_up.model_threads(options) - 1
-    parts = [line_up.prover_part(row, context, options) for row in rows]
+    parts = [part for row in rows for part in line_up.prover_parts(row, context, options)]
     if not (options.warm_start == "none" and day.by_legs and day.plain):
         first, *spare = _searches(context, options, workers)
         parts = [first, *(line_up.spare_search_part(part.engine, day) for part in spare), *parts]
@@ -135,17 +134,13 @@ def _searches(context: Context, options: Options, count: int, kept: float = 0.0)
 
 
 def _prove_again(
-    instance: Instance, order: list[int], incumbent: Incumbent, options: Options, proofs: Proofs
+    reduction: Reduction, incumbent: Incumbent, options: Options, proofs: Proofs
 ) -> None:
-    """Run the provers from no bound, on the day without its windows and loads."""
-    relaxed, plan = instance.day_rules.beyond_legs, incumbent.standing.plan
-    assert plan
-    if relaxed:
-        instance = without_rules(instance)
-        flights = [(mission.customer, len(mission.drones)) for mission in plan.missions]
-        plan = timed_plan(instance, [[c for c in tour if c] for tour in plan.tours], flights)
-    second = Incumbent(incumbent.clock, incumbent, relaxed)
-    second.offer(plan, str(incumbent.standing.found_by))
-    context = Context(reduce(instance, order, plan.makespan), second, proofs)
-    compile_kernels(["search", *line_up.kernels_needed(context)], None)
+    """Run the provers from no bound."""
+    second, standing = Incumbent(incumbent.clock, incumbent), incumbent.standing
+    second.attempt = incumbent.attempt
+    if standing.plan:
+        second.offer(standing.plan, str(standing.found_by))
+    context = Context(reduction, second, proofs)
+    compile_kernels(line_up.kernels_needed(context), None)
     _run_auto(context, options)

@@ -76,6 +76,8 @@ def cumulative_model(context: Context) -> CpModel:
     builder.require(makespan >= min(context.bound, horizon))
     drones = CumulativeDrones(builder, problem, start, horizon, makespan)
     usable, step = problem.usable_legs(horizon), problem.network.tour_step
+    if problem.reloads:
+        usable |= problem.usable_reloads(horizon)
     # Tours come in steps, so they all fit in the last whole step of the makespan.
     longest = step * builder.amount(horizon // step, start.makespan // step)
     builder.require(longest <= makespan)

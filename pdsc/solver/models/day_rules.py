@@ -37,19 +37,19 @@ class TruckRules:
         }
         for (origin, site), used in legs.items():
             builder.check_time()
-            leg, model = int(rules.legs[origin, site]), builder.model
+            leg, model = int(problem.times[origin, site]), builder.model
             if not site:  # the truck is home by the makespan
                 builder.require_order(used, done[origin] + leg, makespan)
                 continue
-            builder.require_order(used, done[origin] + int(problem.times[origin, site]), done[site])
-            direct = [used]
+            direct, by_depot = [used], int(problem.by_depot[origin, site])
+            least = min(leg, by_depot) if rules.reloads else leg
+            builder.require_order(used, done[origin] + least, done[site])
             if rules.reloads and origin:  # it comes straight, or by way of the depot
                 direct.append(~self._reloads[site])
-                by_depot = int(rules.reload_legs[origin] + rules.legs[0, site])
                 model.add(done[origin] + by_depot <= done[site]).only_enforce_if(
                     used, self._reloads[site]
                 )
-            if leg > problem.times[origin, site]:
+            if leg > least:
                 model.add(done[origin] + leg <= done[site]).only_enforce_if(direct)
             if loaded and origin:  # and its load adds up along a trip
                 model.add(loads[origin] + int(rules.load[site]) <= loads[site]).only_enforce_if(

@@ -13,32 +13,35 @@ from pdsc.solver.reduction.scale import MOST_CPSAT_TICKS
 
 _MOST_STARTS = 30_000
 
-Shape = tuple[int, int]  # size and time
+Shape = tuple[int, ...]  # size, time, and the earliest and latest start
 
 
 class StartsModel:
     """Counts the missions of each shape that start at each moment, so that alike jobs do not tie.
 
-    With too many moments for that, each formation is an optional interval instead.
+    With windows, or too many moments for that, each formation is an optional interval instead.
     Times are rounded down to what CP-SAT can take, so an order that it finds must be timed again.
     """
 
     def __init__(self, problem: Problem, sites: Ints, target: int) -> None:
         self.model = cp_model.CpModel()
         formations = problem.formations
-        in_time = np.isin(formations.site, sites) & (formations.time <= target)
-        step = formations.step(target)  # the unit of time here
-        step *= target // step // MOST_CPSAT_TICKS + 1
-        target //= step
+        in_time = np.isin(formations.site, sites) & problem.in_time(target)
+        step, shapes = problem.mission_shapes(target)
+        coarser = target // step // MOST_CPSAT_TICKS + 1
+        target, shapes = (
+            target // step // coarser,
+            shapes // np.array([1, coarser, coarser, coarser]),
+        )
         self._drones, self._target = problem.drones, target
         self._options: dict[int, dict[Shape, int]] = defaultdict(dict)  # per job, its missions
         for mission in np.flatnonzero(in_time):
-            shape = int(formations.size[mission]), int(formations.time[mission]) // step
+            shape = tuple(shapes[mission].tolist())
             self._options[formations.job[mission]][shape] = int(mission)
         # A job that takes no time goes first. In the flow, it would lend drones to the others.
         self._instant = []
         for job, options in list(self._options.items()):
-            if instant := [mission for (_, time), mission in options.items() if not time]:
+            if instant := [mission for (_, time, *_), mission in options.items() if not time]:
                 self._instant.append(instant[0])
                 del self._options[job]
 
@@ -53,10 +56,10 @@ class StartsModel:
         self._demand: dict[Shape, list[tuple[Any, int]]] = defaultdict(list)
         for (kind, shape), uses in self._uses.items():
             self._demand[shape].append((uses, self._kinds[kind]))
-        work = sum(size * time * uses for (_, (size, time)), uses in self._uses.items())
+        work = sum(size * time * uses for (_, (size, time, *_)), uses in self._uses.items())
         self.model.add(work <= self._drones * target)
         self._starts: list[tuple[Shape, Any, Any]] = []  # shape, when, how many
-        if len(self._demand) * target <= _MOST_STARTS:
+        if len(self._demand) * target <= _MOST_STARTS and not problem.timed:
             self._count_starts()
         else:
             self._add_intervals()
@@ -80,16 +83,19 @@ class StartsModel:
         moments = {0}
         for moment in range(target):
             if moment in moments:
-                moments.update(moment + time for _, time in self._demand if moment + time <= target)
+                moments.update(
+                    moment + time for _, time, *_ in self._demand if moment + time <= target
+                )
         leaving, returning = defaultdict(list), defaultdict(list)
-        for (size, time), demand in self._demand.items():
+        for shape, demand in self._demand.items():
+            size, time, _, deadline = shape
             most = min(self._drones // size, sum(count for _, count in demand))
-            counts = {at: model.new_int_var(0, most, "") for at in moments if at + time <= target}
+            counts = {at: model.new_int_var(0, most, "") for at in moments if at <= deadline}
             model.add(sum(counts.values()) == sum(uses for uses, _ in demand))
             for at, count in counts.items():
                 leaving[at].append(size * count)
                 returning[at + time].append(size * count)
-                self._starts.append(((size, time), at, count))
+                self._starts.append((shape, at, count))
         at_home: Any = self._drones
         for moment in sorted(moments):
             before, at_home = at_home, model.new_int_var(0, self._drones, "")
@@ -97,14 +103,15 @@ class StartsModel:
 
     def _add_intervals(self) -> None:
         model, intervals, sizes = self.model, [], []
-        for (size, time), demand in self._demand.items():
+        for shape, demand in self._demand.items():
+            size, time, release, deadline = shape
             flown = [model.new_bool_var("") for _ in range(sum(count for _, count in demand))]
             model.add(sum(flown) == sum(uses for uses, _ in demand))
             for present in flown:
-                start = model.new_int_var(0, self._target - time, "")
+                start = model.new_int_var(release, deadline, "")
                 intervals.append(
                     model.new_optional_fixed_size_interval_var(start, time, present, "")
                 )
                 sizes.append(size)
-                self._starts.append(((size, time), start, present))
+                self._starts.append((shape, start, present))
         model.add_cumulative(intervals, sizes, self._drones)

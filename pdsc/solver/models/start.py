@@ -4,6 +4,8 @@ import heapq
 from collections import Counter
 from itertools import pairwise
 
+import numpy as np
+
 from pdsc.basics.arrays import Ints
 from pdsc.solver.reduction.problem import Problem
 from pdsc_heuristics.data import Draft
@@ -45,7 +47,7 @@ class Start:
 
     def _drive(self, problem: Problem, tour: Ints) -> None:
         rules, stops = problem.rules, [0, *tour.tolist()]
-        done = problem.done_times(tour)
+        done = problem.done_times(np.pad(tour, 1))
         self.arrivals |= {
             site: int(time) for site, time in zip(stops[1:], done, strict=False) if site
         }

@@ -16,7 +16,9 @@ _FULL_LOAD = 100_000
 def choose_tours(context: Context, relaxation: Relaxation, seconds: float) -> list[Ints] | None:
     """Tours, with no site twice, such that the drones may have time for all the other sites."""
     problem, model = context.problem, cp_model.CpModel()
-    distinct = {frozenset(tour.tolist()): tour for tour in relaxation.known_tours()[-_MOST_TOURS:]}
+    distinct = {
+        frozenset(tour.tolist()) - {0}: tour for tour in relaxation.known_tours()[-_MOST_TOURS:]
+    }
     taken = {sites: model.new_bool_var("") for sites in distinct}
     flown = [model.new_int_var(0, int(can), "") for can in problem.flyable(relaxation.target)]
     model.add(sum(taken.values()) <= problem.trucks)
@@ -32,7 +34,10 @@ def choose_tours(context: Context, relaxation: Relaxation, seconds: float) -> li
         return None
     tours, served = [], set[int]()
     for sites in (sites for sites, take in taken.items() if values(take)):
-        stops = [site for site in dict.fromkeys(distinct[sites].tolist()) if site not in served]
-        tours.append(np.array(stops, np.int64))
-        served |= sites
+        stops: list[int] = []
+        for stop in distinct[sites].tolist():
+            if stop not in served and (stop or any(stops[-1:])):
+                stops.append(stop)
+                served |= {stop} - {0}
+        tours.append(np.trim_zeros(np.array(stops, np.int64)))
     return tours

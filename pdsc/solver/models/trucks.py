@@ -23,7 +23,9 @@ def leg_variables(builder: Builder, usable: np.ndarray, hinted: set[tuple[int, i
 
 
 def driving_time(builder: Builder, problem: Problem, legs: Legs) -> Expression:
-    return builder.duration((problem.times[leg] for leg in legs), legs.values())
+    """At the least: a leg may stand for the way by the depot."""
+    times = np.minimum(problem.times, problem.by_depot) if problem.reloads else problem.times
+    return builder.duration((times[leg] for leg in legs), legs.values())
 
 
 def follow(driven: Iterable[tuple[int, int]]) -> list[Ints]:

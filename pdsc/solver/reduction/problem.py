@@ -1,5 +1,6 @@
 """The integer problem that the engines see, and the way between its drafts and users' plans."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,7 +18,7 @@ from pdsc_heuristics.data import NEVER, Draft, Formations, Network, Rules, Task
 class Problem:
     """Sites, formations and a fleet, in ticks. It has no name and knows nothing of its source.
 
-    With `rules`, the network and the formations alone are a relaxation: see `Rules`.
+    A tour lists sites, with a 0 for each reload.
     """
 
     network: Network
@@ -36,9 +37,50 @@ class Problem:
         return len(self.network.times)
 
     @property
+    def timed(self) -> bool:
+        return bool(self.rules and self.rules.timed)
+
+    @property
+    def reloads(self) -> bool:
+        return bool(self.rules and self.rules.reloads)
+
+    @property
+    def has_loads(self) -> bool:
+        """Whether the parcels are too heavy for one trip."""
+        return bool(self.rules and self.rules.load.sum() > self.rules.capacity > 0)
+
+    @cached_property
+    def symmetric(self) -> bool:
+        """Whether every tour is as long backwards."""
+        return self.network.symmetric and bool((self.reloading[1:] == self.spare).all())
+
+    @property
     def reversible(self) -> bool:
         """Whether every tour is as good backwards."""
-        return self.network.symmetric and not (self.rules and self.rules.timed)
+        return self.symmetric and not self.timed
+
+    @cached_property
+    def reloading(self) -> Ints:
+        return self.rules.reloading if self.rules else np.zeros(self.sites, np.int64)
+
+    @property
+    def spare(self) -> int:
+        """The most that a truck saves by not reloading after its last trip."""
+        return int(self.reloading[1:].max(initial=0))
+
+    @cached_property
+    def trip_times(self) -> Ints:
+        """The legs if every trip ended with a reload. A truck then has `spare` more."""
+        if not self.spare:
+            return self.times
+        times = self.times.copy()
+        times[1:, 0] += self.reloading[1:]
+        return times
+
+    @cached_property
+    def by_depot(self) -> Ints:
+        """From site to site with a reload on the way."""
+        return self.trip_times[:, :1] + self.times[0]
 
     def task(self, horizon: int) -> Task:
         return Task(self.network, self.formations, self.rules, self.trucks, self.drones, horizon)
@@ -48,27 +90,45 @@ class Problem:
         return target - target % self.network.tour_step
 
     def tour_length(self, tour: Ints) -> int:
-        return int(self.times[np.append(0, tour), np.append(tour, 0)].sum())
+        return int(self._legs(np.pad(tour, 1)).sum())
 
-    def done_times(self, tour: Ints) -> Ints:
-        """For each stop and the end of a tour, whether or not it keeps to the windows."""
-        origins, stops = np.append(0, tour), np.append(tour, 0)
-        if not (rules := self.rules):
-            return np.cumsum(self.times[origins, stops])
-        legs = rules.legs[origins, stops]
-        legs[:-1] = np.where(tour == 0, rules.reload_legs[origins[:-1]], legs[:-1])
-        return done_at_each_stop(legs, rules.opens[stops])
+    def done_times(self, stops: Ints) -> Ints:
+        """At each stop but the first, in rows with zeros at either end. Windows may be missed."""
+        opens = self.rules.opens[stops[..., 1:]] if self.rules else 0
+        return done_at_each_stop(self._legs(stops), opens)
 
     def tour_ends(self, stops: Ints) -> Ints:
-        """For rows of stops with zeros at either end. NEVER for one that breaks a rule."""
-        legs = self.times[stops[:, :-1], stops[:, 1:]]
-        if not (rules := self.rules):
-            return legs.sum(axis=1)
-        done = done_at_each_stop(legs, rules.opens[stops[:, 1:]])
-        return np.where((done > rules.closes[stops[:, 1:]]).any(axis=1), NEVER, done[:, -1])
+        """For such rows. NEVER for one that misses a window."""
+        done = self.done_times(stops)
+        late = (done > self.rules.closes[stops[:, 1:]]).any(axis=1) if self.rules else False
+        return np.where(late, NEVER, done[:, -1])
+
+    def shared_out(self, trips: list[Ints]) -> list[Ints]:
+        """Tours of these trips: the longest first, each for the truck that is back first."""
+        tours, ends = [np.zeros(0, np.int64)] * self.trucks, np.zeros(self.trucks)
+        for trip in sorted(trips, key=self.tour_length, reverse=True):
+            truck = ends.argmin()
+            tours[truck] = np.append(tours[truck], np.append(0, trip))
+            ends[truck] += self.tour_length(trip) + self.spare + 1
+        return [tour[1:] for tour in tours if len(tour)]
+
+    def _legs(self, stops: Ints) -> Ints:
+        legs = self.times[stops[..., :-1], stops[..., 1:]]
+        reloads = (stops[..., 1:-1] == 0) & (stops[..., 2:] > 0)
+        legs[..., :-1] += reloads * self.reloading[stops[..., :-2]]
+        return legs
 
     def in_time(self, target: int) -> np.ndarray:
         return self.formations.in_time(self.rules, target)
+
+    def mission_shapes(self, target: int) -> tuple[int, Ints]:
+        """A unit of time, and in it each formation's size, time, and earliest and latest start."""
+        (size, time, *_), rules = self.formations, self.rules
+        if rules and rules.timed:
+            latest = np.minimum(rules.deadline, target - time)
+            return 1, np.column_stack([size, time, rules.release, latest])
+        step = self.formations.step(target)
+        return step, np.column_stack([size, time // step, 0 * time, (target - time) // step])
 
     def flyable(self, target: int) -> np.ndarray:
         """Per site, whether each of its jobs has a formation that is back by the target."""
@@ -94,10 +154,20 @@ class Problem:
 
     def usable_legs(self, target: int) -> np.ndarray:
         """Whether each leg between two sites lies on some tour that meets the target."""
-        latest = np.where(self.from_depot <= self.latest(target), self.latest(target), -1)
-        usable = (self.from_depot[:, None] + self.times <= latest) & (latest >= 0)[:, None]
-        if self.rules and not self.rules.reloads:
+        usable = self._in_reach(self.times, target)
+        if self.rules:
             usable &= self.rules.load[:, None] + self.rules.load <= self.rules.capacity
+        return usable
+
+    def usable_reloads(self, target: int) -> np.ndarray:
+        """The same for the ways by the depot."""
+        usable = self._in_reach(self.by_depot, target) & self.reloads
+        usable[0] = usable[:, 0] = False
+        return usable
+
+    def _in_reach(self, times: Ints, target: int) -> np.ndarray:
+        latest = np.where(self.from_depot <= self.latest(target), self.latest(target), -1)
+        usable = (self.from_depot[:, None] + times <= latest) & (latest >= 0)[:, None]
         np.fill_diagonal(usable, False)
         return usable
 
@@ -112,6 +182,16 @@ class Reduction:
     members: list[list[int]]  # the customers at each site; those of site 0 sit on the depot
     job_customers: Ints
     instant_flights: dict[int, int]  # customer: the size of a formation that takes no time
+
+    @cached_property
+    def horizon(self) -> int:
+        """If there is a plan, an optimal one takes no more ticks."""
+        return int(self.scale.limits(self.instance.opening_hours[0, 1:])[0])
+
+    def time_bound(self, ticks: int) -> float:
+        """A bound in the user's unit. Past the horizon, a day with rules has no plan."""
+        hopeless = ticks > self.horizon and self.instance.day_rules
+        return math.inf if hopeless else self.scale.bound(ticks)
 
     def to_plan(self, draft: Draft) -> Plan:
         formations = self.problem.formations

@@ -64,10 +64,10 @@ def _with_rules(instance: Instance, scale: Scale, nodes: Ints, legs: Ints) -> Re
     members = [[], *([customer] for customer in nodes[1:].tolist())]
     reduction = _assemble(instance, scale, legs, members, lean=False)
     problem = reduction.problem
-    rules = day.rules_in_ticks(instance, scale, nodes, legs, problem.formations)
-    times = day.with_ways_by_the_depot(legs, rules.reload_legs) if rules.reloads else legs
-    neighbours = _neighbours(legs, rules) if rules.timed else problem.network.neighbours
-    network = Network(times, neighbours, _is_symmetric(times), 1)
+    rules = day.rules_in_ticks(instance, scale, nodes, problem.formations)
+    network = problem.network._replace(tour_step=1)
+    if rules.timed:
+        network = network._replace(neighbours=_neighbours(legs, rules))
     problem = dataclasses.replace(problem, network=network, rules=rules)
     return dataclasses.replace(reduction, problem=problem)
 
@@ -162,14 +162,14 @@ def _neighbours(times: Ints, rules: Rules | None = None) -> Ints:
     count = max(0, min(NEIGHBOURS, len(times) - 2))
     neighbours = np.empty((len(times), count), np.int64)
     for site in range(len(times) if count else 0):
-        distance = times[site].copy() if rules is None else _distance_in_time(rules, site)
+        distance = times[site].copy() if rules is None else _distance_in_time(times, rules, site)
         distance[[0, site]] = np.iinfo(np.int64).max
         nearest = np.argpartition(distance, count)[:count]
         neighbours[site] = nearest[np.lexsort((nearest, distance[nearest]))]
     return neighbours
 
 
-def _distance_in_time(rules: Rules, site: int) -> Ints:
+def _distance_in_time(times: Ints, rules: Rules, site: int) -> Ints:
     """To or from each other site: the leg, with the least lateness and a part of the waiting."""
 
     def apart(leg: Ints, opens: Ints, closes: Ints, next_opens: Ints, next_closes: Ints) -> Ints:
@@ -177,9 +177,7 @@ def _distance_in_time(rules: Rules, site: int) -> Ints:
         return leg + np.maximum(waiting, 0) // 5 + np.maximum(lateness, 0)
 
     own, others = (rules.opens[[site]], rules.closes[[site]]), (rules.opens, rules.closes)
-    return np.minimum(
-        apart(rules.legs[site], *own, *others), apart(rules.legs[:, site], *others, *own)
-    )
+    return np.minimum(apart(times[site], *own, *others), apart(times[:, site], *others, *own))
 
 
 def _is_symmetric(times: Ints) -> bool:

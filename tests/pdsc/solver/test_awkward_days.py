@@ -102,11 +102,11 @@ def assert_optimum_is_not_refuted(day):
     """No plan is at hand, so none can hide a false bound."""
     if (best := subsets.day_optimum(day)) == math.inf:
         return
-    for relax in (provers.shared_legs, provers.own_legs, provers.whole_tours):
+    for relax in (provers.shared_legs, provers.own_legs, provers.whole_tours, provers.trips):
         context = context_for(day)
         goal = Goal(int(best * (1 + 1e-10) / context._scale.tick))
         if context.problem.sites > 1:
-            assert grown(context, relax, goal, most_nodes=25).bound <= goal.target
+            assert grown(context, relax, goal, most_nodes=25).cases.bound <= goal.target
     context = context_for(day)
     provers.cheap_bounds(context)
     if context.problem.sites > 1:

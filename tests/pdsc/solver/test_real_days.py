@@ -56,6 +56,7 @@ PROVERS = {
     "forest": lambda context: itertools.islice(provers.forest(context), 130),
     "legs": lambda context: provers.branch_and_bound(context, provers.shared_legs, 0, 20),
     "routes": lambda context: provers.branch_and_bound(context, provers.whole_tours, 0, 50),
+    "trips": lambda context: provers.branch_and_bound(context, provers.trips, 0, 50),
     "climb": lambda context: itertools.islice(provers.climb(context, 0), 300),
 }
 
@@ -89,8 +90,7 @@ def test_a_certificate_holds_under_any_rules(instance):
     assume((best := optimum(instance)) < math.inf)
     result = solved(instance, certify=True)
     assert pdsc.verify(instance, result) == [] and result.certified_bound <= best * (1 + 1e-12)
-    if not {"time windows", "a truck capacity"} & set(instance.rules):
-        assert result.certified_bound == result.lower_bound
+    assert result.status == "optimal" and result.certified_bound == result.lower_bound
     higher = dict(result.certificate) | {"bound": best * (1 + 1e-9) + 1e-9}
     violations = pdsc.verify(instance, result.to_document() | {"certificate": higher})
     assert [violation.kind for violation in violations] == ["certificate"]

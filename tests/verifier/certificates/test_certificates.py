@@ -12,15 +12,12 @@ from hypothesis import strategies as st
 
 import pdsc
 from pdsc.basics import limits
-from pdsc.formats.native import instance_to_document
-from pdsc.solver.certification import Proofs
 from pdsc.solver.engines import provers
-from pdsc_verifier.certificates import LimitError, RejectedError, Watch, certified_bound
-from pdsc_verifier.world import World
 from tests.support import subsets
+from tests.support.certificates import accepted, mutate, proven
 from tests.support.data import DATA, needs_data
 from tests.support.exhaustive import optimum
-from tests.support.strategies import context_for, examples, finish, instances
+from tests.support.strategies import examples, instances
 
 PROVERS = {
     "shared legs": lambda context: provers.branch_and_bound(context, provers.shared_legs, 0),
@@ -30,35 +27,18 @@ PROVERS = {
 }
 
 
-def proven(instance, prover, plan=None):
-    """The stated bound, and a certificate as it comes out of a file."""
-    proofs = Proofs()
-    context = context_for(instance, plan, proofs=proofs)
-    if context.problem.sites > 1:
-        finish(PROVERS[prover](context))
-    certificate = json.loads(json.dumps(proofs.certificate(instance, lambda: 60)))
-    return context.incumbent.standing.bound, certificate
-
-
-def accepted(instance, certificate):
-    try:
-        return certified_bound(World(instance_to_document(instance)), certificate, Watch())
-    except (RejectedError, LimitError):
-        return None
-
-
 @pytest.mark.parametrize("prover", PROVERS)
 @examples(0.6)
 @given(instances())
 def test_every_bound_on_an_awkward_instance_is_certified(prover, instance):
-    bound, certificate = proven(instance, prover)
+    bound, certificate = proven(instance, PROVERS[prover])
     assert accepted(instance, certificate) == bound <= optimum(instance) * (1 + 1e-12)
 
 
 def test_a_target_under_every_flight_leaves_the_drones_no_time():
     times = [[0, 8.88640979], [8.88640979, 0]]
     instance = pdsc.Instance(truck_times=times, drones=2, drone_times=[[1.29834874]])
-    bound, certificate = proven(instance, "shared legs")
+    bound, certificate = proven(instance, PROVERS["shared legs"])
     assert accepted(instance, certificate) == bound > 1.298
 
 
@@ -68,32 +48,11 @@ def test_optima_of_the_middle_size_are_certified_and_nothing_more(prover, trucks
     @given(subsets.middle_instances(trucks))
     def check(instance):
         start = pdsc.solve(instance, model="none", iterations=20, workers=1).plan
-        _, certificate = proven(instance, prover, start)
+        _, certificate = proven(instance, PROVERS[prover], start)
         assert accepted(instance, certificate) == subsets.optimum(instance)
         assert accepted(instance, certificate | {"bound": certificate["bound"] + 1}) is None
 
     check()
-
-
-def mutate(certificate, rng):
-    """Change, drop or repeat one entry, anywhere."""
-    holder = certificate
-    while True:
-        key = rng.choice(list(holder)) if isinstance(holder, dict) else rng.integers(len(holder))
-        value = holder[key]
-        if not isinstance(value, list | dict) or not value or rng.random() < 0.1:
-            break
-        holder = value
-    choice = rng.integers(4)
-    if choice == 0:
-        del holder[key]
-    elif choice == 1 and isinstance(holder, list):
-        holder.insert(key, copy.deepcopy(value))
-    elif choice == 2 and type(value) is int:
-        holder[key] = [value + 1, value - 1, -value, 2 * value, 0][rng.integers(5)]
-    else:
-        junk = [None, [], {}, "close", True, 1, -1, 0.5, 2**32, 2**70, float("nan"), [[]]]
-        holder[key] = junk[rng.integers(len(junk))]
 
 
 @pytest.mark.parametrize("prover", PROVERS)
@@ -101,9 +60,9 @@ def mutate(certificate, rng):
 @given(instances(fewest=3), st.integers(0, 2**32))
 def test_no_mutation_proves_more_than_the_optimum(prover, instance, seed):
     rng, best = np.random.default_rng(seed), optimum(instance)
-    _, certificate = proven(instance, prover)
+    _, certificate = proven(instance, PROVERS[prover])
     for _ in range(25):
-        mutant = copy.deepcopy(certificate) | {"bound": best * (1 + 1e-9) + 1e-9, "spare": 0}
+        mutant = copy.deepcopy(certificate) | {"bound": best * (1 + 1e-9) + 1e-9, "unused": 0}
         for _ in range(rng.integers(3)):
             mutate(mutant, rng)
         assert (accepted(instance, mutant) or 0) <= best
@@ -113,7 +72,7 @@ def test_no_mutation_proves_more_than_the_optimum(prover, instance, seed):
 @examples(0.25)
 @given(instances(fewest=3, most_drones=2), st.integers(0, 2**32))
 def test_no_easier_instance_gets_more_than_its_optimum(prover, instance, seed):
-    rng, (_, certificate) = np.random.default_rng(seed), proven(instance, prover)
+    rng, (_, certificate) = np.random.default_rng(seed), proven(instance, PROVERS[prover])
 
     def quicker(times):
         return np.where(rng.random(times.shape) < 0.2, rng.integers(0, 4, times.shape), times)

@@ -63,7 +63,6 @@ WRONG = {
     "unknown site": steps(LEGS, ["split", 0, 1, 4, 0]),
     "each equation": steps(LEGS, ["sum", [0], [], [], {}]),
     "weights of rows must be from 0": row(LEGS, ["length", 0, 1], weight=-1),
-    "two length rows": row(LEGS, ["length", 0, 1], copies=2),
     "too short": row(LEGS, ["length"]),
     "a proof by legs has": row(LEGS, ["triple", 0, 1, 2]),
     "does not part its root": row(LEGS, ["subtour", 0, [0, 1], 1]),
@@ -77,20 +76,31 @@ WRONG = {
     "memory must be from 1": prizes([0] * 4, memory=[[0]] * 4),
     "too large": row(ROUTES, ["leg", 0, 1, -1], ["split", 0, 0, 1, 0], weight=2**32, copies=99),
     "no split behind it": row(ROUTES, ["leg", 0, 1, -1]),
-    "before tours are listed": row(ROUTES, ["triple", 1, 2, 3]),
+    "before tours are listed": row(ROUTES, ["subtour", 0, [1], 1]),
     "holds for listed tours": row(ROUTES, ["leg", 0, 1, 1], LISTING),
     "three sites": row(ROUTES, ["triple", 1, 2, 2], LISTING),
     "before the tours are listed": steps(ROUTES, ["split", 1, 1, 2, 0]),
     "two customers' sites": steps(ROUTES, LISTING, ["split", 1, 1, 1, 0]),
-    "unknown layer": steps(ROUTES, ["split", 2, 1, 2, 0]),
+    "unknown layer": steps(ROUTES, ["split", 3, 1, 2, 0]),
 }
-WIDE = {"truck_times": [[1] * 14] * 14, "trucks": 3}
-WIDE_SITES = {"sites": [[], *([site] for site in range(1, 14))]}
+WIDE = {"truck_times": [[1] * 19] * 19, "trucks": 3}
+WIDE_SITES = {"sites": [[], *([site] for site in range(1, 19))]}
 WRONG_FOR_WIDE = {
     "one for each truck": LEGS | WIDE_SITES | {"groups": 2},
-    "memory is too long": prizes([0] * 14, memory=[list(range(1, 14))] * 14) | WIDE_SITES,
+    "memory is too long": prizes([0] * 19, memory=[list(range(1, 19))] * 19) | WIDE_SITES,
 }
-CASES = [(DAY, *case) for case in WRONG.items()] + [(WIDE, *c) for c in WRONG_FOR_WIDE.items()]
+LOADED = DAY | {"weights": [0, 2, 2, 9], "truck_capacity": 3, "reload_time": 4}
+RULED_LEGS, RULED_ROUTES = LEGS | {"load_unit": 1}, ROUTES | {"load_unit": 1}
+WRONG_FOR_LOADED = {
+    "each site is one customer": RULED_LEGS | {"sites": [[], [1, 2], [3]]},
+    "too small for the capacity": RULED_LEGS | {"load_unit": 1e-9},
+    "every reload must take the spare time": RULED_LEGS | {"spare": 5},
+    "on the depot's side": row(RULED_LEGS, ["capacity", 0, [1], [1, 2]]),
+    "must each fit a truck": row(RULED_ROUTES, ["capacity", 0, [1, 3], [1, 3]]),
+    "only a trip can have": prizes([0] * 4, loads="clock") | {"load_unit": 1},
+}
+CASES = [(LOADED, *case) for case in WRONG_FOR_LOADED.items()]
+CASES += [(DAY, *case) for case in WRONG.items()] + [(WIDE, *c) for c in WRONG_FOR_WIDE.items()]
 
 
 def rejection(day, certificate):

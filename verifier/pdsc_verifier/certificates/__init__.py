@@ -3,6 +3,7 @@
 Nothing in a certificate is believed. It only says which rules to apply, and with which weights.
 """
 
+import math
 from typing import Any
 
 from pdsc_verifier.certificates.day import Day
@@ -18,15 +19,19 @@ __all__ = ["LimitError", "RejectedError", "Watch", "certified_bound"]
 
 
 def certified_bound(world: World, certificate: Any, watch: Watch) -> float:
-    """Raises `RejectedError` if the proof is wrong, and `LimitError` if it is too much to check."""
-    bound = number(entry(certificate, "bound"), "the bound", 0, 1e15)
+    """Infinite if no plan exists.
+
+    Raises `RejectedError` if the proof is wrong, and `LimitError` if it is too much to check.
+    """
+    stated = entry(certificate, "bound")
+    bound = math.inf if stated is None else number(stated, "the bound", 0, 1e15)
     if bound == 0:
         return bound
     with watch:
         day = Day(world, certificate, bound, watch)
         match entry(certificate, "kind"):
             case "single":
-                require((~day.flyable & ~day.drivable).any(), "every site can be served in time")
+                require((~day.flyable & (day.latest < 0)).any(), "every site can be served in time")
             case "forest":
                 check_forest(day, certificate)
             case "legs":

@@ -1,18 +1,21 @@
 """Cuts on one group's legs. Each is half a sum of valid rows, with all its numbers rounded down.
 
-Write x(S) for the legs inside a set, a(v) for the loop at v, and d(v) for 1, or the group's trucks
-at the depot. The rows are the degree equations (legs at v) + 2 a(v) = 2 d(v), the limits a(v) <= 1,
-and, where S parts site r from the depot, x(S) + a(S) - a(r) <= d(S) - 1.
+Write x(S) for the legs inside a set, a(v) for the loop at v, and d(v) for 1, or at the depot
+the most trips that the group can make. The rows are the degree equations
+(legs at v) + 2 a(v) = 2 d(v), the limits a(v) <= 1, and, where S parts site r from the depot,
+x(S) + a(S) - a(r) <= d(S) - 1.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from pdsc_verifier.certificates.day import Day
 from pdsc_verifier.certificates.reading import RejectedError, listed, require, site_set, whole
 from pdsc_verifier.compiling import compiled
 
 MOST_TEETH = 32
+FINE = 2**14  # reliefs are added up in these parts, and rounded up afterwards
 
 
 class Cut(NamedTuple):
@@ -22,7 +25,38 @@ class Cut(NamedTuple):
     most: int
 
 
-def read_cut(row: list[Any], sites: int, trucks: int) -> Cut:
+class CapacityCut(NamedTuple):
+    """The trips across a border, plus `share / rest` of each site that is left out, reach `trips`.
+
+    For each trip that is missing, at least `rest` of the weighed parcels is left out.
+    """
+
+    inside: np.ndarray
+    trips: int
+    rest: int
+    share: np.ndarray
+
+    def relief(self, weight: int) -> np.ndarray:
+        full, part = np.divmod(weight * self.share, self.rest)
+        return full * FINE - -part * FINE // self.rest
+
+
+def read_capacity_cut(day: Day, row: list[Any], either_side: bool) -> CapacityCut:
+    inside = site_set(
+        listed(row, "a capacity row", 4)[2], "a cut's set", 1 - either_side, day.sites
+    )
+    load, capacity = (
+        site_set(row[3], "the weighed sites", 1, day.sites) * day.rules.load,
+        day.rules.capacity,
+    )
+    require((inside != inside[0])[load > 0].all(), "a weighed site is on the depot's side")
+    require(0 < load.max() <= capacity, "the weighed parcels must each fit a truck")
+    trips = -(-int(load.sum()) // capacity)
+    rest = int(load.sum()) - (trips - 1) * capacity
+    return CapacityCut(inside, trips, rest, np.minimum(load, rest))
+
+
+def read_cut(row: list[Any], sites: int, trips: int) -> Cut:
     handle: Any
     lifted: Any
     match row:
@@ -32,7 +66,7 @@ def read_cut(row: list[Any], sites: int, trucks: int) -> Cut:
             require(len(listed(teeth, "the teeth")) <= MOST_TEETH, "a cut has too many teeth")
         case _:
             raise RejectedError("a row is of no kind that a proof by legs has")
-    demand = np.append(trucks, np.ones(sites - 1, np.int64))
+    demand = np.append(trips, np.ones(sites - 1, np.int64))
     in_handle = site_set(handle, "a handle", 0, sites)
     limited = site_set(lifted, "the lifted sites", 1, sites)
     loops, bits = 2 * in_handle + limited, np.zeros(sites, np.int64)

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pdsc_verifier.certificates.day import NEVER, Day
+from pdsc_verifier.certificates.day import Day
 from pdsc_verifier.certificates.packing import cannot_fly
 from pdsc_verifier.certificates.reading import listed, require, site_set, whole, wholes
+from pdsc_verifier.certificates.rules import NEVER
 from pdsc_verifier.certificates.watch import within
 from pdsc_verifier.compiling import compiled
 
@@ -65,7 +66,9 @@ def _work_row(day: Day, row: list[Any]) -> DroneRow:
         wide = size if width is None else width.get(size, 0)
         return wide * (time if length is None else length.get(time, 0))
 
-    loads = [sum(min((area(*way) for way in job), default=0) for job in jobs) for jobs in day.jobs]
+    loads = [
+        sum(min((area(*way[:2]) for way in job), default=0) for job in jobs) for jobs in day.jobs
+    ]
     fleet = day.drones if width is None else FULL
     most = fleet * (day.flight_limit if length is None else FULL)
     divisor = max(fleet, 1) * (whole(divisor, "a divisor", 1, NEVER) if length is None else FULL)

@@ -9,7 +9,7 @@ from pdsc_verifier.certificates.day import Day
 from pdsc_verifier.certificates.reading import entry, listed, require, whole, wholes
 from pdsc_verifier.certificates.watch import within
 
-_LARGEST = 2**57  # of a penalty, or of a leg's driving; a leg's cost adds up seven of them
+_LARGEST = 2**57  # of a penalty, or of a leg's driving; a leg's cost adds up nine of them
 _UNFLOWN = 2**61
 _MOST_ENDS = 1_000_000
 
@@ -21,11 +21,24 @@ def check_forest(day: Day, certificate: Any) -> None:
         wholes(entry(certificate, key), f"the {key}", -_LARGEST, _LARGEST, day.sites)
         for key in ("shift", "degree")
     )
-    flight = [
-        2 * penalty + flying * sum(min(k * t for k, t in job) for job in jobs) if can else _UNFLOWN
-        for penalty, jobs, can in zip(degree.tolist(), day.jobs, day.flyable, strict=True)
+    # A trip climbs to its highest site and down again: at least the sum of its sites' climbs.
+    height = wholes(
+        certificate.get("height", [0] * day.sites), "the height", 0, _LARGEST, day.sites
+    )
+    load, capacity = day.rules.load.tolist(), max(day.rules.capacity, 1)
+    climbs = [
+        2 * h * min(w, capacity) // capacity for h, w in zip(height.tolist(), load, strict=True)
     ]
-    total = -2 * sum(degree[1:].tolist())
+    height[0] = 0
+    flight = [
+        2 * penalty - climb + flying * sum(min(k * t for k, t, *_ in job) for job in jobs)
+        if can
+        else _UNFLOWN
+        for penalty, climb, jobs, can in zip(
+            degree.tolist(), climbs, day.jobs, day.flyable, strict=True
+        )
+    ]
+    total = sum(climbs) - 2 * sum(degree[1:].tolist())
     surcharges: dict[int, dict[int, int]] = defaultdict(dict)
     ends = listed(entry(certificate, "ends"), "the ends")
     within(len(ends), _MOST_ENDS, "penalised legs")
@@ -40,13 +53,15 @@ def check_forest(day: Day, certificate: Any) -> None:
     def legs_at(site: int) -> np.ndarray:
         there = driving * day.times[site] + shift[site] - shift
         back = driving * day.times[:, site] + shift - shift[site]
-        costs = np.minimum(there, back) + degree[site] + degree
+        costs = np.minimum(there, back) + degree[site] + degree - abs(height[site] - height)
         costs[list(surcharges[site])] += np.array(list(surcharges[site].values()), np.int64)
         return costs
 
-    # Each truck has a last leg, from a site of its own, or else stays at home.
+    # Each trip has a last leg, from a site of its own.
     home, idle = legs_at(0), 2 * int(degree[0])
-    total += sum(min(cost - idle, 0) for cost in np.sort(home[1:])[: day.trucks].tolist())
+    trips = day.trucks if day.rules.reloading is None else day.sites
+    last_legs = np.sort((home + driving * day.surcharges)[1:])[:trips]
+    total += sum(min(cost - idle, 0) for cost in last_legs.tolist())
     reach = np.minimum(home, [min(cost, _UNFLOWN) for cost in flight])
     left = np.arange(1, day.sites)
     while len(left):  # Prim's rule
@@ -54,5 +69,6 @@ def check_forest(day: Day, certificate: Any) -> None:
         site = int(left[reach[left].argmin()])
         total += int(reach[site])
         reach, left = np.minimum(reach, legs_at(site)), left[left != site]
-    room = driving * day.trucks * day.tour_limit + flying * day.drones * day.flight_limit
+    room = driving * day.trucks * (day.tour_limit + day.spare)
+    room += flying * day.drones * day.flight_limit
     require(total > room, "the cheapest tree fits the time that the vehicles have")

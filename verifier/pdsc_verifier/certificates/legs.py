@@ -1,7 +1,8 @@
 """Cases in terms of how often each group of trucks drives each leg.
 
 Each group has a layer of variables, in which a loop at a site is 1 if the group leaves it out, and
-at the depot counts its idle trucks. The loops of the last layer are 1 for the sites that are flown.
+at the depot counts the trips that it might make but does not. The loops of the last layer are 1 for
+the sites that are flown.
 """
 
 from dataclasses import dataclass, field, replace
@@ -10,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from pdsc_verifier.certificates.cuts import Cut, add_cut, read_cut
-from pdsc_verifier.certificates.day import NEVER, Day
-from pdsc_verifier.certificates.drone_rows import LARGEST_COST, ROW_SCALE
-from pdsc_verifier.certificates.reading import entry, listed, require, whole, wholes
-from pdsc_verifier.certificates.tree import Sum, excess_and_limits
+from pdsc_verifier.certificates.cuts import FINE, Cut, add_cut, read_capacity_cut, read_cut
+from pdsc_verifier.certificates.day import Day
+from pdsc_verifier.certificates.drone_rows import LARGEST_COST
+from pdsc_verifier.certificates.reading import entry, require, whole, wholes
+from pdsc_verifier.certificates.tree import Sum, excess_and_limits, length_price, priced
 from pdsc_verifier.certificates.watch import within
 
 MOST_VARIABLES = 6_000_000
@@ -45,7 +46,9 @@ class LegNode:
         low, loop = np.zeros_like(high), np.arange(day.sites)
         high[:, loop, loop] = 1
         high[-1, loop, loop] = day.flyable
-        high[:groups, 0, 0] = day.trucks // groups
+        high[:groups, 0, 0] = _most_trips(day, groups)
+        even = directed or (day.surcharges[1:] == day.spare).all()
+        require(even, "without directions, every reload must take the spare time")
         # Trucks are alike, so they may be numbered in the order in which they serve the anchors.
         anchors = wholes(entry(certificate, "anchors"), "the anchors", 1, day.sites - 1)
         for rank, site in enumerate(anchors[:groups]):
@@ -74,25 +77,38 @@ class LegNode:
         costs[flights] += step.flight_costs[origin[flights]]
         right += step.right
         first = np.searchsorted(layer * day.sites + origin, np.arange(self.groups * day.sites + 1))
-        lengths = [Fraction(0)] * self.groups
+        lengths, relief = (
+            [Fraction(0)] * self.groups,
+            np.zeros((self.groups + 1, day.sites), np.int64),
+        )
         for number, row, weight in step.rows:
             day.watch.look()
             require(len(row) > 2, "a row is too short")
-            group = whole(row[1], "a row's group", 0, self.groups - 1)
+            on_all = row[0] == "capacity" and self.groups > 1
+            group = whole(row[1], "a row's group", 0, self.groups - 1 + on_all)
             if row[0] == "length":
-                divisor = whole(listed(row, "a length row", 3)[2], "a divisor", 1, 2**8 * NEVER)
-                require(not lengths[group], "a sum has two length rows for one group")
-                lengths[group] = Fraction(weight * ROW_SCALE, divisor)
+                lengths[group] += length_price(row, weight) / 2
+            elif row[0] == "capacity":  # x(S) + a(S) - relief <= d(S) - trips, as for a subtour
+                rounded = read_capacity_cut(day, row, either_side=group < self.groups)
+                inside = rounded.inside
+                own = (
+                    layer == group
+                    if group < self.groups
+                    else (layer < group) != (origin == destination)
+                )
+                costs += weight * (own & (inside[origin] & inside[destination] > 0))
+                depot = int(inside[0]) * (_most_trips(day, self.groups) - 1)
+                right += weight * (int(inside.sum()) + depot - rounded.trips)
+                relief[group] += rounded.relief(weight)
             else:
                 cut = self._cut(number, row)
                 add_cut(cut, weight, first[group * day.sites :], destination, costs)
                 right += weight * cut.most
+        costs += (origin == destination) * (-relief[layer, origin] // FINE)
         for group, price in enumerate(lengths):  # a group drives no more than its trucks' time
-            exact = self._times()[layer == group].astype(object) * price.numerator
-            costs[layer == group] += np.minimum(exact // price.denominator, LARGEST_COST).astype(
-                int
-            )
-            right += price * (day.trucks // self.groups) * day.tour_limit
+            costs[layer == group] += priced(self._times()[layer == group], price, LARGEST_COST)
+            right += price * self._room()
+
         excess, low, high = excess_and_limits(costs, self.low, self.high, right)
         return None if excess > 0 else self._limited(low, high)
 
@@ -107,7 +123,7 @@ class LegNode:
             balance = weights[group * kinds + 1] if self.directed else 0 * degree
             own = layer == group
             costs[own] = (degree + balance)[origin[own]] + (degree - balance)[destination[own]]
-            right += 2 * (day.trucks // self.groups * int(degree[0]) + sum(degree[1:].tolist()))
+            right += 2 * (_most_trips(day, self.groups) * int(degree[0]) + sum(degree[1:].tolist()))
         if self.groups > 1:  # all groups but one leave a site out, and all do if it is flown
             loops = (origin == destination) & (origin > 0)
             costs += loops * np.where(layer < self.groups, 1, -1) * weights[-1, origin]
@@ -118,13 +134,20 @@ class LegNode:
         if number not in self.cuts:
             if len(self.cuts) * self.day.sites > _KEPT_CUT_CELLS:
                 self.cuts.clear()
-            self.cuts[number] = read_cut(row, self.day.sites, self.day.trucks // self.groups)
+            self.cuts[number] = read_cut(row, self.day.sites, _most_trips(self.day, self.groups))
         return self.cuts[number]
 
     def _times(self) -> np.ndarray:
-        _, origin, destination = self.variables
-        there = self.day.times[origin, destination]
-        return there if self.directed else np.minimum(there, self.day.times[destination, origin])
+        """Doubled, as without directions both legs of a trip at the depot share its reload."""
+        day, (_, origin, destination) = self.day, self.variables
+        there, back = day.times[origin, destination], day.times[destination, origin]
+        if self.directed:
+            return 2 * (there + day.surcharges[origin] * (destination == 0))
+        return 2 * np.minimum(there, back) + day.surcharges[destination] * (origin == 0)
+
+    def _room(self) -> int:
+        """A group's time, doubled likewise."""
+        return 2 * (self.day.trucks // self.groups) * (self.day.tour_limit + self.day.spare)
 
     def _limited(self, low: np.ndarray, high: np.ndarray) -> "LegNode | None":
         """None if the limits clash, or force a group to drive for too long."""
@@ -133,8 +156,12 @@ class LegNode:
         forced, layer = self._times() * low, self.variables[0]
         for group in range(self.groups):
             driving = sum(forced[(layer == group) & (low > 0)].tolist())
-            if driving > self.day.trucks // self.groups * self.day.tour_limit:
+            if driving > self._room():
                 return None
         kept = high > 0
         variables = np.ascontiguousarray(self.variables[:, kept])
         return replace(self, variables=variables, low=low[kept], high=high[kept])
+
+
+def _most_trips(day: Day, groups: int) -> int:
+    return day.trucks // groups if day.rules.reloading is None else day.sites - 1

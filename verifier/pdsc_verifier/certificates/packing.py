@@ -19,24 +19,32 @@ def cannot_fly(day: Day, jobs: list[Job]) -> bool:
         return True
     within(len(jobs), MOST_JOBS, "jobs in a search of orders")
     within(day.drones, MOST_DRONES, "drones in a search of orders")
-    jobs = sorted(jobs, key=lambda job: (-_least_work(job), job))
-    unit = day.flight_unit
-    moves = [(j, size, time // unit) for j, job in enumerate(jobs) for size, time in job]
+    jobs = sorted(
+        jobs, key=lambda job: (max(way[1] + way[3] for way in job), -_least_work(job), job)
+    )
+    unit = 1 if day.timed else day.flight_unit
+    moves = np.array([(j, *way) for j, job in enumerate(jobs) for way in job]) // [
+        1,
+        1,
+        unit,
+        unit,
+        unit,
+    ]
     work = np.array([_least_work(job) // unit for job in jobs])
     # Of equal jobs, the earlier one goes first.
     waits = np.array([(j and job == jobs[j - 1]) << j >> 1 for j, job in enumerate(jobs)])
     failed = np.zeros((_MEMORY_CELLS // (day.drones + 1), day.drones + 1), np.int64)
-    found = find_order(np.array(moves), work, waits, day.target // unit, failed, day.watch.over)
+    found = find_order(moves, work, waits, day.target // unit, failed, day.watch.over)
     day.watch.look()
     return not found
 
 
 def _least_work(job: Job) -> int:
-    return min(size * time for size, time in job)
+    return min(size * time for size, time, *_ in job)
 
 
 def _longest_odd(job: Job) -> int:
-    return max(size % 2 * time for size, time in job)
+    return max(size % 2 * time for size, time, *_ in job)
 
 
 def _fails_by_parity(day: Day, jobs: list[Job]) -> bool:
@@ -48,7 +56,7 @@ def _fails_by_parity(day: Day, jobs: list[Job]) -> bool:
         day.watch.look()
         left -= _longest_odd(job)
         before, extra_work = extra_work, {}
-        for size, time in job:
+        for size, time, *_ in job:
             added = size * time - _least_work(job)
             for difference, extra in before.items():
                 for new in (difference + size % 2 * time, abs(difference - size % 2 * time)):
@@ -61,14 +69,15 @@ def _fails_by_parity(day: Day, jobs: list[Job]) -> bool:
 
 @compiled
 def has_room(moves: np.ndarray, work: np.ndarray, left: int, free: np.ndarray, limit: int) -> bool:
-    """Whether the work that is left fits in the time that single drones can still fill."""
-    needed, shortest = 0, limit + 1
+    """Whether each job can still start, and their work fits the time that drones can still fill."""
+    needed, shortest, in_time = 0, limit + 1, 0
     sums = before = 1  # as bits: the times under 63 that some of the jobs add up to
     for move in range(len(moves)):
         job, time = moves[move, 0], moves[move, 2]
         if left >> job & 1:
             if move == 0 or moves[move - 1, 0] != job:
                 needed, before = needed + work[job], sums
+            in_time |= (free[moves[move, 1] - 1] <= moves[move, 4]) << job
             shortest = min(shortest, time)
             sums |= before << time if time < 63 else 0
     for drone in range(len(free)):
@@ -76,7 +85,7 @@ def has_room(moves: np.ndarray, work: np.ndarray, left: int, free: np.ndarray, l
         while room < 63 and not sums >> room & 1:
             room -= 1
         needed -= room if room >= shortest else 0
-    return needed <= 0
+    return needed <= 0 and in_time == left
 
 
 @compiled
@@ -88,10 +97,10 @@ def find_order(
     seen: np.ndarray,
     over: np.ndarray,
 ) -> bool:
-    """Depth first. Each mission takes the drones that are free first.
+    """Depth first. Each mission takes the drones that are free first, and waits for its window.
 
-    A state is when the drones are free, in order, and then the jobs that are left, as bits. One
-    that was seen before led nowhere, or the search would have ended.
+    No mission starts before the last one did. A state is when the drones are free, in order, and
+    then the jobs that are left, as bits. One that was seen before led nowhere.
     """
     drones = seen.shape[1] - 1
     states, tried = (
@@ -106,14 +115,15 @@ def find_order(
             continue
         tried[depth] += 1
         job, size = moves[move, 0], moves[move, 1]
-        end = states[depth, size - 1] + moves[move, 2]
-        if not left >> job & 1 or left & waits[job] or end > limit:
+        start = max(states[depth, size - 1], moves[move, 3])
+        end = start + moves[move, 2]
+        if not left >> job & 1 or left & waits[job] or start > moves[move, 4]:
             continue
         left, place = left ^ 1 << job, size
         code = left % 2**42  # a hash, which only chooses the slot
         for drone in range(drones):  # merge the drones that stay with those that come back at `end`
             stays = place < drones and (states[depth, place] < end or place == drone)
-            states[depth + 1, drone] = states[depth, place] if stays else end
+            states[depth + 1, drone] = max(states[depth, place], start) if stays else end
             place += stays
             code = (code * 1_000_003 + states[depth + 1, drone]) & 2**42 - 1
         states[depth + 1, drones] = left

@@ -1,6 +1,6 @@
-"""Cases in terms of whole tours: each site is on one of them or is flown.
+"""Cases in terms of routes, which are whole tours or else trips: each site is on one or is flown.
 
-At any prices, the trucks earn at most their number times the profit of the best tour.
+At any prices, the routes of a plan earn at most their number times the profit of the best one.
 """
 
 from dataclasses import dataclass, field, replace
@@ -9,122 +9,183 @@ from typing import Any
 
 import numpy as np
 
+from pdsc_verifier.certificates.cuts import FINE, read_capacity_cut
 from pdsc_verifier.certificates.day import Day
-from pdsc_verifier.certificates.pricing import Pricing
+from pdsc_verifier.certificates.pricing import LARGEST_GAIN, Market, Pricing
 from pdsc_verifier.certificates.reading import (
+    RejectedError,
     entry,
     require,
     site_set,
     whole,
     wholes,
 )
-from pdsc_verifier.certificates.tree import Sum, excess_and_limits
+from pdsc_verifier.certificates.tree import Sum, excess_and_limits, length_price, priced
 from pdsc_verifier.certificates.watch import within
 
 MOST_SITES = 500
-_LEGS, _PAIRS = 0, 1
+_LEGS, _PAIRS, _TRIPS = range(3)
+_DEPARTURES = 0, 0  # in place of a leg: all those from the depot
+
+
+@dataclass
+class Terms:
+    """The rows of a sum, sorted by what they say of a route."""
+
+    right: Fraction
+    flight_costs: np.ndarray
+    legs: np.ndarray  # gains
+    price: Fraction = Fraction(0)  # of a tick
+    sets: list[tuple[np.ndarray, int]] = field(default_factory=list)  # of capacity cuts
+    triples: list[tuple[np.ndarray, np.ndarray, int]] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class RouteNode:
     day: Day
     directed: bool
+    trips: bool
     low: np.ndarray  # of flying each site
     high: np.ndarray
+    usable: np.ndarray  # arcs
     uses: dict[tuple[int, int], tuple[int, int]] = field(default_factory=dict)  # least and most
-    tours: np.ndarray | None = None  # once they are listed: [site, tour] is 1 where it is served
+    listed: tuple[np.ndarray, np.ndarray] | None = None  # see `Pricing.routes`
 
     @classmethod
     def root(cls, day: Day, certificate: Any) -> "RouteNode":
         within(day.sites, MOST_SITES, "sites in a proof by routes")
-        high = day.flyable.astype(np.int64)
-        return cls(day, entry(certificate, "directed") is True, 0 * high, high)
+        trips, high = certificate.get("trips") is True, day.flyable.astype(np.int64)
+        usable = np.array([day.usable_legs(), *map(day.in_reach, _times(day, trips)[1:])])
+        usable[1:, 0] = usable[1:, :, 0] = False
+        return cls(day, entry(certificate, "directed") is True, trips, 0 * high, high, usable)
 
     @property
     def size(self) -> int:
-        return 16 * self.day.sites + 64 * len(self.uses) + getattr(self.tours, "size", 0)
+        listed = self.listed[0].size if self.listed else 0
+        return 16 * self.day.sites + 64 * len(self.uses) + self.usable.size + listed
 
     def half(self, layer: int, one: int, other: int, most: int, above: bool) -> "RouteNode | None":
         low, high = self.low.copy(), self.high.copy()
-        if layer == _PAIRS:  # whether two sites are on one tour
-            require(self.tours is not None, "a pair is split before the tours are listed")
+        if layer == _PAIRS:  # whether two sites are on one route
+            require(self.listed, "a pair is split before the tours are listed")
             require(0 != one != other != 0 and most == 0, "a pair needs two customers' sites")
-            assert self.tours is not None
-            served = self.tours[one] + self.tours[other]
+            assert self.listed
+            served = self.listed[0][one] + self.listed[0][other]
             high[[one, other]] *= not above
-            return self._limited(low, high, self.tours[:, served != (1 if above else 2)])
-        require(layer == _LEGS, "a split is in an unknown layer")
-        if one != other:
-            least, limit = self.uses.get((one, other), (0, 2))
+            return self._limited(low, high, served != (1 if above else 2))
+        require(layer in (_LEGS, _TRIPS), "a split is in an unknown layer")
+        if layer == _TRIPS or one != other:
+            leg = _DEPARTURES if layer == _TRIPS else (one, other)
+            least, limit = self.uses.get(leg, (0, self.day.sites if layer == _TRIPS else 2))
             uses = (max(least, most + 1), limit) if above else (least, min(limit, most))
-            return replace(self, uses=self.uses | {(one, other): uses})
+            return replace(self, uses=self.uses | {leg: uses})
         if above:
             low[one] = max(low[one], most + 1)
         else:
             high[one] = min(high[one], most)
-        return self._limited(low, high, self.tours)
+        return self._limited(low, high)
 
     def narrowed(self, step: Sum) -> "RouteNode | None":
-        day, tours = self.day, self.tours
+        day, details = self.day, step.details
         require(len(step.equations) == day.sites, "a sum needs a weight for each site")
-        prizes = np.append(0, -step.equations[1:])
-        if tours is None:
-            gains, right = self._leg_gains(step, prizes)
-            best = whole(entry(step.details, "profit"), "the profit", 0, 2**55)
-        else:
-            profits, right = self._tour_profits(step, prizes, tours)
+        prizes, terms = np.append(0, -step.equations[1:]), self._terms(step)
+        if self.listed:
+            profits = self._listed_profits(prizes, terms, *self.listed)
             best = int(profits.max(initial=0))
-        right += step.right - sum(prizes.tolist()) + day.trucks * best
+        else:
+            best = whole(entry(details, "profit"), "the profit", 0, 2**55)
+        routes = day.sites - 1 if self.trips else day.trucks
+        right = terms.right - sum(prizes.tolist()) + routes * best
         excess, low, high = excess_and_limits(
-            step.flight_costs - prizes, self.low, self.high, right
+            terms.flight_costs - prizes, self.low, self.high, right
         )
-        # A tour that earns less than this leaves the other trucks more than they can make up.
-        needed = max(best + excess, -(2**60))
-        if tours is None:
-            lists = excess <= 0 and step.details.get("list") is True
-            pricing = Pricing(day, self._usable(), gains, prizes, entry(step.details, "memory"))
-            require(pricing.most(needed - 1 if lists else best) <= best, "a tour earns too much")
-            tours = pricing.tours(needed - 1) if lists else None
-        elif excess <= 0:
-            tours = tours[:, profits >= needed]
-        return None if excess > 0 else self._limited(low, high, tours)
+        # A route that earns no more than this leaves the others more than they can make up.
+        floor = max(best + excess, -(2**60)) - 1
+        if self.listed:
+            return None if excess > 0 else self._limited(low, high, profits > floor)
 
-    def _leg_gains(self, step: Sum, prizes: np.ndarray) -> tuple[np.ndarray, Fraction]:
-        gains, right = np.tile(prizes, (self.day.sites, 1)), 0
+        lists, thins = (excess <= 0 and details.get(key) is True for key in ("list", "thin"))
+        pricing = Pricing(day, self._market(prizes, terms), self.trips, details)
+        require(pricing.most(floor if lists or thins else best) <= best, "a tour earns too much")
+        usable = pricing.useful_arcs(floor) if thins else self.usable
+        node = replace(self, usable=usable, listed=pricing.routes(floor) if lists else None)
+        return None if excess > 0 else node._limited(low, high)
+
+    def _terms(self, step: Sum) -> Terms:
+        day, relief = self.day, np.zeros(self.day.sites, np.int64)
+        terms = Terms(step.right, step.flight_costs, np.zeros_like(day.times))
         for _, row, weight in step.rows:
-            require(row[:1] == ["leg"], "a row is of no kind that holds before tours are listed")
-            one, other, sign = wholes(row[1:], "a leg's row", -1, self.day.sites, 3).tolist()
-            require(
-                (one, other) in self.uses and abs(sign) == 1, "a leg's row has no split behind it"
-            )
-            gains[self._ways(one, other)] -= sign * weight
-            right += sign * weight * self.uses[one, other][sign > 0]
-        return gains, Fraction(right)
+            day.watch.look()
+            match row:
+                case ["length", 0, _]:
+                    terms.price += (price := length_price(row, weight))
+                    terms.right += price * day.trucks * (day.tour_limit + self.trips * day.spare)
+                case ["capacity", 0, _, _] if not self.listed or len(self.usable) == 1:
+                    cut = read_capacity_cut(day, row, either_side=False)
+                    terms.sets.append((cut.inside, weight))
+                    terms.right -= 2 * weight * cut.trips
+                    relief += cut.relief(weight)
+                case ["triple", one, two, three, *memory] if len(memory) < 2:
+                    members = site_set([one, two, three], "a triple", 1, day.sites)
+                    require(members.sum() == 3, "a triple needs three sites")
+                    known = site_set(memory[0], "a triple's memory", 1, day.sites) if memory else 1
+                    terms.triples.append((members, members | known, weight))
+                    terms.right += weight
+                case ["leg", *leg] if not self.listed:
+                    one, other, sign = wholes(leg, "a leg's row", -1, day.sites, 3).tolist()
+                    split = (one, other) in self.uses and abs(sign) == 1
+                    require(split, "a leg's row has no split behind it")
+                    terms.legs[self._ways(one, other)] -= sign * weight
+                    terms.right += sign * weight * self.uses[one, other][sign > 0]
+                case _:
+                    stage = "for listed tours" if self.listed else "before tours are listed"
+                    raise RejectedError(f"a row is of no kind that holds {stage}")
+        terms.flight_costs = terms.flight_costs + -2 * relief // FINE
+        return terms
 
-    def _tour_profits(
-        self, step: Sum, prizes: np.ndarray, tours: np.ndarray
-    ) -> tuple[np.ndarray, Fraction]:
-        profits = np.einsum("i,it->t", prizes, tours)
-        for _, row, weight in step.rows:  # at most one tour serves two or more of three sites
+    def _market(self, prizes: np.ndarray, terms: Terms) -> Market:
+        day, times, legs = self.day, _times(self.day, self.trips), terms.legs
+        for inside, weight in terms.sets:  # a trip into the set crosses its border twice
+            legs = legs + weight * (inside[:, None] != inside)
+        usable = self.usable & (self.low == 0) & (self.low == 0)[:, None]
+        for leg in (leg for leg, (_, most) in self.uses.items() if most <= 0):
+            for origin, destination in zip(*self._ways(*leg), strict=True):
+                usable[0, origin, destination] = False
+                usable[1:, origin or slice(None), destination or slice(None)] &= bool(
+                    origin and destination
+                )
+        spends = times.copy()
+        spends[0, :, 0] += self.trips * day.surcharges
+        gains = np.array([legs, legs[:, :1] + legs[0]])[: len(times)]
+        gains -= priced(spends, terms.price, LARGEST_GAIN // 2)
+        return Market(usable, times, spends, gains, prizes, terms.triples)
+
+    def _listed_profits(
+        self, prizes: np.ndarray, terms: Terms, serves: np.ndarray, lengths: np.ndarray
+    ) -> np.ndarray:
+        profits = np.einsum("i,it->t", prizes, serves) - priced(lengths, terms.price, 2**50)
+        for inside, weight in terms.sets:  # each route is one trip, and counts once
+            profits += 2 * weight * serves[inside > 0].any(axis=0)
+        for members, _, weight in terms.triples:
             self.day.watch.look()
-            require(row[:1] == ["triple"], "a row is of no kind that holds for listed tours")
-            triple = np.flatnonzero(site_set(row[1:], "a triple", 1, self.day.sites))
-            require(len(triple) == 3, "a triple needs three sites")
-            profits[tours[triple].sum(axis=0) > 1] -= weight
-        return profits, Fraction(sum(weight for *_, weight in step.rows))
+            profits[serves[members > 0].sum(axis=0) > 1] -= weight
+        return profits
 
     def _ways(self, one: int, other: int) -> tuple[list[int], list[int]]:
+        if (one, other) == _DEPARTURES:
+            return [0] * (self.day.sites - 1), list(range(1, self.day.sites))
         return ([one], [other]) if self.directed else ([one, other], [other, one])
 
-    def _usable(self) -> np.ndarray:
-        usable = self.day.usable_legs() & (self.low == 0) & (self.low == 0)[:, None]
-        for leg, (_, most) in self.uses.items():
-            usable[self._ways(*leg)] &= most > 0
-        return usable
+    def _limited(self, low: np.ndarray, high: np.ndarray, kept: Any = True) -> "RouteNode | None":
+        """`kept` says which of the listed routes remain."""
+        if listed := self.listed:
+            kept = kept & ~listed[0][low > 0].any(axis=0)
+            listed = listed[0][:, kept], listed[1][kept]
+        return None if (low > high).any() else replace(self, low=low, high=high, listed=listed)
 
-    def _limited(
-        self, low: np.ndarray, high: np.ndarray, tours: np.ndarray | None
-    ) -> "RouteNode | None":
-        if tours is not None:
-            tours = tours[:, ~tours[low > 0].any(axis=0)]
-        return None if (low > high).any() else replace(self, low=low, high=high, tours=tours)
+
+def _times(day: Day, trips: bool) -> np.ndarray:
+    """Of the arcs."""
+    if trips or day.rules.reloading is None:
+        return day.times[None]
+    return np.array([day.times, (day.times[:, 0] + day.rules.reloading)[:, None] + day.times[0]])

@@ -6,15 +6,17 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from pdsc_verifier.certificates.day import Day
-from pdsc_verifier.certificates.drone_rows import DroneRows
+from pdsc_verifier.certificates.drone_rows import ROW_SCALE, DroneRows
 from pdsc_verifier.certificates.reading import (
     LARGEST_WEIGHT,
     RejectedError,
     entry,
     listed,
     require,
+    whole,
     wholes,
 )
+from pdsc_verifier.certificates.rules import NEVER
 from pdsc_verifier.certificates.watch import within
 
 MOST_ROWS = 20_000  # in one sum, which keeps its coefficients far below 2**63
@@ -88,6 +90,19 @@ def excess_and_limits(
         np.where(decided & (costs < 0), high, low),
         np.where(decided & (costs > 0), low, high),
     )
+
+
+def length_price(row: list[Any], weight: int) -> Fraction:
+    divisor = whole(listed(row, "a length row", 3)[2], "a divisor", 1, 2**9 * NEVER)
+    return Fraction(weight * ROW_SCALE, divisor)
+
+
+def priced(ticks: np.ndarray, price: Fraction, most: int) -> np.ndarray:
+    """Rounded down, and cut to `most`."""
+    if not price:
+        return np.zeros_like(ticks)
+    exact = ticks.astype(object) * price.numerator // price.denominator
+    return np.minimum(exact, most).astype(np.int64)
 
 
 def _read_sum(parts: list[Any], rows: list[Any], drone_rows: DroneRows) -> Sum:

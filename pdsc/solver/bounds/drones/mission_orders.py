@@ -1,7 +1,8 @@
 """Whether a few missions can be packed by a target, by depth-first search over their orders.
 
 Take any schedule, and list its missions by their starts. Launching them in that order, each with
-the drones that are free first, starts none of them later. So trying every order misses no schedule.
+the drones that are free first and once its window allows, starts none of them later. So trying
+every order misses no schedule, even if no mission may start before the last one did.
 """
 
 import math
@@ -23,12 +24,14 @@ SEARCHING, PACKED, IMPOSSIBLE = range(3)
 class Orders(NamedTuple):
     """Jobs with the same formations are one kind. A move is a formation of a kind.
 
-    Times are in the flights' common unit.
+    Without windows, times are in the flights' common unit.
     """
 
     kind: Ints
     size: Ints
     time: Ints
+    release: Ints  # the earliest and the latest start
+    deadline: Ints
     left: Ints  # per kind
     least_work: Ints
     digit: Ints  # the kind's place value in a number that spells out `left`
@@ -43,23 +46,19 @@ class OrderSearch:
 
     def __init__(self, problem: Problem, sites: Ints, target: int) -> None:
         formations, drones = problem.formations, problem.drones
-        options, step = defaultdict(list), formations.step(target)
-        times = formations.time // step
-        for mission in np.flatnonzero(
-            np.isin(formations.site, sites) & (formations.time <= target)
-        ):
+        options, by_kind = defaultdict(list), defaultdict(list)
+        step, shapes_of = problem.mission_shapes(target)
+        for mission in np.flatnonzero(np.isin(formations.site, sites) & problem.in_time(target)):
             options[formations.job[mission]].append(mission)
-        by_kind = defaultdict(list)
         for missions in options.values():
-            shapes = zip(formations.size[missions].tolist(), times[missions].tolist(), strict=True)
-            by_kind[tuple(shapes)].append(missions)
-        kinds = sorted(by_kind, key=lambda shapes: -min(size * time for size, time in shapes))
+            by_kind[tuple(map(tuple, shapes_of[missions].tolist()))].append(missions)
+        kinds = sorted(by_kind, key=_urgency)
         self._jobs = [by_kind[shapes] for shapes in kinds]
         counts = [len(jobs) for jobs in self._jobs]
         self.can_search = math.prod(count + 1 for count in counts) < 2**62
         self.verdict = SEARCHING
         moves = [(kind, *shape) for kind, shapes in enumerate(kinds) for shape in shapes]
-        kind, size, time = np.array(moves, np.int64).reshape(-1, 3).T.copy()
+        kind, size, time, release, deadline = np.array(moves, np.int64).reshape(-1, 5).T.copy()
         run = record(target=np.int64, depth=np.int64, number=np.int64)
         digits = np.cumprod([1, *(count + 1 for count in counts)] if self.can_search else [1])
         run.target, run.number = target // step, digits[-1]
@@ -67,8 +66,10 @@ class OrderSearch:
             kind,
             size,
             time,
+            release,
+            deadline,
             np.array(counts, np.int64),
-            np.array([min(k * t for k, t in shapes) for shapes in kinds], np.int64),
+            np.array([_least_work(shapes) for shapes in kinds], np.int64),
             digits,
             np.zeros((len(options) + 1, drones), np.int64),
             np.full(len(options) + 1, -1),
@@ -89,6 +90,14 @@ class OrderSearch:
         return np.array([next(unused[kinds[m]])[m - first_move[m]] for m in moves], np.int64)
 
 
+def _least_work(shapes: tuple[tuple[int, ...], ...]) -> int:
+    return min(size * time for size, time, *_ in shapes)
+
+
+def _urgency(shapes: tuple[tuple[int, ...], ...]) -> tuple[int, int]:
+    return max(time + deadline for _, time, _, deadline in shapes), -_least_work(shapes)
+
+
 @helper
 def memory_row(orders: Orders, free: Ints) -> int:
     code = np.uint64(orders.run.number)
@@ -103,11 +112,15 @@ def is_hopeless(orders: Orders, free: Ints) -> bool:
 
     The bits of `sums` are the times that one drone could fill with the jobs that are left.
     """
-    work, shortest, sums, before = 0, orders.run.target, 1, 1
+    work, shortest, sums, before, stranded = 0, orders.run.target, 1, 1, False
     for move in range(len(orders.kind)):
         kind, time = orders.kind[move], orders.time[move]
         if not move or kind != orders.kind[move - 1]:
+            if stranded:  # no formation of the last kind can start in time
+                return True
             work, before = work + orders.left[kind] * orders.least_work[kind], sums
+            stranded = orders.left[kind] > 0
+        stranded &= free[orders.size[move] - 1] > orders.deadline[move]
         if orders.left[kind]:
             shortest = min(shortest, time)
             for _ in range(orders.left[kind] if time < _SHORT_ROOM else 0):
@@ -117,7 +130,7 @@ def is_hopeless(orders: Orders, free: Ints) -> bool:
         while 0 < room < _SHORT_ROOM and not sums >> room & 1:
             room -= 1
         work -= room if room >= shortest else 0
-    if work > 0:
+    if work > 0 or stranded:
         return True
     known = orders.failed[memory_row(orders, free)]
     same = known[len(free)] == orders.run.number
@@ -159,11 +172,12 @@ def search_orders(orders: Orders, steps: int) -> int:
             known[drones], orders.move[run.depth] = run.number, -1
             take(orders, orders.move[run.depth - 1], -1)
             continue
-        start = free[orders.size[move] - 1]
-        fits = orders.left[orders.kind[move]] and start + orders.time[move] <= run.target
+        start = max(free[orders.size[move] - 1], orders.release[move])
+        fits = orders.left[orders.kind[move]] and start <= orders.deadline[move]
         if fits and not was_tried_in_turn(orders, move, start):
             after = orders.free[run.depth + 1]
-            copy(free, after, drones)
+            for drone in range(drones):
+                after[drone] = max(free[drone], start)
             launch(after, orders.size[move], orders.time[move])
             take(orders, move, 1)
             if is_hopeless(orders, after):

@@ -30,6 +30,7 @@ class WorkRow:
 
     weights: Floats
     reason: list[Any]
+    divisor: int = 0  # the time that the 1 stands for, where the row tightens with the target
 
     def statement(self) -> list[Any]:
         return self.reason
@@ -70,7 +71,7 @@ class WorkRows:
             parts_by_size(self.sizes, self._widths[width]) if width else None,
             parts_by_size(self.times, self._lengths[length]) if length else None,
         ]
-        return WorkRow(self.weights[index], statement)
+        return WorkRow(self.weights[index], statement, 0 if length else max(self.limit, 1))
 
     def most_broken(self, flown: Floats, load: float = 1.0) -> WorkRow | None:
         """The row that is most over 1 and over a load that is known already."""

@@ -1,8 +1,9 @@
 """Cuts on the legs of one group of trucks, in a form that gives any leg's coefficient.
 
 Write x(S) for the legs inside a set of sites, a(v) for 1 if the group leaves site v out, a(0) for
-its idle trucks, and d(v) for 1, or the number of trucks at the depot. Each site has the *degree
-equation* (legs at v) + 2 a(v) = 2 d(v).
+the trips that it might make but does not, and d(v) for 1, or at the depot for the most trips: one a
+truck, unless they reload. Each site has the *degree equation*
+ (legs at v) + 2 a(v) = 2 d(v).
 
 A *subtour cut*: if S parts site r from the depot, its border is crossed twice unless r is left
 out. By the degree equations, that is x(S) + a(S) - a(r) <= d(S) - 1.
@@ -10,13 +11,18 @@ out. By the degree equations, that is x(S) + a(S) - a(r) <= d(S) - 1.
 A *halved cut* adds up the degree equations of a handle, some subtour cuts (the teeth) and some
 limits a(v) <= 1. It is then halved, and all its numbers are rounded down. That is valid because
 every variable is a whole number from 0 up. Blossoms and combs are of this kind.
+
+A *capacity cut* is that of `capacity`, written like a subtour cut. One whose group is past the last
+is on the legs of all groups together, and on the flights.
 """
 
+import hashlib
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pdsc.basics.arrays import Floats, Ints
+from pdsc.solver.bounds.capacity import CapacityCut
 from pdsc_heuristics.jit import helper, kernel
 
 MOST_TEETH = 31
@@ -29,9 +35,12 @@ class Cut(NamedTuple):
     most: int
     roots: Ints  # the site r of a subtour cut, or of each tooth
     halved: bool
+    capacity: CapacityCut | None = None
 
     def statement(self) -> list[Any]:
         handle = np.flatnonzero(self.marks & 1).tolist()
+        if self.capacity:
+            return ["capacity", self.group, handle, np.flatnonzero(self.capacity.weighed).tolist()]
         if not self.halved:
             return ["subtour", self.group, handle, int(self.roots[0])]
         twice = 2 * (self.marks & 1).astype(np.int64)
@@ -66,13 +75,14 @@ class CutTable:
     def __init__(self, sites: int) -> None:
         self.cuts: list[Cut] = []
         self.marks = np.zeros((64, sites), np.uint32)
-        self.absences = np.zeros((64, sites), np.int8)
+        self.absences = np.zeros((64, sites))
         self.most, self.group, self.last_used = np.zeros((3, 64), np.int64)
         self._numbers: dict[bytes, int] = {}
 
     def number(self, cut: Cut) -> int:
         """The cut's place in the table, to which it is added if it is new."""
         key = bytes([cut.group]) + cut.marks.tobytes() + cut.absences.tobytes()
+        key = hashlib.sha1(key + str(cut.most).encode()).digest()
         number = self._numbers.setdefault(key, len(self.cuts))
         if number == len(self.cuts):
             if number == len(self.most):
@@ -84,7 +94,7 @@ class CutTable:
         return number
 
     def coefficients(self, numbers: Ints, legs: Legs) -> np.ndarray:
-        table = np.zeros((len(numbers), len(legs.origin)), np.int8)
+        table = np.zeros((len(numbers), len(legs.origin)))
         fill_coefficients(self.marks, self.absences, numbers, legs, table)
         return table
 
@@ -96,15 +106,15 @@ class CutTable:
 
 
 @helper
-def coefficient(marks: np.ndarray, absences: np.ndarray, origin: int, destination: int) -> int:
+def coefficient(marks: np.ndarray, absences: np.ndarray, origin: int, destination: int) -> float:
     if origin == destination:
-        return np.int64(absences[origin])  # type: ignore[return-value]
+        return absences[origin]
     one, other = np.int64(marks[origin]), np.int64(marks[destination])
     twice, teeth = (one & 1) + (other & 1), (one & other) >> 1
     while teeth:
         twice += 1
         teeth &= teeth - 1
-    return twice >> 1  # type: ignore[return-value]
+    return float(twice >> 1)
 
 
 @kernel

@@ -84,7 +84,7 @@ def broken_halved_cuts(support: Support, known: list[Cut], most: int) -> list[Cu
 def _slacks(support: Support, sets: Bools, roots: Ints, use: Floats, rounded: bool) -> Floats:
     absent = np.rint(support.absent) if rounded else support.absent
     inside = np.einsum("ij,j->i", sets[:, support.one] & sets[:, support.other], use)
-    visits = np.einsum("ij,j->i", sets, 1 - absent) + sets[:, 0] * (support.trucks - 1)
+    visits = np.einsum("ij,j->i", sets, 1 - absent) + sets[:, 0] * (support.trips - 1)
     return visits - (1 - absent[roots]) - inside
 
 
@@ -160,7 +160,7 @@ def add_to_tooth(support: Support, parts: Parts, tooth: int, site: int) -> int:
     """Return what the site adds to the right side."""
     parts.marks[site] |= 2 << tooth
     parts.twice[site] += 1
-    return 1 if site else support.trucks
+    return 1 if site else support.trips
 
 
 @helper
@@ -211,7 +211,7 @@ def complete_cut(
             parts.marks[site] = parts.twice[site] = parts.chain[site] = 0
         for site in handle:
             parts.marks[site], parts.twice[site] = 1, 2
-            twice_most += 2 if site else 2 * support.trucks
+            twice_most += 2 if site else 2 * support.trips
         for tooth in range(len(roots)):
             parts.roots[tooth] = roots[tooth]
             parts.twice[roots[tooth]] -= 1

@@ -5,6 +5,7 @@ and weak for several, as one may then drive for two. With a group for each truck
 legs, cuts and limit, and the tree decides who serves whom.
 """
 
+import copy
 from functools import partial
 from typing import Any
 
@@ -12,7 +13,7 @@ import numpy as np
 
 from pdsc.basics.arrays import Floats, Ints, dot
 from pdsc.solver.bounds.branching import PseudoCosts
-from pdsc.solver.bounds.drones.work import WorkRow, WorkRows
+from pdsc.solver.bounds.drones.work import WorkRow
 from pdsc.solver.bounds.legs import start
 from pdsc.solver.bounds.legs.master import Master
 from pdsc.solver.bounds.legs.rounding import rounded_tour
@@ -21,7 +22,6 @@ from pdsc.solver.bounds.legs.splits import candidates
 from pdsc.solver.bounds.legs.support import Support
 from pdsc.solver.bounds.lp import Ending, Solution
 from pdsc.solver.bounds.relaxation import (
-    ROW_SCALE,
     Choice,
     Evidence,
     Point,
@@ -35,6 +35,7 @@ from pdsc.solver.bounds.relaxation import (
     rounding_margin,
     whole_weights,
 )
+from pdsc.solver.bounds.room import Room
 from pdsc.solver.goal import Goal
 from pdsc.solver.reduction.problem import Problem
 
@@ -57,13 +58,10 @@ class LegRelaxation(Relaxation):
     def __init__(self, problem: Problem, goal: Goal, groups: int, tours: list[Ints]) -> None:
         """The LP starts with the legs of `tours`, and those between near sites."""
         super().__init__(problem, goal)
-        target = goal.deadline
         self.name = "leg LP" + " for each truck" * (groups > 1)
-        legs = start.all_legs(problem, target)
-        self._work = self._first_work = WorkRows(problem, target)
-        self._first_limit = problem.tour_limit(target)
-        self._master = Master(problem, groups, legs, self._first_limit, self._work.row(0))
-        self._anchors = start.far_apart(problem, target, groups - 1)
+        room = Room(problem, goal, problem.trucks // groups, problem.spare)
+        self._master = Master(problem, groups, start.all_legs(problem, goal.deadline), room)
+        self._anchors = start.far_apart(problem, goal.deadline, groups - 1)
         self._limits = start.first_limits(self._master, self._anchors)
         self._costs = PseudoCosts()
         self._values = np.zeros(0)
@@ -73,14 +71,19 @@ class LegRelaxation(Relaxation):
         self.aim_at(goal)
 
     def aim_at(self, goal: Goal) -> None:
-        target = goal.deadline
-        if goal != self.goal:
-            self.goal, self._work = goal, WorkRows(self.problem, target)
-        self._master.fill_to(*self._fill(target))
+        self.goal = goal
+        self._master.room.aim_at(goal)
+        self._master.fit_to_room()
         self._flights = np.flatnonzero(self._master.legs.origin == self._master.legs.destination)
         self._flights += (self._master.layers - 1) * len(self._master.legs.origin)
-        self._grounded = ~self.problem.flyable(target)
+        self._grounded = ~self.problem.flyable(goal.deadline)
         self._grounded[0] = False
+
+    def twin(self) -> "LegRelaxation":
+        other = copy.copy(self)
+        other._master = self._master.twin(self._limits)
+        other.aim_at(self.goal)
+        return other
 
     def root(self) -> Limits:
         return self._limits
@@ -91,7 +94,7 @@ class LegRelaxation(Relaxation):
             "directed": self.directed,
             "groups": self._master.groups,
             "anchors": self._anchors,
-        }
+        } | ({"spare": self.problem.spare} if self.problem.reloads else {})
 
     def add_work_row(self, row: WorkRow) -> None:
         self._master.add_work_row(row)
@@ -138,7 +141,7 @@ class LegRelaxation(Relaxation):
 
     def split(self, point: Point) -> Splitting:
         master, values = self._master, self._values
-        loose = candidates(master, values, point.limits, self._work.weights[0])
+        loose = candidates(master, values, point.limits, master.room.work.weights[0])
         if not len(loose):  # the tours are too long by less than the LP can tell
             loose = np.flatnonzero(values > point.limits[0] + 0.5)
             return Split(self._choice(loose[0]), values[loose[0]] - 0.5) if len(loose) else None
@@ -158,7 +161,7 @@ class LegRelaxation(Relaxation):
 
     def rounded_tours(self) -> list[Ints] | None:
         master, tours = self._master, []
-        if master.trucks > 1 or not len(self._values):
+        if master.trips > 1 or not len(self._values):
             return None
         layers = self._values.reshape(master.layers, -1)[: master.groups]
         supports = [Support.of(0, 1, master.legs.some(use > 0), use[use > 0]) for use in layers]
@@ -175,47 +178,28 @@ class LegRelaxation(Relaxation):
         duals[master.equations :] = duals[master.equations :].clip(0)
         weights, unit = whole_weights(duals)
         costs, right = master.add_up(weights)
-        costs -= 2  # a checker rounds down
+        costs -= 3  # a checker rounds down
         excess = np.minimum(costs * limits[0], costs * limits[1]).sum() - right
         excess -= rounding_margin(weights)
         shares = weights[master.equations :]
         rows: list[Row] = [*master.lengths, master.work, *master.extras]
         used = np.flatnonzero(shares)
-        bound = self._first_unrefuted(excess, shares[: master.groups].sum(), shares[master.groups])
-        step = Evidence(
-            weights[: master.equations], [rows[row] for row in used], shares[used], bound, {}
-        )
+        named = [rows[row] for row in used]
+        bound = master.room.first_unrefuted(excess, named, shares[used])
+        step = Evidence(weights[: master.equations], named, shares[used], bound, {})
         if solution.ending is Ending.OPTIMAL:
             master.note(duals)
             self._values = np.zeros(len(costs))
             self._values[master.columns] = solution.values[1:]
         return step, excess * unit, costs * unit
 
-    def _first_unrefuted(self, excess: float, driving: float, flying: float) -> int:
-        """A lower target leaves trucks and drones less room, and so the same duals more excess."""
-        lowest, highest, full = 0, self.target + 1, self._fill(self.target)
-        while lowest < highest:
-            target = (lowest + highest) // 2
-            trucks, drones = self._fill(target)
-            gained = driving * (full[0] - trucks) + flying * (full[1] - drones)
-            if excess + ROW_SCALE * gained > 0:
-                lowest = target + 1
-            else:
-                highest = target
-        return lowest
-
-    def _fill(self, target: int) -> tuple[float, float]:
-        """The time that trucks and drones have, as shares of what they had at the first target."""
-        flying = target - target % self._work.step
-        driving = self._master.trucks * self.problem.tour_limit(target)
-        return driving / self._master.divisor, flying / max(self._first_work.limit, 1)
-
     def _fails_at_sight(self, limits: Limits) -> bool:
-        """Limits that clash, or forced legs that are too long. This takes no floating point."""
+        """Limits that clash, or forced legs that are too long. Floating point is exact here."""
         master = self._master
-        forced = limits[0].reshape(master.layers, -1)[: master.groups].astype(np.int64)
-        driving = dot(forced, self.problem.times[master.legs.origin, master.legs.destination])
-        too_long = driving.max() > master.trucks * self.problem.tour_limit(self.target)
+        forced = limits[0].reshape(master.layers, -1)[: master.groups]
+        some = forced.any(axis=0)
+        driving = dot(forced[:, some], master.spends(master.legs.some(some)))
+        too_long = driving.max() > master.room.driving(self.goal.deadline)
         return bool(too_long or (limits[0] > limits[1]).any())
 
     def _price(self, costs: Floats, limits: Limits, solution: Solution) -> bool:
@@ -235,7 +219,7 @@ class LegRelaxation(Relaxation):
         master, (rounds, share) = self._master, _STALLING[not depth, self._master.groups > 1]
         gained = objectives[-1] - objectives[-1 - rounds] if len(objectives) > rounds else np.inf
         stalled = abs(gained) < share * -objectives[-1] and fractional(self._values).any()
-        if not priced and (row := self._work.most_broken(self._flown())):
+        if not priced and (row := master.room.work.most_broken(self._flown())):
             master.add_work_row(row)
             return True
         if stalled or not len(numbers := separate(master, self._values)):
@@ -270,9 +254,13 @@ class LegRelaxation(Relaxation):
             own = follow_legs([(a, b) for a, b in ends if a != b], self.directed)
             if own is None:
                 return None
-            tours += own
+            if self.problem.reloads and master.groups > 1:
+                own = [np.concatenate([np.append(0, trip) for trip in own])[1:]] if own else []
+            tours += (
+                self.problem.shared_out(own) if self.problem.reloads and master.groups == 1 else own
+            )
         longest = max(map(self.problem.tour_length, tours), default=0)
-        return tours if longest <= self.target else None
+        return tours if longest <= self.goal.deadline else None
 
     def _flown(self) -> Floats:
         return np.append(0.0, self._values[self._flights[1:]])

@@ -5,7 +5,8 @@ in which a loop means that the group leaves the site out. With one group that me
 several, one more layer has loops for that.
 """
 
-from typing import Any, NamedTuple
+import copy
+from typing import Any
 
 import numpy as np
 
@@ -14,17 +15,10 @@ from pdsc.solver.bounds.drones.work import WorkRow
 from pdsc.solver.bounds.legs.cuts import CutTable, Legs
 from pdsc.solver.bounds.lp import LinearProgram, Lines
 from pdsc.solver.bounds.relaxation import ROW_SCALE, TOLERANCE, Row
+from pdsc.solver.bounds.room import LengthRow, Room
 from pdsc.solver.reduction.problem import Problem
 
 _WORK = -1  # in place of a cut's number
-
-
-class LengthRow(NamedTuple):
-    group: int
-    divisor: int
-
-    def statement(self) -> list[Any]:
-        return ["length", self.group, self.divisor]
 
 
 class Master:
@@ -34,17 +28,14 @@ class Master:
     and go. Variables are numbered `layer * len(legs.origin) + leg`.
     """
 
-    def __init__(
-        self, problem: Problem, groups: int, legs: Legs, limit: int, work: WorkRow
-    ) -> None:
-        self.problem, self.groups, self.legs = problem, groups, legs
-        self.trucks = problem.trucks // groups  # in each group
+    def __init__(self, problem: Problem, groups: int, legs: Legs, room: Room) -> None:
+        self.problem, self.groups, self.legs, self.room = problem, groups, legs, room
+        self.trips = problem.sites - 1 if problem.reloads else problem.trucks // groups
         self.layers = groups + (groups > 1)
-        self.directed = not problem.network.symmetric
+        self.directed = not problem.symmetric
         self.table = CutTable(problem.sites)
-        self.divisor = max(self.trucks * limit, 1)
-        self.lengths = [LengthRow(group, self.divisor) for group in range(groups)]
-        self.work = work
+        self.lengths = [LengthRow(group, room.divisor) for group in range(groups)]
+        self.work = room.work.row(0)
 
         sides = self._sides()
         self.equations = len(sides)
@@ -63,11 +54,36 @@ class Master:
         self._limits = np.zeros((2, 0), np.int16)
         self._solutions = 0
 
-    def fill_to(self, driving: float, flying: float) -> None:
-        """Set the limits of the trucks and the drones, as shares of the first ones."""
-        self.right[self.equations :] = ROW_SCALE * np.append([driving] * self.groups, flying)
+    def twin(self, limits: np.ndarray) -> "Master":
+        other = Master(self.problem, self.groups, self.legs, copy.copy(self.room))
+        other.add_variables(self.columns, limits)
+        other.add_cuts(
+            np.array([other.table.number(self.table.cuts[n]) for n in self.numbers if n >= 0], int)
+        )
+        for row in (row for row in self.extras if isinstance(row, WorkRow)):
+            other.add_work_row(row)
+        return other
+
+    def fit_to_room(self) -> None:
+        """After the goal has changed."""
+        self.right[self.equations :] = [
+            *map(self.room.most, self.lengths),
+            self.room.most(self.work),
+        ]
         for row in range(self.equations, self.lasting):
             self.lp.limit_row(row, -np.inf, self.right[row])
+        for row, extra in enumerate(self.extras, self.lasting):
+            if isinstance(extra, WorkRow):
+                self.lp.limit_row(row, -np.inf, self.room.most(extra))
+
+    def spends(self, legs: Legs) -> Floats:
+        """Of the trucks' time. Without directions, both ends of a trip have half its reload."""
+        problem, (origin, destination, _) = self.problem, legs
+        if self.directed:
+            return problem.trip_times[origin, destination].astype(float)
+        return problem.times[origin, destination] + problem.spare / 2 * (
+            (origin == 0) & (destination > 0)
+        )
 
     def limit(self, limits: np.ndarray) -> None:
         wanted = limits[:, self.columns]
@@ -102,7 +118,7 @@ class Master:
         self._add_rows([self.table.cuts[n] for n in numbers], numbers, self.table.most[numbers])
 
     def add_work_row(self, row: WorkRow) -> None:
-        self._add_rows([row], np.array([_WORK]), ROW_SCALE)
+        self._add_rows([row], np.array([_WORK]), self.room.most(row))
 
     def note(self, duals: Floats) -> None:
         self._solutions += 1
@@ -123,11 +139,11 @@ class Master:
         legs, sites = self.legs, self.problem.sites
         extra, loops = weights[self.lasting :], legs.origin == legs.destination
         cuts, rows = (np.flatnonzero((extra > 0) & (test)) for test in self._kinds())
-        right = dot(weights[: self.lasting], self.right) + ROW_SCALE * extra[rows].sum()
+        right = dot(weights[: self.lasting], self.right)
         right += dot(extra[cuts], self.table.most[self.numbers[cuts]])
         costs = np.zeros((self.layers, len(legs.origin)))
         by_site = weights[: self.equations].reshape(-1, sites)
-        share = self.problem.times[legs.origin, legs.destination] * (ROW_SCALE / self.divisor)
+        share = self.spends(legs) * (ROW_SCALE / self.room.divisor)
         for group in range(self.groups):
             degree, *balance = by_site[group * (1 + self.directed) :][: 1 + self.directed]
             leaving, entering = (
@@ -139,11 +155,20 @@ class Master:
             costs[group] += weights[self.equations + group] * share
         flying = weights[self.lasting - 1] * self.work.weights
         for row in rows.tolist():
-            flying = flying + extra[row] * self.extras[row].weights  # type: ignore[attr-defined]
+            work = self.extras[row]
+            assert isinstance(work, WorkRow)
+            flying, right = (
+                flying + extra[row] * work.weights,
+                right + extra[row] * self.room.most(work),
+            )
         costs[-1, loops] += ROW_SCALE * flying
         if self.groups > 1:
             costs[:-1, loops] += by_site[-1]
             costs[-1, loops] -= by_site[-1]
+            shared = cuts[self.table.group[self.numbers[cuts]] == self.groups]
+            on_all = self.table.weighted(self.numbers[shared], extra[shared], legs)
+            costs[:-1] += on_all * ~loops
+            costs[-1] += on_all * loops
         return costs.ravel(), float(right)
 
     def _kinds(self) -> tuple[Bools, Bools]:
@@ -151,7 +176,7 @@ class Master:
 
     def _sides(self) -> Floats:
         """Per group the degrees, and a balance if legs are directed. Then who serves each site."""
-        degrees = np.append(2.0 * self.trucks, np.full(self.problem.sites - 1, 2.0))
+        degrees = np.append(2.0 * self.trips, np.full(self.problem.sites - 1, 2.0))
         blocks = ([degrees] + [0 * degrees] * self.directed) * self.groups
         if self.groups > 1:  # all groups but one leave a site out, and all do if it is flown
             blocks.append(np.append(0.0, np.full(self.problem.sites - 1, self.groups - 1.0)))
@@ -167,8 +192,7 @@ class Master:
                 block[degrees + end, column] += 1
                 if self.directed:
                     block[degrees + sites + end, column] += sign
-            times = self.problem.times[origin, destination]
-            block[self.equations + layer] = times * (ROW_SCALE / self.divisor)
+            block[self.equations + layer] = self.spends(legs) * (ROW_SCALE / self.room.divisor)
         if self.groups > 1:
             serving = self.equations - sites + origin[loops]
             block[serving, column[loops]] = 1 if layer < self.groups else -1
@@ -182,6 +206,10 @@ class Master:
         block = np.zeros((len(numbers), len(legs.origin)))
         mine = (numbers != _WORK) & (self.table.group[numbers] == layer)
         block[mine] = self.table.coefficients(numbers[mine], legs)
+        shared = (numbers != _WORK) & (self.table.group[numbers] == self.groups)
+        if layer < self.groups and shared.any():
+            driven = legs.origin != legs.destination
+            block[shared] = self.table.coefficients(numbers[shared], legs) * driven
         for row in np.flatnonzero(numbers == _WORK).tolist() if layer == self.layers - 1 else ():
             weights = self.extras[first + row].weights  # type: ignore[attr-defined]
             block[row] = ROW_SCALE * weights[legs.origin] * (legs.origin == legs.destination)

@@ -12,7 +12,7 @@ _FIRST_NEIGHBOURS = 5
 
 def all_legs(problem: Problem, target: int) -> Legs:
     usable = problem.usable_legs(target)
-    if problem.network.symmetric:
+    if problem.symmetric:
         usable = np.triu(usable | usable.T)  # windows have a direction, even where times have none
     np.fill_diagonal(usable, True)
     origin, destination = np.array(np.nonzero(usable))
@@ -33,7 +33,7 @@ def first_limits(master: Master, anchors: list[int]) -> np.ndarray:
     limits = np.zeros((2, master.layers, len(origin)), np.int16)
     limits[1, : master.groups] = 1 if master.directed else 1 + (origin == 0)  # there and back
     limits[1, :, origin == destination] = 1
-    limits[1, : master.groups, 0], limits[1, master.groups :, 0] = master.trucks, 0
+    limits[1, : master.groups, 0], limits[1, master.groups :, 0] = master.trips, 0
     # The trucks are alike, so they may be numbered in the order in which they serve anchors.
     for rank, site in enumerate(anchors):
         limits[0, rank + 1 : master.groups, (origin == site) & (destination == site)] = 1
@@ -47,5 +47,6 @@ def first_variables(master: Master, limits: np.ndarray, tours: list[Ints]) -> In
     np.put_along_axis(near, neighbours, True, axis=1)
     for tour in tours:
         near[np.append(0, tour), np.append(tour, 0)] = True
+    near[0] |= master.problem.has_loads
     wanted = (near | near.T)[master.legs.origin, master.legs.destination]
     return np.flatnonzero(np.tile(wanted, master.layers) & (limits[1] > 0))

@@ -5,19 +5,20 @@ from typing import NamedTuple
 import numpy as np
 
 from pdsc.basics.arrays import Bools, Floats, Ints
+from pdsc.solver.bounds.capacity import CapacityCut
 from pdsc.solver.bounds.legs.cuts import Cut, Legs
 
 
 class Support(NamedTuple):
     group: int
-    trucks: int
+    trips: int  # at the most
     one: Ints  # the lower end of each leg in use
     other: Ints
     use: Floats  # in both directions together
     absent: Floats
 
     @classmethod
-    def of(cls, group: int, trucks: int, legs: Legs, values: Floats) -> "Support":
+    def of(cls, group: int, trips: int, legs: Legs, values: Floats) -> "Support":
         sites, loop = len(legs.first) - 1, legs.origin == legs.destination
         absent = np.bincount(legs.origin[loop], values[loop], sites).astype(float)
         ends = legs.origin[~loop], legs.destination[~loop]
@@ -25,7 +26,7 @@ class Support(NamedTuple):
             np.minimum(*ends) * sites + np.maximum(*ends), return_inverse=True
         )
         use = np.bincount(pair_of, values[~loop], len(pairs)).astype(float)
-        return cls(group, trucks, pairs // sites, pairs % sites, use, absent)
+        return cls(group, trips, pairs // sites, pairs % sites, use, absent)
 
     def subtour_cut(self, inside: Bools, root: int) -> Cut:
         """Written on the smaller side, which makes the row sparse."""
@@ -33,5 +34,13 @@ class Support(NamedTuple):
             inside = ~inside
         absences = inside.astype(np.int8)
         absences[root] -= 1
-        most = int(inside.sum()) + int(inside[0]) * (self.trucks - 1) - 1
+        most = int(inside.sum()) + int(inside[0]) * (self.trips - 1) - 1
         return Cut(self.group, inside.astype(np.uint32), absences, most, np.array([root]), False)
+
+    def capacity_cut(self, cut: CapacityCut, either_side: bool) -> Cut:
+        inside = (
+            ~cut.inside if either_side and 2 * cut.inside.sum() > len(cut.inside) else cut.inside
+        )
+        most = int(inside.sum()) + int(inside[0]) * (self.trips - 1) - cut.trips
+        marks, roots = inside.astype(np.uint32), np.zeros(0, np.int64)
+        return Cut(self.group, marks, inside - cut.relief, most, roots, False, cut)

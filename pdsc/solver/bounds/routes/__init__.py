@@ -1,1 +1,1 @@
-"""The route LP: a variable for each whole tour that meets the target."""
+"""The route LP: a variable for each whole tour, or each trip, that meets the goal."""

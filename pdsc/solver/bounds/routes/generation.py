@@ -1,4 +1,4 @@
-"""Column generation: solving the route LP at one node, with tours made as they are needed."""
+"""Column generation: solving the route LP at one node, with routes made as they are needed."""
 
 from collections.abc import Generator
 from typing import NamedTuple
@@ -8,26 +8,29 @@ import numpy as np
 from pdsc.basics.arrays import Floats, Ints, dot
 from pdsc.solver.bounds.lp import Ending
 from pdsc.solver.bounds.relaxation import TOLERANCE, Evidence
-from pdsc.solver.bounds.routes.limits import LegRow
-from pdsc.solver.bounds.routes.master import RouteMaster, padded
-from pdsc.solver.bounds.routes.pricing import Pricer, Prices
+from pdsc.solver.bounds.routes.labels import Triples
+from pdsc.solver.bounds.routes.master import RouteMaster, Weighing
+from pdsc.solver.bounds.routes.pricing import EFFORTS, Pricer, Prices
+from pdsc.solver.bounds.routes.rows import PAIRS, add_leg_gains
 
-_NEW_ROUTES = 25
-_ROUTES_PER_SITE = 3  # in the LP, beyond the first 200
-_SMOOTHINGS = (0.8, 0.4, 0.0)
+_NEW_ROUTES = 40
+_ROUTES_PER_SITE = 5  # in the LP, beyond the first 200
+_SMOOTHINGS = (0.8, 0.8 / 2, 0.0)
 _PROFIT_FLOOR = 0.9  # routes under this share of the best known one are not looked for
 _STALLED_ROUNDS = 10
-# Exact pricing of so few labels beats greedy. On coarse times, greedy loses much to ties.
-_FEW_LABELS = {False: 3000, True: 100_000}
-_STALLING, _NEAR_ENOUGH = 30, 6  # parts of the room
+_FEW_LABELS = 4000  # an effort that makes no more is as good a start as any lower one
+_MANY_LABELS = 20_000  # past this, exact pricing is left for the last word
+_LARGEST_COST = 2**37  # of an arc
+_EXACT = len(EFFORTS) - 1
+_STALLING, _NEAR_ENOUGH = 30, 10  # parts of the room
 
 
 class Proof(NamedTuple):
     """Prices at which the best route is known."""
 
     excess: float  # in the unit of the prices
-    unit: float
-    profit: float
+    slack: float  # minus that, in the unit of the objective
+    profit: int
     prices: Prices
     flight_costs: Floats
     evidence: Evidence
@@ -36,14 +39,15 @@ class Proof(NamedTuple):
 class Generation:
     """Duals swing wildly. Prices near the best so far, the centre, find better routes.
 
-    Greedy pricing does most of the work, and exact pricing checks the centre now and then.
+    Pricing takes more effort each time that it finds nothing, and only the last one is exact.
     """
 
-    def __init__(self, master: RouteMaster, pricer: Pricer, target: int) -> None:
-        self.pricer, self._master, self._target = pricer, master, target
+    def __init__(self, master: RouteMaster, pricer: Pricer, labels: list[float]) -> None:
+        """`labels` keeps how many each effort made the last time."""
+        self.pricer, self._master, self._labels = pricer, master, labels
         self.proof: Proof | None = None
-        self._centre, self._estimate, self._checked = np.zeros(0), -np.inf, True
-        self._greedy = not pricer.coarse
+        self._centre, self._rows = np.zeros(len(master.upper)), master.rows
+        self._estimate = -np.inf  # the centre's excess, as far as the present effort shows
 
     @property
     def refuted(self) -> bool:
@@ -52,6 +56,10 @@ class Generation:
     def converge(self) -> Generator[None, None, bool]:
         """Return whether the LP has a solution to which more routes would add little."""
         master, objectives = self._master, []
+        self._follow_rows()
+        effort = max(
+            [0, *(effort for effort, made in enumerate(self._labels) if made < _FEW_LABELS)]
+        )
         while not self.refuted:
             solution = yield from master.solve()
             yield
@@ -61,91 +69,112 @@ class Generation:
                     return False
                 continue
             objectives.append(solution.objective)
-            self._centre = np.append(self._centre, np.zeros(len(duals) - len(self._centre)))
-            settled = _settled(objectives, self._estimate)
-            added = not settled and self._price_near_centre(duals)
-            if not self._checked and (self._estimate > 0 or not added):
-                self._estimate, routes = self._price(self._centre, greedy=False)
-                self._checked = True
-                added |= self._add(routes, duals)
-                settled = _settled(objectives, self._estimate)
-            if not (added or settled or self.refuted):
-                added = self._try(duals, duals, greedy=False)
-            if not added:
-                return not self.refuted
+            self._known = master.support_columns()
+            if len(objectives) == 1 and self._estimate > -np.inf:
+                self._estimate = -np.inf
+                self._try(self._centre, duals, effort, False)
+            added = not self._settled(objectives) and self._price_near_centre(duals, effort)
+            while effort < _EXACT and (self._estimate > 0 or not added):
+                yield
+                effort, self._estimate = effort + 1, -np.inf
+                added = self._try(self._centre, duals, effort, not added) or added
+                if not (added or self._settled(objectives)):
+                    added = self._price_near_centre(duals, effort)
+            if not added or (effort == _EXACT and self._settled(objectives) and self.proof):
+                return not self.refuted and (not added or (yield from self._solve_again()))
+            if effort == _EXACT and self._labels[_EXACT] > _MANY_LABELS:
+                effort -= 1
         return False
+
+    def _solve_again(self) -> Generator[None, None, bool]:
+        return (yield from self._master.solve()).ending is Ending.OPTIMAL
+
+    def _follow_rows(self) -> None:
+        master = self._master
+        weights = dict(zip(self._rows, self._centre[master.lasting :].tolist(), strict=True))
+        kept = [weights.pop(row, 0.0) for row in master.rows]
+        self._centre, self._rows = np.append(self._centre[: master.lasting], kept), master.rows
 
     def _mend(self, ray: Floats) -> bool:
         """Look for routes that make the LP feasible."""
-        return any(self._add(self._price(ray, greedy)[1], ray) for greedy in (True, False))
+        self._known = np.zeros((0, len(ray)))
+        return any(self._add(self._price(ray, effort)[1], ray) for effort in range(len(EFFORTS)))
 
-    def _price_near_centre(self, duals: Floats) -> bool:
+    def _price_near_centre(self, duals: Floats, effort: int) -> bool:
         for smoothing in _SMOOTHINGS if self._estimate > -np.inf else (0.0,):
-            if self._try(duals + smoothing * (self._centre - duals), duals, self._greedy):
+            if self._try(duals + smoothing * (self._centre - duals), duals, effort):
                 return True
-            if self._estimate > 0:
+            if self.refuted or (self._estimate > 0 and effort < _EXACT):
                 break
         return False
 
-    def _try(self, weights: Floats, duals: Floats, greedy: bool) -> bool:
-        excess, routes = self._price(weights, greedy)
+    def _try(self, weights: Floats, duals: Floats, effort: int, adding: bool = True) -> bool:
+        excess, routes = self._price(weights, effort)
         if excess > self._estimate:
-            self._centre, self._estimate, self._checked = weights, excess, not greedy
-        return self._add(routes, duals)
+            self._centre, self._estimate = weights, excess
+        return adding and self._add(routes, duals)
 
-    def _price(self, duals: Floats, greedy: bool) -> tuple[float, list[Ints]]:
+    def _price(self, duals: Floats, effort: int) -> tuple[float, Ints]:
         """The excess if no route were better than those found, and those routes."""
-        master, problem = self._master, self._master.problem
+        master, pricer = self._master, self.pricer
         weighing = master.weigh(duals)
-        bonus = np.zeros(problem.times.shape)
-        for row, weight in zip(master.extras, weighing.weights[problem.sites :], strict=True):
-            for way in row.ways() if isinstance(row, LegRow) else ():
-                bonus[way] -= weight * row.sign
-        prices = Prices(-weighing.weights[: problem.sites], bonus)
-        known = master.profits(weighing.weights)[master.allowed].max(initial=0.0)
-        priced = self.pricer.best_routes(prices, _PROFIT_FLOOR * known, greedy, 2 * _NEW_ROUTES)
-        if not greedy:
-            many = self.pricer.work > _FEW_LABELS[self.pricer.coarse]
-            self._greedy = many or priced.most > priced.profit
-            excess = weighing.rest - problem.trucks * priced.most
-            if (
-                not self.proof
-                or excess > 0
-                or (
-                    excess * weighing.unit > self.proof.excess * self.proof.unit
-                    and master.solution.ending is Ending.OPTIMAL
-                )
-            ):
-                evidence = master.evidence(
-                    weighing,
-                    self._target + 1 if excess > 0 else 0,
-                    memory=self.pricer.memory.remembered,
-                    profit=int(np.ceil(priced.most)),
-                )
-                unit = weighing.unit if master.solution.ending is Ending.OPTIMAL else np.inf
-                self.proof = Proof(
-                    excess, unit, priced.most, prices, weighing.flight_costs, evidence
-                )
-        excess = weighing.rest - problem.trucks * max(priced.profit, known)
-        return excess * weighing.unit, priced.routes
+        prices, known = self._prices(weighing), -dot(self._known, weighing.weights).min(initial=0)
+        floor = 0 if pricer.course.trips else int(_PROFIT_FLOOR * known)
+        priced = pricer.best_routes(prices, floor, EFFORTS[effort], 2 * _NEW_ROUTES)
+        self._labels[effort] = pricer.work
+        if priced.exact:
+            self._note(weighing, prices, priced.profit)
+        # Trips may be many, but a plan is unlikely to have far more than the LP.
+        routes = (
+            len(self._known) and master.support()[1].sum()
+            if pricer.course.trips
+            else master.most_routes
+        )
+        return (weighing.rest - routes * max(priced.profit, known)) * weighing.unit, priced.routes
 
-    def _add(self, routes: list[Ints], duals: Floats) -> bool:
-        master, stops = self._master, padded(routes)
-        block = master.columns(stops)
-        distinct = {column.tobytes(): index for index, column in reversed(list(enumerate(block.T)))}
-        gains, noise = -dot(block.T, duals), 10 * TOLERANCE * min(np.abs(duals).max(), 1)
+    def _prices(self, weighing: Weighing) -> Prices:
+        master, course = self._master, self.pricer.course
+        sites, weights = course.problem.sites, weighing.weights.astype(np.int64)
+        own, legs = weights[master.lasting :], np.zeros((sites, sites), np.int64)
+        add_leg_gains(master.kinds, master.marks, own * master.signs, legs)
+        gains = np.array([legs, legs[:, :1] + legs[0]]) if course.reloads else legs[None]
+        if weighing.price:  # a checker rounds down, and each of a reload's two legs
+            costs = np.minimum(weighing.price * course.spend, _LARGEST_COST).astype(np.int64)
+            gains = gains - (costs - 2).clip(0)
+        if course.problem.reversible:  # a route earns as much either way, and then so does an arc
+            gains = gains + gains.transpose(0, 2, 1) + 1 >> 1
+        triples = np.flatnonzero((master.kinds == PAIRS) & (own > 0))
+        return Prices(-weights[:sites], gains, Triples.of(master.marks[triples], own[triples]))
+
+    def _note(self, weighing: Weighing, prices: Prices, profit: int) -> None:
+        master = self._master
+        excess = weighing.rest - master.most_routes * profit
+        comparable = master.solution.ending is Ending.OPTIMAL
+        slack = -excess * weighing.unit if comparable else np.inf
+        if not self.proof or excess > 0 or slack < self.proof.slack:
+            evidence = master.evidence(weighing, excess, profit=profit, **self.pricer.statement())
+            self.proof = Proof(excess, slack, profit, prices, weighing.flight_costs, evidence)
+
+    def _add(self, stops: Ints, duals: Floats) -> bool:
+        master, spends = self._master, self.pricer.course.spends(stops)
+        columns = master.columns(stops, spends)
+        distinct = {line.tobytes(): index for index, line in reversed(list(enumerate(columns)))}
+        gains, noise = -dot(columns, duals), 10 * TOLERANCE * min(np.abs(duals).max(), 1)
         fresh = [index for index in sorted(distinct.values()) if gains[index] > noise][:_NEW_ROUTES]
         if not fresh or self.refuted:
             return False
-        if len(master.stops) > 200 + _ROUTES_PER_SITE * master.problem.sites:
-            known = np.where(master.allowed, master.profits(duals), -np.inf)
-            master.drop_tours(known <= np.sort(known)[len(known) // 3])
-        master.add_tours(stops[fresh], block[:, fresh])
+        most = 200 + _ROUTES_PER_SITE * master.problem.sites + 2 * len(master.rows)
+        if len(master.stops) > most and master.solution.ending is Ending.OPTIMAL:
+            master.drop_routes(master.least_useful(2 * most // 3))
+        master.add_routes(stops[fresh], spends[fresh], columns[fresh])
         return True
 
-
-def _settled(objectives: list[float], bound: float) -> bool:
-    """Whether the target cannot be refuted here, and more routes would say little more."""
-    room, rounds = -objectives[-1], _STALLED_ROUNDS
-    stalled = len(objectives) > rounds and objectives[-rounds] - objectives[-1] < room / _STALLING
-    return room >= 0 and (stalled or objectives[-1] - bound <= room / _NEAR_ENOUGH)
+    def _settled(self, objectives: list[float]) -> bool:
+        """Whether the goal cannot be refuted here, and more routes would say little more."""
+        room, rounds = -objectives[-1], _STALLED_ROUNDS
+        if room < 0 or self.pricer.course.trips:  # the bound from trips is poor until the very end
+            return False
+        stalled = (
+            len(objectives) > rounds and objectives[-rounds] - objectives[-1] < room / _STALLING
+        )
+        return stalled or objectives[-1] - self._estimate <= room / _NEAR_ENOUGH

@@ -1,44 +1,31 @@
 """A node of the route LP's tree."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from pdsc.basics.arrays import Bools, Floats, Ints
 from pdsc.solver.bounds.relaxation import Choice, Split, fractional
+from pdsc.solver.bounds.routes.course import without_leg
+from pdsc.solver.bounds.routes.listing import Listed
+from pdsc.solver.bounds.routes.rows import RouteRow, leg_row
 
-LEGS, PAIRS = 0, 1  # the layers of choices. A loop among the legs means that the site is flown
-
-
-class LegRow(NamedTuple):
-    """`sign` times the uses of a leg is at most `most`."""
-
-    origin: int
-    destination: int
-    directed: bool
-    sign: int
-    most: int
-
-    def ways(self) -> set[tuple[int, int]]:
-        leg = self.origin, self.destination
-        return {leg} if self.directed else {leg, (self.destination, self.origin)}
-
-    def coefficients(self, stops: Ints) -> np.ndarray:
-        uses = (((stops[:, :-1] == a) & (stops[:, 1:] == b)).sum(axis=1) for a, b in self.ways())
-        return self.sign * sum(uses)  # type: ignore[return-value]
-
-    def statement(self) -> list[Any]:
-        return ["leg", self.origin, self.destination, self.sign]
+# The layers of choices. A loop among the legs means that the site is flown.
+LEGS, TOGETHER, TRIPS = range(3)
 
 
 @dataclass(frozen=True)
 class RouteLimits:
+    """With the cuts and routes of its parent, so that any LP can take it up."""
+
     flights: np.ndarray  # the least and the most for each site
-    usable: Bools  # legs
-    rows: frozenset[LegRow] = field(default_factory=frozenset)
-    listed: Any = None  # the `ListedTours` to which the node keeps
-    alive: Ints = field(default_factory=lambda: np.zeros(0, np.int64))  # of those tours
+    usable: Bools  # arcs
+    splits: tuple[RouteRow, ...] = ()
+    cuts: tuple[RouteRow, ...] = ()
+    routes: np.ndarray = field(default_factory=lambda: np.zeros((0, 2), np.int64))
+    thinned_at: float = np.inf  # the slack at which arcs were last dropped
+    listed: Listed | None = None
+    alive: Ints = field(default_factory=lambda: np.zeros(0, np.int64))  # of the listed routes
 
     def with_flight(self, site: int, flown: int) -> "RouteLimits":
         flights = self.flights.copy()
@@ -46,19 +33,18 @@ class RouteLimits:
         return replace(self, flights=flights)
 
     def with_leg(self, split: Split, directed: bool) -> tuple["RouteLimits", "RouteLimits"]:
-        _, origin, destination = split.choice
-        below = LegRow(origin, destination, directed, 1, int(split.value))
-        above = LegRow(origin, destination, directed, -1, -1 - int(split.value))
-        usable = self.usable.copy()
-        for way in () if below.most else below.ways():
-            usable[way] = False
-        return (
-            replace(self, usable=usable, rows=self.rows | ({below} if below.most else set())),
-            replace(self, rows=self.rows | {above}),
-        )
+        sites, most = self.flights.shape[1], int(split.value)
+        leg = split.choice.origin, split.choice.destination
+        below = replace(self, splits=(*self.splits, leg_row(sites, leg, directed, 1, most)))
+        if not most and split.choice.layer == LEGS:
+            below = replace(self, usable=self.usable.copy())
+            for way in [leg] if directed else [leg, leg[::-1]]:
+                without_leg(below.usable, *way)
+        above = leg_row(sites, leg, directed, -1, -1 - most)
+        return below, replace(self, splits=(*self.splits, above))
 
     def fixing_flights(self, costs: Floats, excess: float) -> "RouteLimits":
-        """Fix each site whose other choice alone would refute the target."""
+        """Fix each site whose other choice alone would refute the goal."""
         decided = (excess + np.abs(costs) > 0) & (self.flights[0] < self.flights[1])
         return replace(self, flights=np.where(decided, costs < 0, self.flights).astype(float))
 

@@ -1,21 +1,19 @@
-"""The route LP once every tour that matters is listed. Pricing is then a look-up.
+"""The route LP once every route that matters is listed. Pricing is then a look-up.
 
-Only a tour's set of sites counts here. So the tree asks whether two sites share a tour, and there
-are *subset-row cuts*: at most one tour serves two or more of any three sites.
+Only a route's set of sites counts here, so the tree asks whether two sites share one.
 """
 
 from collections.abc import Generator
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from pdsc.basics.arrays import Floats, Ints, dot
+from pdsc.basics.arrays import Floats, Ints
 from pdsc.solver.bounds.branching import PseudoCosts
-from pdsc.solver.bounds.drones.work import WorkRow
 from pdsc.solver.bounds.lp import Ending, Solution
 from pdsc.solver.bounds.relaxation import (
+    ROW_SCALE,
     TOLERANCE,
     Choice,
     Evidence,
@@ -25,100 +23,88 @@ from pdsc.solver.bounds.relaxation import (
     Splitting,
     fractional,
 )
-from pdsc.solver.bounds.routes.limits import PAIRS, RouteLimits, flight_splits
+from pdsc.solver.bounds.routes.course import Course, unpadded
+from pdsc.solver.bounds.routes.labels import Triples, penalty_of
+from pdsc.solver.bounds.routes.limits import TOGETHER, RouteLimits, flight_splits
+from pdsc.solver.bounds.routes.listing import Listed
 from pdsc.solver.bounds.routes.master import RouteMaster
-from pdsc_heuristics.data import NEVER
+from pdsc.solver.bounds.routes.rows import PAIRS, TOUCHES
+from pdsc.solver.bounds.routes.triples import broken_triples
+from pdsc_heuristics.jit import kernel
 
-_NEW_TOURS = 150
-_MOST_TOURS = 1200  # in the LP
+_NEW_ROUTES = 150
+_MOST_ROUTES = 1200  # in the LP
 _NEW_CUTS = 40
 _MOST_CUTS = 300
-_TRIPLES_TRIED = 3000
-_MOST_KINDS = 90  # of sites, among which triples are looked for
 _PROBE_PIVOTS = 30
 _MOST_ROUNDS = 1000
 _STALLING = 0.06  # cutting ends when two rounds close less than this share of the room
 
 
-class Triple(NamedTuple):
-    sites: tuple[int, ...]
-    most: int = 1
-
-    def coefficients(self, stops: Ints) -> np.ndarray:
-        one, two, three = self.sites
-        return ((stops == one) | (stops == two) | (stops == three)).sum(axis=1) >> 1
-
-    def statement(self) -> list[Any]:
-        return ["triple", *self.sites]
-
-
-class ListedTours:
-    def __init__(self, master: RouteMaster, stops: Ints) -> None:
-        """`master` has no tours yet."""
-        problem = master.problem
-        self.master, self.stops = master, np.pad(stops, ((0, 0), (1, 1)))
-        self._lengths = problem.tour_ends(self.stops)
-        if (rules := problem.rules) and not rules.reloads:
-            self._lengths[rules.load[stops].sum(axis=1) > rules.capacity] = NEVER
-        self._serves = np.zeros((problem.sites, len(stops)), np.int8)
-        self._serves[stops, np.arange(len(stops))[:, None]] = 1
+class ListedRoutes:
+    def __init__(self, master: RouteMaster, listed: Listed, costs: PseudoCosts) -> None:
+        """`master` has no routes yet."""
+        self.master, self.listed, self._costs = master, listed, costs
         self._in_lp = np.zeros(0, np.int64)
-        self._costs = PseudoCosts()
-        for site in range(1, problem.sites):
+        for site in range(1, master.problem.sites):
             master.limit_row(site, 1, 1)
 
-    def solve(self, limits: RouteLimits, target: int) -> Solving:
+    def solve(self, limits: RouteLimits, course: Course) -> Solving:
         master, evidence, objectives = self.master, list[Evidence](), list[float]()
-        limits = replace(limits, alive=limits.alive[self._lengths[limits.alive] <= target])
+        if not course.trips:
+            limits = replace(
+                limits, alive=limits.alive[self.listed.spends[limits.alive] <= course.limit]
+            )
+        master.keep_to(limits.cuts)
+        bound = 0
         for _ in range(_MOST_ROUNDS):
             self._limit(limits)
             solution = yield from self._solve_with_pricing(limits.alive)
             if solution.ending is Ending.FAILED:
                 break
             weighing = master.weigh(solution.duals)
-            profits = self._profits(weighing.weights, limits.alive)
+            profits = self._profits(weighing.weights, limits.alive) + 2  # a checker rounds down
             best = profits.max(initial=0)
-            excess = weighing.rest - master.problem.trucks * best
-            evidence.append(master.evidence(weighing, target + 1 if excess > 0 else 0))
-            if excess > 0:
-                return Point(target + 1, evidence)
-            if solution.ending is not Ending.OPTIMAL:
+            excess = weighing.rest - master.most_routes * best
+            evidence.append(master.evidence(weighing, excess))
+            bound = max(bound, evidence[-1].bound)
+            if excess > 0 or solution.ending is not Ending.OPTIMAL:
                 break
             limits = limits.fixing_flights(weighing.flight_costs, excess)
-            limits = replace(limits, alive=limits.alive[profits >= best + excess])
+            limits = replace(limits, alive=limits.alive[profits >= best + excess - 2])
             if master.insist(once=True) or master.separate_work_row():
                 continue
             objectives.append(solution.objective)
             rise = objectives[-1] - objectives[-3] if len(objectives) > 2 else np.inf
-            if rise < _STALLING * -solution.objective or not self._cut():
+            if rise < _STALLING * -solution.objective + TOLERANCE or not self._cut():
                 stops, uses = master.support()
-                whole = not fractional(uses).any()
-                tours = [row[row > 0] for row in stops[uses > 0.5]] if whole else None
-                return Point(0, evidence, limits, master.flown, solution.objective, tours)
-        return Point(0, evidence)
+                routes = None if fractional(uses).any() else unpadded(stops[uses > 0.5])
+                limits = replace(limits, cuts=master.binding_cuts())
+                return Point(bound, evidence, limits, master.flown, solution.objective, routes)
+        return Point(bound, evidence)
 
     def split(self, point: Point) -> Splitting:
         stops, uses = self.master.support()
-        serves = self._members(stops)
-        together = np.triu(np.einsum("t,ti,tj->ij", uses, serves, serves), 1)
-        together[0] = 0
+        serves = np.zeros((len(stops), self.master.problem.sites))
+        serves[np.arange(len(stops))[:, None], stops] = stops > 0
+        together = np.triu(np.einsum("ti,tj->ij", uses[:, None] * serves, serves), 1)
         doubt = np.minimum(together, 1 - together) * fractional(together)
-        # Sites that lie far apart shape the tours most.
+        # Sites that lie far apart shape the routes most.
         score = doubt * (self.master.problem.times + 1.0)
         pairs = [divmod(int(cell), len(doubt)) for cell in np.argsort(-score, axis=None)[:6]]
-        splits = flight_splits(self.master.flown, self.master.work.weights[0])[:3]
-        splits += [Split(Choice(PAIRS, *pair), together[pair]) for pair in pairs if doubt[pair]]
+        splits = flight_splits(self.master.flown, self.master.room.work.weights[0])[:3]
+        splits += [Split(Choice(TOGETHER, *pair), together[pair]) for pair in pairs if doubt[pair]]
         if not splits:
             return None
         probe = partial(self._probe, point.limits)
         return (yield from self._costs.choose(splits, point.objective, self.master.lp, probe))
 
     def halves(self, limits: RouteLimits, split: Split) -> tuple[RouteLimits, RouteLimits]:
-        layer, one, other = split.choice
-        if layer != PAIRS:
-            free = limits.alive[self._serves[one, limits.alive] == 0]
-            return limits.with_flight(one, 0), replace(limits.with_flight(one, 1), alive=free)
-        count = self._serves[one, limits.alive] + self._serves[other, limits.alive]
+        (layer, one, other), stops = split.choice, self.listed.stops[limits.alive]
+        count = np.count_nonzero((stops == one) | (stops == other), axis=1)
+        if layer != TOGETHER:
+            flown = replace(limits.with_flight(one, 1), alive=limits.alive[count == 0])
+            return limits.with_flight(one, 0), flown
         both = limits.with_flight(one, 0).with_flight(other, 0)
         return (
             replace(limits, alive=limits.alive[count < 2]),
@@ -127,13 +113,14 @@ class ListedTours:
 
     def _probe(self, limits: RouteLimits, split: Split) -> tuple[float, float]:
         ends = []
-        for half in self.halves(limits, split):
+        in_lp = replace(limits, alive=self._in_lp[np.isin(self._in_lp, limits.alive, kind="table")])
+        for half in self.halves(in_lp, split):
             self._limit(half)
             ends.append(self.master.lp.estimate(_PROBE_PIVOTS))
         return ends[0], ends[1]
 
     def _limit(self, limits: RouteLimits) -> None:
-        alive = np.zeros(len(self.stops), bool)
+        alive = np.zeros(len(self.listed.stops), bool)
         alive[limits.alive] = True
         self.master.limit(limits.flights, alive[self._in_lp])
 
@@ -141,64 +128,64 @@ class ListedTours:
         master = self.master
         while (solution := (yield from master.solve())).ending is not Ending.FAILED:
             yield
-            gains = self._profits(solution.duals, alive) - solution.duals[0]
-            wanted = np.flatnonzero(gains > TOLERANCE)
-            best = alive[wanted[np.argsort(-gains[wanted])[:_NEW_TOURS]]]
-            if not len(best := np.setdiff1d(best, self._in_lp)):
+            unit = np.abs(solution.duals).max() / 2**32 or 1
+            gains = self._profits(solution.duals / unit, alive) * unit - solution.duals[0]
+            best = np.flatnonzero(gains > TOLERANCE)
+            if len(best) > _NEW_ROUTES:
+                best = best[np.argpartition(-gains[best], _NEW_ROUTES)[:_NEW_ROUTES]]
+            if not len(best := np.setdiff1d(alive[best], self._in_lp)):
                 break
-            if len(self._in_lp) > _MOST_TOURS:
-                known = np.where(master.allowed, master.profits(solution.duals), -np.inf)
+            if len(self._in_lp) > _MOST_ROUTES and solution.ending is Ending.OPTIMAL:
                 self._in_lp = self._in_lp[
-                    master.drop_tours(known <= np.sort(known)[len(known) // 2])
+                    master.drop_routes(master.least_useful(_MOST_ROUTES // 2))
                 ]
-            master.add_tours(self.stops[best], master.columns(self.stops[best]))
+            master.add_routes(self.listed.stops[best], self.listed.spends[best])
             self._in_lp = np.append(self._in_lp, best)
         return solution
 
     def _profits(self, weights: Floats, alive: Ints) -> Floats:
-        sites = self.master.problem.sites
-        profits = np.append(0.0, -weights[1:sites])[self.stops[alive]].sum(axis=1)
-        rows = zip(self.master.extras, weights[sites:].tolist(), strict=True)
-        cuts = [(row.sites, weight) for row, weight in rows if weight and isinstance(row, Triple)]
-        serves = self._serves[:, alive] if cuts else self._serves
-        for (one, two, three), weight in cuts:
-            profits -= weight * ((serves[one] + serves[two] + serves[three]) >> 1)
+        master, sites = self.master, self.master.problem.sites
+        own = weights[master.lasting :].astype(np.int64)
+        pairs, touches = (
+            np.flatnonzero((master.kinds == kind) & (own > 0)) for kind in (PAIRS, TOUCHES)
+        )
+        profits = -weights[sites] * ROW_SCALE / master.room.divisor * self.listed.spends[alive]
+        prizes = np.append(0, -weights[1:sites])
+        twice, once = (
+            Triples.of(master.marks[pairs], own[pairs]),
+            Triples.of(master.marks[touches], own[touches]),
+        )
+        add_set_profits(self.listed.stops, alive, prizes, twice, once, profits)
         return profits
-
-    def _members(self, stops: Ints) -> Floats:
-        serves = np.zeros((len(stops), self.master.problem.sites))
-        serves[np.arange(len(stops))[:, None], stops] = 1
-        serves[:, 0] = 0
-        return serves
 
     def _cut(self) -> bool:
         master = self.master
-        stops, uses = master.support()
-        triples = _broken_triples(self._members(stops), uses)
+        triples = broken_triples(*master.support(), master.problem.times, _NEW_CUTS, False)
         if triples:
-            idle = master.solution.duals[master.problem.sites :] < TOLERANCE
-            master.drop_rows(idle & [not isinstance(row, WorkRow) for row in master.extras])
-        if triples := triples[: max(_MOST_CUTS - len(master.extras), 0)]:
-            master.add_tour_rows(list(triples))
+            master.drop_idle_cuts()
+        if triples := triples[: max(_MOST_CUTS - len(master.rows), 0)]:
+            master.add_rows(triples)
         return bool(triples)
 
 
-def _broken_triples(serves: Floats, uses: Floats) -> list[Triple]:
-    """Sites on the very same tours are one kind, and a triple takes one site of three kinds."""
-    _, sites = np.unique(serves, axis=1, return_index=True)
-    sites = sites[np.argsort(-dot(serves[:, sites].T, uses))[:_MOST_KINDS]]
-    serves = serves[:, sites]
-    pairs = np.einsum("t,ti,tj->ij", uses, serves, serves)
-    pairs[np.tril_indices(len(pairs))] = -np.inf
-    most = pairs[:, :, None] + pairs[:, None, :] + pairs[None, :, :]
-    cells = np.flatnonzero(most > 1.02)
-    if len(cells) > _TRIPLES_TRIED:
-        cells = cells[np.linspace(0, len(cells) - 1, _TRIPLES_TRIED).astype(int)]
-    tried = np.column_stack(np.unravel_index(cells, most.shape))
-    loads = dot((serves[:, tried].sum(axis=2) >= 2).T, uses)
-    triples, taken = list[Triple](), np.zeros(len(sites), int)
-    for index in np.argsort(-loads)[: 10 * _NEW_CUTS]:
-        if loads[index] > 1.02 and taken[tried[index]].max() < 6 and len(triples) < _NEW_CUTS:
-            triples.append(Triple(tuple(sites[tried[index]].tolist())))
-            taken[tried[index]] += 1
-    return triples
+@kernel
+def add_set_profits(
+    stops: Ints, alive: Ints, prizes: Floats, twice: Triples, once: Triples, profits: Floats
+) -> None:
+    """A route pays for each set of `twice` that it visits twice, and earns doubly by `once`."""
+    for index in range(len(alive)):
+        route, profit = stops[alive[index]], 0.0
+        for site in route:
+            profit += prizes[site]
+        for word in range(len(twice.penalty)):
+            seen = again = 0
+            for site in route:
+                again |= seen & twice.member[site, word]
+                seen |= twice.member[site, word]
+            profit -= penalty_of(twice, word, again)
+        for word in range(len(once.penalty)):
+            seen = 0
+            for site in route:
+                seen |= once.member[site, word]
+            profit += 2 * penalty_of(once, word, seen)
+        profits[index] += profit

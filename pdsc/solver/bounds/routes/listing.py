@@ -1,7 +1,7 @@
-"""Every tour that earns enough to be part of a plan, and the legs that no such tour uses.
+"""Every route that earns enough to be part of a plan.
 
-If the best tour earns P, and the weighted sum of the rows holds with some slack when each truck
-earns that, then no truck of a plan earns less than P less the slack.
+If the best route earns P, and the weighted sum of the rows holds with some slack when each earns
+that, then no route of a plan earns less than P less the slack. Here a triple forgets nothing.
 """
 
 from collections.abc import Generator
@@ -9,89 +9,72 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pdsc.basics.arrays import Bools, Floats, Ints
-from pdsc.solver.bounds.routes.labels import LABEL, Graph, Labels, best_way_home
-from pdsc.solver.bounds.routes.pricing import Pricer, Prices, peaks, trace
+from pdsc.basics.arrays import Ints
+from pdsc.solver.bounds.routes.joins import Ways, best_way_home, most_to_come, spell
+from pdsc.solver.bounds.routes.labels import BIT_PLACES, CLASSES, LABEL, Graph, arrival, penalty_of
+from pdsc.solver.bounds.routes.memory import MOST_MEMORY
+from pdsc.solver.bounds.routes.pricing import Pricer, Prices
 from pdsc_heuristics.jit import Record, Records, helper, kernel, record, wide
 
-_STEP = 20_000  # paths between pauses
+_STEP = 5000  # paths between pauses
+
+
+class Listed(NamedTuple):
+    """For each set of sites, the order that spends least."""
+
+    stops: Ints
+    spends: Ints  # for whole tours, with their waiting
 
 
 class Paths(NamedTuple):
-    """True paths from the depot, in the order of their numbers of stops."""
+    """True paths from the depot, in the order of their numbers of stops. No mask is kept."""
 
-    labels: Records  # the mask is 1 for a path that gets home as a tour worth listing
-    visited: np.ndarray  # per path, its sites as bits
+    labels: Records
+    spend: Ints
+    way_home: Ints  # the last arc, where the path gets home as a route worth listing, or -1
+    visited: Ints  # per path, its sites as bits
+    open_triples: Ints
     slots: np.ndarray  # a hash table of paths, by their sites and their end
     count: Record
 
 
-class Listing:
-    """Needs the ways home in full. `home` is None where even those are too many."""
+def listed_routes(
+    pricer: Pricer, prices: Prices, floor: int, home: Ways, room: int
+) -> Generator[None, None, Listed | None]:
+    """None if there are more than `room` paths."""
+    course, graph, sites = pricer.course, pricer.graph(prices, False), len(prices.prizes)
+    graph = graph._replace(load=course.load * (not course.by_load))
+    arc_spend, size = course.spend[pricer.arcs] * course.trips, room + 2 * sites
+    paths = Paths(
+        np.zeros(size, LABEL),
+        np.zeros(size, np.int64),
+        np.zeros(size, np.int64),
+        np.zeros((size, sites // 64 + 1), np.int64),
+        np.zeros((size, len(prices.triples.penalty)), np.int64),
+        np.zeros(1 << (3 * size).bit_length(), np.int32),
+        record(made=np.int64, done=np.int64),
+    )
+    paths.count.made = 1
+    while paths.count.done < paths.count.made:
+        if paths.count.made >= room:
+            return None
+        grow_paths(graph, home, arc_spend, floor, paths, _STEP)
+        yield
 
-    def __init__(self, pricer: Pricer, prices: Prices, floor: float) -> None:
-        self._pricer, self._prices, self._floor = pricer, prices, floor
-        self._graph = pricer.graph(prices, backwards=False)
-        out = pricer.labels(self._graph, pricer.limit // 2, greedy=False)
-        self.home = out and self._in_full(backwards=True, other=out, known=pricer.limit // 2)
-
-    def useful_legs(self) -> Bools:
-        pricer, graph = self._pricer, self._graph
-        assert self.home
-        both_ways = pricer.problem.reversible
-        out = self.home if both_ways else self._in_full(False, self.home, pricer.limit)
-        if not out:
-            return pricer.usable
-        usable = np.zeros_like(pricer.usable)
-        ahead = peaks(self.home) - self._prices.prizes[:, None]
-        mark_useful_legs(graph, peaks(out), ahead, self._floor, usable)
-        return usable & usable.T if both_ways else usable
-
-    def tours(self, room: int) -> Generator[None, None, Ints | None]:
-        """A row of stops for each set of sites, in its quickest order. None if too many."""
-        assert self.home
-        sites = len(self._pricer.usable)
-        paths = Paths(
-            np.zeros(room + sites, LABEL),
-            np.zeros((room + sites, sites // 64 + 1), np.int64),
-            np.zeros(1 << (3 * room).bit_length(), np.int32),
-            record(made=np.int64, done=np.int64),
-        )
-        paths.count.made = 1
-        while paths.count.done < paths.count.made:
-            if paths.count.made >= room:
-                return None
-            grow_paths(self._graph, self.home, self._prices.prizes, self._floor, paths, _STEP)
-            yield
-        ends = np.flatnonzero(paths.labels["mask"][: paths.count.made])
-        labels, visited = paths.labels[ends], paths.visited[ends]
-        length = labels["time"] + self._pricer.problem.times[labels["site"], 0]
-        order = np.lexsort((length, *visited.T))
-        new = np.append(True, (visited[order[1:]] != visited[order[:-1]]).any(axis=1))
-        stops = trace(paths.labels["site"], paths.labels["parent"], ends[order[new[: len(ends)]]])
-        return stops[:, ::-1]
-
-    def _in_full(self, backwards: bool, other: Labels, known: int) -> Labels | None:
-        """Labels up to the limit, as far as the `other` direction's let them reach the floor."""
-        pricer = self._pricer
-        ahead = peaks(other) - self._prices.prizes[:, None]
-        left = (pricer.limit - pricer.width * np.arange(ahead.shape[1])).clip(0)
-        needed = np.where(left <= known, self._floor - ahead[:, left // pricer.width], -np.inf)
-        graph = pricer.graph(self._prices, backwards)
-        return pricer.labels(
-            graph, pricer.limit, False, int(backwards), np.ascontiguousarray(needed)
-        )
-
-
-@kernel
-def mark_useful_legs(graph: Graph, out: Floats, home: Floats, floor: float, usable: Bools) -> None:
-    for site in range(len(usable)):
-        for leg in range(graph.first[site], graph.first[site + 1]):
-            head, left = graph.head[leg], (graph.limit - graph.time[leg]) // graph.width
-            for bucket in range(left + 1):
-                if out[site, bucket] + graph.gain[leg] + home[head, left - bucket] > floor:
-                    usable[site, head] = True
-                    break
+    ends = np.flatnonzero(paths.way_home[: paths.count.made] >= 0)
+    last, visited = paths.way_home[ends], paths.visited[ends]
+    spends = paths.spend[ends] + arc_spend[last]
+    if not course.trips:
+        spends = paths.labels["time"][ends] + graph.time[last]
+    order = np.lexsort((spends, *visited.T))
+    new = np.append(True, (visited[order[1:]] != visited[order[:-1]]).any(axis=1))
+    best = order[new[: len(ends)]]
+    longest = int(np.bitwise_count(visited.view(np.uint64)).sum(axis=1).max(initial=0))
+    stops = np.zeros((len(best), longest * (1 + course.reloads) + 8), np.int64)
+    parts = np.column_stack([ends[best], last[best], 0 * best])
+    spell(graph, paths.labels, graph, paths.labels, parts, stops)
+    width = np.flatnonzero(stops.any(axis=0)).max(initial=0) + 2
+    return Listed(stops[:, :width].copy(), spends[best])
 
 
 @helper
@@ -100,53 +83,80 @@ def has_visited(paths: Paths, path: int, site: int) -> bool:
 
 
 @helper
-def add_path(paths: Paths, parent: int, site: int, time: int, profit: float) -> None:
-    """Of two paths over the same sites to the same end, one that is later and poorer goes."""
-    visited, new, code = paths.visited, paths.count.made, site
+def is_no_worse(paths: Paths, one: int, other: int) -> bool:
+    a, b = paths.labels[one], paths.labels[other]
+    cheaper = paths.spend[one] <= paths.spend[other]
+    return cheaper and a.time <= b.time and a.load <= b.load and a.profit >= b.profit
+
+
+@helper
+def add_path(paths: Paths) -> None:
+    """Keep the next path, unless one over the same sites to the same end is no worse."""
+    visited, new = paths.visited, paths.count.made
+    code = wide(paths.labels[new].site)
     for word in range(visited.shape[1]):
-        visited[new, word] = visited[parent, word] | wide(word == site >> 6) << (site & 63)
         code = (code ^ visited[new, word] ^ visited[new, word] >> 29) * 0x1E3779B97F4A7C15
     slot = (code >> 32) & (len(paths.slots) - 1)
     while paths.slots[slot]:
-        other = paths.labels[paths.slots[slot]]
-        same = other.site == site
+        other = wide(paths.slots[slot])
+        same = paths.labels[other].site == paths.labels[new].site
         for word in range(visited.shape[1]):
-            same &= visited[paths.slots[slot], word] == visited[new, word]
-        if same and other.time <= time and other.profit >= profit:
+            same &= visited[other, word] == visited[new, word]
+        if same and is_no_worse(paths, other, new):
             return
-        if same and time <= other.time and profit >= other.profit:
-            other.time, other.profit, other.parent = time, profit, parent
+        if same and is_no_worse(paths, new, other):
+            paths.labels[other], paths.spend[other] = paths.labels[new], paths.spend[new]
             return
         slot = (slot + 1) & (len(paths.slots) - 1)
-    label = paths.labels[new]
-    label.site, label.time, label.profit, label.parent = site, time, profit, parent
     paths.slots[slot] = new
     paths.count.made += 1
 
 
+@helper
+def write_next_path(graph: Graph, paths: Paths, parent: int, arc: int, time: int) -> None:
+    index, head = paths.count.made, graph.head[arc]
+    old, new = paths.labels[parent], paths.labels[index]
+    new.parent, new.arc, new.site, new.time = parent, arc, head, time
+    new.load = graph.load[head] + (0 if graph.reloads[arc] else old.load)
+    new.profit = old.profit + graph.gain[arc]
+    for word in range(paths.open_triples.shape[1]):
+        before, member = paths.open_triples[parent, word], graph.triples.member[head, word]
+        new.profit -= penalty_of(graph.triples, word, before & member)
+        paths.open_triples[index, word] = before ^ member
+    for word in range(paths.visited.shape[1]):
+        own = wide(word == head >> 6) << (head & 63)
+        paths.visited[index, word] = paths.visited[parent, word] | own
+
+
 @kernel
-def grow_paths(
-    graph: Graph, home: Labels, prizes: Floats, floor: float, paths: Paths, steps: int
-) -> None:
+def grow_paths(graph: Graph, home: Ways, spend: Ints, floor: int, paths: Paths, steps: int) -> None:
     count = paths.count
     for path in range(count.done, count.done + steps):
-        if path == count.made or count.made + len(prizes) > len(paths.labels):
+        if path == count.made or count.made + 2 * len(graph.prizes) > len(paths.labels):
             return
-        label = paths.labels[path]
-        for leg in range(graph.first[label.site], graph.first[label.site + 1]):
-            head, profit = graph.head[leg], label.profit + graph.gain[leg]
-            time = max(label.time + graph.time[leg], graph.earliest[head])
-            if time > graph.latest[head] or has_visited(paths, path, head):
+        label, paths.way_home[path] = paths.labels[path], -1
+        for arc in range(
+            graph.first[CLASSES * label.site], graph.first[CLASSES * (label.site + 1)]
+        ):
+            head, time = graph.head[arc], arrival(graph, label, arc)
+            if time < 0 or has_visited(paths, path, head):
                 continue
-            left, needed = graph.limit - time, floor - profit + prizes[head]
-            last = home.last[head, left // graph.width]
-            if last < 0 or home.peak[last] <= needed:
+            left, needed = (
+                graph.limit - time,
+                floor - label.profit - graph.gain[arc] + graph.prizes[head],
+            )
+            load = graph.capacity - (0 if graph.reloads[arc] else label.load)
+            if most_to_come(home, head, left, load) <= needed:
+                continue
+            if not head:
+                paths.way_home[path] = arc
                 continue
             mask = 0
-            for place in range(graph.members.shape[1]):
-                mask |= wide(has_visited(paths, path, graph.members[head, place])) << place
-            if not head:
-                label.mask = 1
-            elif best_way_home(home, last, left, mask, needed) >= 0:
-                add_path(paths, path, head, time, profit)
+            for bit in range(MOST_MEMORY):
+                mask |= wide(has_visited(paths, path, graph.members[head, BIT_PLACES[bit]])) << bit
+            room = left, load, mask
+            if best_way_home(graph, home, head, room, paths.open_triples[path], needed)[0] >= 0:
+                write_next_path(graph, paths, path, arc, time)
+                paths.spend[count.made] = paths.spend[path] + spend[arc]
+                add_path(paths)
         count.done += 1

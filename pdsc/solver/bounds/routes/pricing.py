@@ -1,132 +1,255 @@
-"""The most profitable route that meets the target. It earns its sites' prizes and legs' bonuses."""
+"""The most profitable routes that meet the goal, and the arcs that no good route uses."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pdsc.basics.arrays import Bools, Floats, Ints
-from pdsc.solver.bounds.routes.labels import LABEL, Graph, Joins, Labels, grow, join
+from pdsc.basics.arrays import Bools, Ints
+from pdsc.solver.bounds.routes.course import Course
+from pdsc.solver.bounds.routes.joins import Joins, Ways, join, spell
+from pdsc.solver.bounds.routes.labels import (
+    CLASSES,
+    EXACT,
+    FORGETS_LOAD,
+    FORGETS_MASK,
+    GRADES,
+    GREEDY,
+    LABEL,
+    MOST_WORDS,
+    NOTHING,
+    WAITING,
+    Graph,
+    Labels,
+    Rivals,
+    Triples,
+    grow,
+)
 from pdsc.solver.bounds.routes.memory import Memory
-from pdsc.solver.reduction.problem import Problem
 from pdsc_heuristics.jit import record
 
 MOST_LABELS = 600_000
-_BUCKETS = 200
+_MOST_RIVALS = 2056  # no power of two, which would crowd the processor's cache
+_STEPS_PER_LABEL = 12
+_BUCKETS, _GREEDY_BUCKETS = 400, 200
+_IMBALANCE, _HALF_STEP = 1.3, 0.02  # of the labels in both directions, and of the limit
 
 
 class Prices(NamedTuple):
-    prizes: Floats
-    bonus: Floats
+    """All are whole numbers."""
+
+    prizes: Ints
+    gains: Ints  # per arc, without a prize
+    triples: Triples
+
+
+class Effort(NamedTuple):
+    beam: int  # labels per site and bucket
+    arcs: int  # from and to each site, or 0 for all
+
+
+EFFORTS = (
+    Effort(GREEDY, 6),
+    Effort(4, 8),
+    Effort(30, 12),
+    Effort(EXACT, 0),
+)
 
 
 class Priced(NamedTuple):
-    profit: float  # of the best route that was found, or the floor
-    most: float  # no tour earns more
-    routes: list[Ints]
+    profit: int  # of the best route that was found, or the floor
+    exact: bool  # no route earns more
+    routes: Ints
+
+
+class Store:
+    """Working memory, of which only the part that is used is ever touched."""
+
+    def __init__(self, sites: int) -> None:
+        self.settled = np.empty((2, MOST_LABELS), LABEL)
+        self.open_triples = np.empty((2, MOST_LABELS, MOST_WORDS), np.int64)
+        self.rivals = np.empty((4, sites, _MOST_RIVALS), np.int64)
+        self.blocks = np.empty(_STEPS_PER_LABEL * MOST_LABELS + 1024 * sites, np.int64)
+        self.heap = np.empty(MOST_LABELS + 2 * sites, WAITING)
+        self.half = 0.5  # the share of the limit at which both directions have as many labels
 
 
 class Pricer:
-    def __init__(self, problem: Problem, target: int, usable: Bools, memory: Memory) -> None:
-        self.problem, self.usable, self.memory = problem, usable, memory
-        self.limit = problem.tour_limit(target)
-        self.work = 0  # the labels of the last pricing
-        unit = max(int(np.gcd.reduce(problem.times[usable], initial=0)), 1)
-        self.width = unit * (self.limit // (unit * _BUCKETS) + 1)
-        self.coarse = self.width == unit  # a bucket for each moment
-        self._graphs = [self._graph(backwards) for backwards in (False, True)]
-        self._stores = [np.empty((2, MOST_LABELS), LABEL) for _ in range(2)]
+    """Unless `loaded`, routes may pass the capacity, which makes far fewer labels."""
 
-    def best_routes(self, prices: Prices, floor: float, greedy: bool, most: int) -> Priced:
-        """Routes that earn more than `floor`. With too many labels, the bound is a crude one."""
-        graph, half = self.graph(prices, backwards=False), self.limit // 2
-        out = self.labels(graph, half, greedy)
+    def __init__(
+        self, course: Course, usable: Bools, memory: Memory, loaded: bool, store: Store
+    ) -> None:
+        self.course, self.usable, self.memory, self.loaded = course, usable, memory, loaded
+        self._store, self._reversible = store, course.problem.reversible
+        self.work = 0  # the labels of the last pricing
+        self._unit = max(int(np.gcd.reduce(course.clock[usable], initial=0)), 1)
+        self.coarse = course.limit < self._unit * _GREEDY_BUCKETS  # a bucket for each moment
+        forwards = self._graph(backwards=False)
+        self._graphs = [forwards, forwards if self._reversible else self._graph(backwards=True)]
+        self.arcs = forwards[0]
+
+    @property
+    def half(self) -> int:
+        return (
+            self.course.limit // 2
+            if self._reversible
+            else int(self.course.limit * self._store.half)
+        )
+
+    def statement(self) -> dict[str, Any]:
+        """What a checker needs to price the same routes, and as quickly."""
+        statement = {"memory": self.memory.remembered, "half": self.half}
+        if self.course.problem.has_loads:
+            statement["loads"] = "clock" if self.course.by_load else self.loaded
+        return statement
+
+    def allows(self, stops: Ints) -> Bools:
+        """Whether pricing could have made each of these routes."""
+        return self.course.allows(stops, self.usable, self.loaded) & self.memory.allows(stops)
+
+    def best_routes(self, prices: Prices, floor: int, effort: Effort, most: int) -> Priced:
+        """Routes that earn more than `floor`, the best first."""
+        there, back, half = self.graph(prices, False), self.graph(prices, True), self.half
+        tails, beam = self.arcs[1], effort.beam
+        if effort.arcs:
+            promising = self._promising(prices, floor, effort.arcs)
+            there, tails = _with_arcs(there, promising[self.arcs]), tails[promising[self.arcs]]
+            back = there if self._reversible else _with_arcs(back, promising[self._graphs[1][0]])
+        out, complete = self.ways(there, half, 0, beam)
         home = out
-        if out and not self.problem.reversible:
-            home = self.labels(self.graph(prices, True), self.limit - half, greedy, store=1)
-        if not out or not home:
-            return self.best_routes(prices, floor, True, most)
-        joins = Joins(np.full(len(self.usable), floor), *np.zeros((2, len(self.usable)), np.int64))
-        join(graph, out, home, prices.prizes, half, joins)
-        self.work = out.count.settled
+        if not self._reversible:
+            home, complete_too = self.ways(back, self.course.limit - half, 1, beam)
+            complete &= complete_too
+            if beam == EXACT:
+                self._balance(len(out.ranked), len(home.ranked))
+        self.work = len(out.ranked) + (0 if self._reversible else len(home.ranked))
+
+        sites = len(prices.prizes)
+        slots = np.where(there.head > 0, there.head, tails)
+        joins = Joins(slots, np.full(sites, floor), np.zeros((sites, 3), np.int64))
+        join(there, out, home, half, joins)
         best = np.argsort(-joins.profit)[:most]
-        best = best[joins.profit[best] > floor]
-        ways = zip(_ways(out, joins.way_out[best]), _ways(home, joins.way_home[best]), strict=True)
-        routes = [np.append(there[there > 0][::-1], back[back > 0]) for there, back in ways]
-        profit = float(joins.profit.max())
-        return Priced(profit, self._crude_bound(prices) if greedy else profit, routes)
+        parts = joins.parts[best[joins.profit[best] > floor]]
+        stops = np.zeros((len(parts), 3 * sites + 8), np.int64)
+        spell(there, out.labels, back, home.labels, parts, stops)
+        stops = stops[stops[:, 0] == 0]
+        width = np.flatnonzero(stops.any(axis=0)).max(initial=0) + 2
+        return Priced(int(joins.profit.max()), complete and beam == EXACT, stops[:, :width].copy())
+
+    def ways_home(self, prices: Prices, floor: int) -> Ways | None:
+        """All that can be part of a route above the floor, or None if they are too many."""
+        out, complete = self.ways(self.graph(prices, False), self.half, 0)
+        return self._in_full(prices, floor, True, out, self.half) if complete else None
+
+    def useful_arcs(self, prices: Prices, floor: int, home: Ways) -> Bools | None:
+        """Those on some route above the floor."""
+        limit, graph = self.course.limit, self.graph(prices, False)
+        out = home if self._reversible else self._in_full(prices, floor, False, home, limit)
+        if not out:
+            return None
+        arcs = len(graph.head)
+        joins = Joins(np.arange(arcs), np.full(arcs, floor), np.zeros((arcs, 3), np.int64))
+        join(graph, out, home, -1, joins)
+        useful = np.zeros_like(self.usable)
+        useful[self.arcs] = joins.profit > floor
+        return useful | useful.transpose(0, 2, 1) if self._reversible else useful
 
     def graph(self, prices: Prices, backwards: bool) -> Graph:
-        tail, graph = self._graphs[backwards]
-        bonus = prices.bonus[graph.head, tail] if backwards else prices.bonus[tail, graph.head]
-        return graph._replace(gain=prices.prizes[graph.head] + bonus)
+        arcs, graph = self._graphs[backwards]
+        gain = prices.gains[arcs] + prices.prizes[graph.head]
+        return graph._replace(gain=gain, prizes=prices.prizes, triples=prices.triples)
 
-    def labels(
-        self, graph: Graph, until: int, greedy: bool, store: int = 0, needed: Floats | None = None
-    ) -> Labels | None:
-        """None if they are too many. They last until the same store is used again."""
-        shape = len(self.usable), self.limit // self.width + 2
-        count = record(settled=np.int64, waiting=np.int64, room=np.int64)
-        count.room = MOST_LABELS
+    def ways(
+        self, graph: Graph, until: int, side: int, beam: int = EXACT, needed: Ints | None = None
+    ) -> tuple[Ways, bool]:
+        """They last until the same side is used again. Also whether there was room for all."""
+        store, sites, width = self._store, len(graph.prizes), self._width(beam)
+        count = record(
+            **dict.fromkeys(("settled", "waiting", "blocks", "free_block", "room"), np.int64)
+        )
+        count.settled, count.blocks, count.room = 1, 1, MOST_LABELS
+        store.settled[side, 0] = store.open_triples[side, 0] = 0
+        buckets = until // width + 1
         labels = Labels(
-            self._stores[store][0],
-            np.empty(MOST_LABELS, np.int64),
-            np.empty(MOST_LABELS),
-            np.full(shape, -1),
-            np.full(shape, -np.inf) if needed is None else needed,
-            np.full(self.memory.offset[-1], -np.inf),
-            self._stores[store][1],
+            store.settled[side],
+            store.open_triples[side],
+            np.full((sites, buckets), NOTHING) if needed is None else needed,
+            width,
+            np.full((GRADES if graph.load.any() else 1, sites), NOTHING),
+            Rivals(np.zeros(sites, np.int64), *store.rivals),
+            np.zeros(sites, np.int64),
+            store.blocks,
+            np.zeros(buckets, np.int64),
+            store.heap,
             count,
         )
-        if grow(graph, labels, until, greedy):
-            return labels
-        return labels if greedy else None
+        complete = grow(graph, labels, until, beam)
+        return Ways.of(labels, graph), complete
 
-    def _graph(self, backwards: bool) -> tuple[Ints, Graph]:
-        problem, memory = self.problem, self.memory
-        tail, head = np.nonzero(self.usable.T if backwards else self.usable)
-        related = memory.related[tail, head]
-        head = head[np.lexsort((~related, tail))]
-        first = np.searchsorted(tail, np.arange(problem.sites + 1))
-        earliest, latest = problem.from_depot, problem.latest(self.limit)
+    def _in_full(
+        self, prices: Prices, floor: int, backwards: bool, other: Ways, known: int
+    ) -> Ways | None:
+        """Labels up to the limit, as far as the `other` direction's let them pass the floor.
+
+        A step is judged before it pays for a triple, so the two halves pay for no pair twice.
+        """
+        limit, width = self.course.limit, self._width(EXACT)
+        left = limit - width * np.arange(limit // width + 1)
+        ahead = other.peak[:, -1, left // other.width] - prices.prizes[:, None]
+        needed = np.ascontiguousarray(np.where(left <= known, floor - ahead, NOTHING))
+        graph = self.graph(prices, backwards)
+        ways, complete = self.ways(graph, limit, int(backwards), needed=needed)
+        return ways if complete else None
+
+    def _promising(self, prices: Prices, floor: int, most: int) -> Bools:
+        """A few arcs from and to each site: those that earn most for their time."""
+        worth = prices.gains + (prices.prizes[:, None] + prices.prizes) / 2
+        worth -= floor / max(self.course.limit, 1) * self.course.clock
+        worth[~self.usable], most = -np.inf, min(most, len(prices.prizes))
+        promising = worth >= np.partition(worth, -most, axis=2)[:, :, -most, None]
+        promising |= worth >= np.partition(worth, -most, axis=1)[:, None, -most]
+        promising[:, 0] = promising[:, :, 0] = True
+        return promising
+
+    def _width(self, beam: int) -> int:
+        buckets = _BUCKETS if beam == EXACT else _GREEDY_BUCKETS
+        return self._unit * (self.course.limit // (self._unit * buckets) + 1)
+
+    def _balance(self, out: int, home: int) -> None:
+        if max(out, home) > _IMBALANCE * min(out, home):
+            half = self._store.half + (_HALF_STEP if home > out else -_HALF_STEP)
+            self._store.half = min(max(half, _HALF_STEP), 1 - _HALF_STEP)
+
+    def _graph(self, backwards: bool) -> tuple[tuple[Ints, ...], Graph]:
+        """With each arc's place in the tables."""
+        course, memory, sites = self.course, self.memory, self.usable.shape[1]
+        layer, origin, destination = np.nonzero(self.usable)
+        tail, head = (destination, origin) if backwards else (origin, destination)
+        kind = CLASSES * tail + FORGETS_LOAD * layer + FORGETS_MASK * ~memory.related[tail, head]
+        time = course.clock[layer, origin, destination]
+        order = np.argsort(kind, kind="stable")
+        earliest, latest = course.earliest, course.latest
         if backwards:
-            earliest, latest = self.limit - latest, self.limit - earliest
-        return tail, Graph(
-            first,
-            first[:-1] + np.bincount(tail[related], minlength=problem.sites),
-            head,
-            problem.times[head, tail] if backwards else problem.times[tail, head],
-            np.zeros(0),
+            earliest, latest = course.limit - latest, course.limit - earliest
+        unpriced = np.zeros(0, np.int64)
+        return (layer[order], origin[order], destination[order]), Graph(
+            np.searchsorted(kind[order], np.arange(CLASSES * sites + 1)),
+            head[order],
+            time[order],
+            layer[order] > 0,
+            unpriced,
+            unpriced,
             earliest,
             latest,
+            course.load * (self.loaded and not course.by_load),
+            course.capacity,
             memory.members,
             memory.bit,
-            memory.offset,
-            self.limit,
-            self.width,
+            Triples.of(np.zeros((0, sites), np.uint8), unpriced),
+            course.limit,
         )
 
-    def _crude_bound(self, prices: Prices) -> float:
-        """A tour enters each site at most once, so it earns no more than a knapsack of them."""
-        gain = np.where(self.usable, prices.prizes + prices.bonus, 0).max(axis=0, initial=0)
-        time = np.where(self.usable, self.problem.times, self.limit).min(axis=0) + 0.0
-        order = np.argsort(-gain / np.maximum(time, 1e-9))
-        room = self.limit - np.cumsum(time[order]) + time[order]
-        share = np.where(time[order] > 0, room / np.maximum(time[order], 1), 1).clip(0, 1)
-        return float((gain[order] * share).sum())
 
-
-def peaks(labels: Labels) -> Floats:
-    """Per site and bucket, the best profit of a label that is no later."""
-    return np.where(labels.last >= 0, labels.peak[labels.last.clip(0)], -np.inf)
-
-
-def _ways(labels: Labels, ends: Ints) -> Ints:
-    return trace(labels.settled["site"], labels.settled["parent"], ends)
-
-
-def trace(site: np.ndarray, parent: np.ndarray, ends: Ints) -> Ints:
-    """For each label, a row with its sites from the last to the first, and then zeros."""
-    columns = [site[ends]]
-    while (ends := parent[ends]).any():
-        columns.append(site[ends])
-    return np.column_stack(columns).astype(np.int64)
+def _with_arcs(graph: Graph, kept: Bools) -> Graph:
+    arcs = {name: getattr(graph, name)[kept] for name in ("head", "time", "reloads", "gain")}
+    return graph._replace(first=np.append(0, np.cumsum(kept))[graph.first], **arcs)

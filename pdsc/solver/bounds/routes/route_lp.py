@@ -1,21 +1,24 @@
-"""The route LP: at most one tour per truck, each within the target, and the rest by drone.
+"""The route LP: at most one tour per truck, each within the deadline, and the rest by drone.
 
 At any prices, the trucks together collect at most their number times the profit of the best route,
-which is all that a refutation needs to know.
+which is all that a refutation needs to know. With trips as its routes, it asks only that they fit
+the time which the trucks have together. That is exact for one truck without windows.
 """
 
 from collections.abc import Generator
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from pdsc.basics.arrays import Bools, Floats, Ints
+from pdsc.basics.arrays import Ints
 from pdsc.solver.bounds.branching import PseudoCosts
-from pdsc.solver.bounds.drones.work import WorkRow, WorkRows
+from pdsc.solver.bounds.capacity import broken_capacity_cuts
+from pdsc.solver.bounds.drones.work import WorkRow
 from pdsc.solver.bounds.relaxation import (
+    TOLERANCE,
     Choice,
+    Evidence,
     Point,
     Relaxation,
     Solving,
@@ -23,72 +26,97 @@ from pdsc.solver.bounds.relaxation import (
     Splitting,
     follow_legs,
     fractional,
+    trips_of,
 )
+from pdsc.solver.bounds.room import Room
+from pdsc.solver.bounds.routes import splits
+from pdsc.solver.bounds.routes.course import Course, padded, stacked, unpadded
 from pdsc.solver.bounds.routes.generation import Generation, Proof
-from pdsc.solver.bounds.routes.limits import LEGS, LegRow, RouteLimits, flight_splits
-from pdsc.solver.bounds.routes.listed import ListedTours
-from pdsc.solver.bounds.routes.listing import Listing
-from pdsc.solver.bounds.routes.master import RouteMaster, padded
+from pdsc.solver.bounds.routes.labels import MOST_WORDS
+from pdsc.solver.bounds.routes.limits import LEGS, RouteLimits
+from pdsc.solver.bounds.routes.listed import ListedRoutes
+from pdsc.solver.bounds.routes.listing import listed_routes
+from pdsc.solver.bounds.routes.master import RouteMaster
 from pdsc.solver.bounds.routes.memory import Memory
-from pdsc.solver.bounds.routes.pricing import Pricer
+from pdsc.solver.bounds.routes.pricing import EFFORTS, Pricer, Store
+from pdsc.solver.bounds.routes.rows import CROSSINGS, FLIGHTS, PAIRS, capacity_row, work_row
+from pdsc.solver.bounds.routes.triples import broken_triples
 from pdsc.solver.goal import Goal
 from pdsc.solver.reduction.problem import Problem
 
-_PROBE_PIVOTS = 30
-_MOST_PATHS = 1_000_000
-# Long tours in a wide gap are too many to list, so that is tried only briefly.
-_FEW_PATHS, _LONG_TOUR, _WIDE_SLACK = 20_000, 20, 10
-_LISTING_AGAIN = 0.6  # after a failure, at this share of its slack
-_MOST_KNOWN_TOURS = 3000
+_MOST_PATHS = 400_000
+# Long routes in a wide gap are too many to list, so that is tried only briefly.
+_FEW_PATHS, _LONG_ROUTE, _WIDE_SLACK = 20_000, 20, 10
+_THINNING_AGAIN = 0.75  # at this share of the last slack
+_NEW_CAPACITY_CUTS, _NEW_TRIPLES = 40, 30
+_LABELS_FOR_TRIPLES = 40_000  # past so many, pricing cannot bear more of them
+_LABELS_FOR_LOADS = 10_000
+_STALLING = 0.04  # a kind of cut is given up when two rounds close less than this share of the room
+_MOST_KNOWN_ROUTES = 3000
+_KEPT_LISTS = 3
 
 
 class RouteRelaxation(Relaxation):
-    name = "route LP"
-
     def __init__(
-        self, problem: Problem, goal: Goal, tours: list[Ints], memory: Memory | None = None
+        self, problem: Problem, goal: Goal, tours: list[Ints], trips: bool = False
     ) -> None:
-        """The LP starts with those of `tours` that meet the target."""
+        """The LP starts with those of `tours`, or of their trips, that meet the goal."""
         super().__init__(problem, goal)
-        target = goal.deadline
+        self.name = "route LP" + " on trips" * trips
         self.directed = not problem.reversible
-        self.memory = memory or Memory.nearest(problem.network.neighbours)
+        self.memory = Memory.nearest(problem.network.neighbours)
+        self.loaded = problem.reloads  # whether pricing heeds the capacity
         self.lists = True  # whether a node that is not refuted gets ready for branching
-        self._master = self._latest = RouteMaster(problem, WorkRows(problem, target), [])
-        self._packing_rows: list[WorkRow] = []
-        self._usable = problem.usable_legs(target)
-        self._flyable = problem.flyable(target)
-        self._costs = PseudoCosts()
-        self._listable_slack = np.inf
+        self._course = Course(problem, goal.deadline, trips)
+        self._room = Room(problem, goal, problem.trucks, self._course.spare)
+        self._master = RouteMaster(self._course, self._room)
+        self._lists: list[ListedRoutes] = []  # the last one was used last
+        self._store, self._costs = Store(problem.sites), PseudoCosts()
+        self._labels = [np.inf] * len(EFFORTS)
         self._used: dict[bytes, Ints] = {}  # the routes that were part of a solution
-        stops = padded([tour for tour in tours if len(tour) and self.memory.allows(tour)])
-        stops = stops[self._drivable(stops, self._usable)]
-        self._master.add_tours(stops, self._master.columns(stops))
+        routes = [trip for tour in tours for trip in trips_of(tour)] if trips else tours
+        self._first_routes = padded([route for route in routes if len(route)])
+        self.aim_at(goal)
 
     def aim_at(self, goal: Goal) -> None:
-        target = goal.deadline
-        self.goal, self._master.work = goal, WorkRows(self.problem, target)
-        self._usable, self._flyable = self.problem.usable_legs(target), self.problem.flyable(target)
-        self._master.add_work_row(self._master.work.row(0))
+        self.goal, self._course = goal, Course(self.problem, goal.deadline, self._course.trips)
+        self._usable, self._flyable = self._course.usable(), self.problem.flyable(goal.deadline)
+        self._room.aim_at(goal)
+        for master in self._masters():
+            master.fit_to_room()
+
+    def twin(self) -> "RouteRelaxation":
+        return self.afresh(self.goal)
+
+    def afresh(self, goal: Goal) -> "RouteRelaxation":
+        """For any goal, with what this one has learnt."""
+        other = RouteRelaxation(
+            self.problem, goal, unpadded(self._master.stops), self._course.trips
+        )
+        other.memory, other.loaded, other.certifiable = self.memory, self.loaded, self.certifiable
+        other._costs = self._costs
+        return other
 
     def root(self) -> RouteLimits:
-        self._listable_slack = np.inf
-        return RouteLimits(np.array([0 * self._flyable, self._flyable], float), self._usable)
+        flights = np.array([0 * self._flyable, self._flyable], float)
+        cuts = tuple(row for row in self._master.rows if row.kind in (CROSSINGS, PAIRS))
+        return RouteLimits(flights, self._usable, cuts=cuts, routes=self._first_routes)
 
     def statement(self) -> dict[str, Any]:
-        return {"kind": "routes", "directed": self.directed}
+        statement = {"kind": "routes", "directed": self.directed}
+        return statement | (
+            {"trips": True, "spare": self._course.spare} if self._course.trips else {}
+        )
 
     def add_work_row(self, row: WorkRow) -> None:
-        self._packing_rows.append(row)
-        for master in {self._master, self._latest}:
-            master.add_work_row(row)
+        for master in self._masters():
+            master.add_rows([work_row(row)])
 
     def known_tours(self) -> list[Ints]:
-        used = list(self._used.values())[-_MOST_KNOWN_TOURS:]
-        return [*used, *(row[row > 0] for row in self._master.stops)]
-
-    def tours_in_play(self) -> list[Ints]:
-        return [row[row > 0] for row in self._master.stops]
+        if self._course.trips:
+            return []
+        in_play = unpadded(stacked(self._first_routes, self._master.stops))
+        return [*list(self._used.values())[-_MOST_KNOWN_ROUTES:], *in_play]
 
     def solve(self, limits: RouteLimits, depth: int) -> Solving:
         limits = replace(
@@ -96,50 +124,34 @@ class RouteRelaxation(Relaxation):
         )
         if (limits.flights[0] > limits.flights[1]).any():
             return Point(self.target + 1, [])
-        if limits.listed:
-            return (yield from self._solve_listed(limits))
-        master = self._latest = self._master
-        usable = limits.usable & self._usable
-        usable[limits.flights[0] > 0] = usable[:, limits.flights[0] > 0] = False
-        self._limit(limits, usable)
-        generation = Generation(master, self._pricer(usable), self.target)
-        while (solved := (yield from generation.converge())) and (
-            master.separate_work_row()
-            or self._forbid_cycles(generation)
-            or master.insist(once=not fractional(master.flown).any())
-        ):
-            pass
-        proof = generation.proof
-        if not solved or not proof:
-            return Point(self.target + 1, [proof.evidence]) if generation.refuted else Point(0, [])  # type: ignore[union-attr]
-        limits = limits.fixing_flights(proof.flight_costs, proof.excess)
-        tours = self._tours()
-        if tours is None and self.lists:
-            limits = yield from self._narrow(limits, generation.pricer, proof)
-        if limits.listed:
-            point = yield from self._solve_listed(limits)
-            return replace(point, evidence=[proof.evidence, *point.evidence])
-        return Point(0, [proof.evidence], limits, master.flown, master.solution.objective, tours)
+        point = (
+            Point(0, [], limits) if limits.listed else (yield from self._generate(limits, depth))
+        )
+        if point.limits and point.limits.listed:
+            listed = yield from self._listed(point.limits).solve(point.limits, self._course)
+            bound, evidence = max(point.bound, listed.bound), point.evidence + listed.evidence
+            point = replace(listed, bound=bound, evidence=evidence)
+        if point.tours is not None and self._course.trips:
+            point.tours = self.problem.shared_out(point.tours)
+        return point
 
     def split(self, point: Point) -> Splitting:
-        if point.limits.listed:
-            return (yield from point.limits.listed.split(point))
-        legs = self._legs()
-        doubt = np.abs(legs - np.rint(legs)) * fractional(legs)
-        score = doubt**2 * (self.problem.times + 1.0)
-        doubtful = [divmod(int(cell), len(legs)) for cell in np.argsort(-score, axis=None)[:5]]
-        splits = flight_splits(self._master.flown, self._master.work.weights[0])[:8]
-        splits = splits or [Split(Choice(LEGS, *leg), legs[leg]) for leg in doubtful if doubt[leg]]
-        if not splits:
-            return self._whole_leg_split(legs, point.limits)
-        probe = partial(self._probe, point.limits)
-        return (yield from self._costs.choose(splits, point.objective, self._master.lp, probe))
+        master, limits = self._master, point.limits
+        if limits.listed:
+            return (yield from self._listed(limits).split(point))
+        if not (candidates := splits.candidates(master, self.directed)):
+            return splits.whole_leg_split(master, self.directed, limits)
+
+        def probe(split: Split) -> tuple[float, float]:
+            return splits.probe(master, self.directed, self.halves(limits, split), split)
+
+        return (yield from self._costs.choose(candidates, point.objective, master.lp, probe))
 
     def halves(self, limits: RouteLimits, split: Split) -> tuple[RouteLimits, RouteLimits]:
-        _, origin, destination = split.choice
+        layer, origin, destination = split.choice
         if limits.listed:
-            return limits.listed.halves(limits, split)
-        if origin == destination:
+            return self._listed(limits).halves(limits, split)
+        if layer == LEGS and origin == destination:
             return limits.with_flight(origin, 0), limits.with_flight(origin, 1)
         return limits.with_leg(split, self.directed)
 
@@ -147,107 +159,159 @@ class RouteRelaxation(Relaxation):
         sites = np.flatnonzero(point.flown > point.limits.flights[0] + 0.5).tolist()
         return Split(Choice(LEGS, sites[0], sites[0]), 0.5) if sites else None
 
-    def _solve_listed(self, limits: RouteLimits) -> Solving:
-        master = self._latest = limits.listed.master
-        if master.work is not self._master.work:
-            master.work = self._master.work
-            master.add_work_row(master.work.row(0))
-        return (yield from limits.listed.solve(limits, self.target))
+    def _generate(self, limits: RouteLimits, depth: int) -> Solving:
+        """Price and cut, until the node is refuted, or listed, or cuts no longer pay."""
+        master, evidence, bound = self._master, list[Evidence](), 0
+        master.keep_to((*limits.splits, *limits.cuts))
+        generation = Generation(master, self._pricer(limits), self._labels)
+        self._add_missing(limits.routes, generation.pricer)
+        history: dict[int, list[float]] = {CROSSINGS: [], PAIRS: [], FLIGHTS: []}
+        while True:
+            solved = yield from generation.converge()
+            if proof := generation.proof:
+                bound = max(bound, proof.evidence.bound)
+                if not depth:
+                    self.progress = Point(proof.evidence.bound, [*evidence, proof.evidence])
+            if not solved:
+                return Point(bound, [*evidence, proof.evidence] if proof else evidence)
+            if master.separate_work_row() or master.insist(once=not fractional(master.flown).any()):
+                continue
+            if self._forbid_cycles(history[FLIGHTS]):
+                generation.pricer = self._pricer(limits)
+                continue
+            if self._cut(CROSSINGS, history[CROSSINGS]):
+                continue
+            if (
+                not self.loaded
+                and self._labels[-1] < _LABELS_FOR_LOADS
+                and not self._course.fits(master.support()[0]).all()
+            ):
+                self.loaded, self._labels[:] = True, [np.inf] * len(EFFORTS)
+                generation.pricer, history[CROSSINGS] = self._pricer(limits), []
+                continue
+            tours = self._tours()
+            if proof and tours is None and self.lists and proof.slack < limits.thinned_at:
+                limits = yield from self._narrow(limits, generation.pricer, proof, evidence)
+                if limits.listed:
+                    return Point(bound, evidence, limits)
+                generation.pricer = self._pricer(limits)
+            bearable = self._labels[-1] < _LABELS_FOR_TRIPLES and tours is None
+            if not (bearable and self._cut(PAIRS, history[PAIRS])):
+                break
+            history[CROSSINGS], history[FLIGHTS] = [], []
+        if proof:
+            limits = limits.fixing_flights(proof.flight_costs, proof.excess)
+            evidence.append(proof.evidence)
+        routes = master.stops[~master.least_useful(3 * self.problem.sites)].astype(np.int16)
+        limits = replace(limits, cuts=master.binding_cuts(), routes=routes)
+        return Point(bound, evidence, limits, master.flown, master.solution.objective, tours)
 
     def _narrow(
-        self, limits: RouteLimits, pricer: Pricer, proof: Proof
+        self, limits: RouteLimits, pricer: Pricer, proof: Proof, evidence: list[Evidence]
     ) -> Generator[None, None, RouteLimits]:
-        """List the tours that a plan may use or, if they are too many, at least drop some legs."""
-        slack = -proof.excess * proof.unit
-        if slack >= self._listable_slack:
+        """List the routes that a plan may use or, if they are too many, at least drop some arcs."""
+        limits = replace(limits, thinned_at=_THINNING_AGAIN * proof.slack)
+        floor = int(proof.profit + proof.excess) - 2
+        if not (home := pricer.ways_home(proof.prices, floor)):
             return limits
-        listing = Listing(pricer, proof.prices, proof.profit + proof.excess - 1)
+        yield
+        limits = limits.fixing_flights(proof.flight_costs, proof.excess)
+        details = proof.evidence.details | pricer.statement()
         longest = np.count_nonzero(self._master.support()[0], axis=1).max(initial=0)
-        most = _FEW_PATHS if longest >= _LONG_TOUR and slack > _WIDE_SLACK else _MOST_PATHS
-        stops = (yield from listing.tours(most)) if listing.home else None
-        if stops is None:
-            self._listable_slack = _LISTING_AGAIN * slack
-            dropping = listing.home and not self.certifiable
-            return replace(limits, usable=listing.useful_legs()) if dropping else limits
-        proof.evidence.details["list"] = True
-        rows = [row for row in self._master.extras if isinstance(row, WorkRow)]
-        listed = ListedTours(RouteMaster(self.problem, self._master.work, rows[1:]), stops)
-        return replace(limits, listed=listed, alive=np.arange(len(stops)))
-
-    def _pricer(self, usable: Bools) -> Pricer:
-        return Pricer(self.problem, self.target, usable, self.memory)
-
-    def _drivable(self, stops: Ints, usable: Bools) -> Bools:
-        legs = stops[:, :-1], stops[:, 1:]
-        in_time = self.problem.tour_ends(stops) <= self.target
-        return in_time & (usable[legs] | (legs[0] + legs[1] == 0)).all(axis=1)
-
-    def _limit(self, limits: RouteLimits, usable: Bools) -> None:
-        master, sites = self._master, self.problem.sites
-        master.limit(limits.flights, self._drivable(master.stops, usable))
-        present = {row: index for index, row in enumerate(master.extras) if isinstance(row, LegRow)}
-        for row, index in present.items():
-            master.limit_row(sites + index, -np.inf, row.most if row in limits.rows else np.inf)
-        if present:
-            master.drop_rows(np.isinf(master.upper[sites:]))
-        if missing := sorted(limits.rows - present.keys()):
-            master.add_tour_rows(list(missing))
-
-    def _probe(self, limits: RouteLimits, split: Split) -> tuple[float, float]:
-        """With the tours at hand. A leg is forced by leaving out the tours that shun it."""
-        master, (_, origin, destination) = self._master, split.choice
-        allowed, ends = master.allowed, []
-        if origin == destination:
-            trials = [(half.flights, allowed) for half in self.halves(limits, split)]
-        else:
-            uses = LegRow(origin, destination, self.directed, 1, 0).coefficients(master.stops) > 0
-            touches = np.isin(master.stops, [end for end in (origin, destination) if end]).any(
-                axis=1
-            )
-            trials = [
-                (limits.flights, allowed & ~uses),
-                (limits.flights, allowed & (uses | ~touches)),
+        most = _FEW_PATHS if longest >= _LONG_ROUTE and proof.slack > _WIDE_SLACK else _MOST_PATHS
+        listed = yield from listed_routes(pricer, proof.prices, floor, home, most)
+        if listed:
+            evidence.append(proof.evidence._replace(details=details | {"list": True}))
+            cuts = [
+                row
+                for row in self._master.binding_cuts()
+                if row.kind == PAIRS or not self._course.reloads
             ]
-        for flights, tours in trials:
-            master.limit(flights, tours)
-            ends.append(master.lp.estimate(_PROBE_PIVOTS))
-        master.limit(limits.flights, allowed)
-        return ends[0], ends[1]
+            for_sets = tuple(row.for_sets() for row in cuts)
+            return replace(limits, listed=listed, alive=np.arange(len(listed.stops)), cuts=for_sets)
+        usable = pricer.useful_arcs(proof.prices, floor, home)
+        evidence.append(proof.evidence._replace(details=details | {"thin": usable is not None}))
+        return limits if usable is None else replace(limits, usable=usable)
 
-    def _forbid_cycles(self, generation: Generation) -> bool:
-        master = self._master
-        routes = [row[row > 0] for row in master.support()[0]]
-        self._used.update((route.tobytes(), route) for route in routes)
-        earlier, self.memory = self.memory, self.memory.without_cycles(routes)
-        if self.memory is earlier:
+    def _pricer(self, limits: RouteLimits) -> Pricer:
+        """For this node. The LP's routes that it could not make are left out."""
+        master, usable, flown = self._master, limits.usable & self._usable, limits.flights[0] > 0
+        usable[:, flown] = usable[:, :, flown] = False
+        pricer = Pricer(self._course, usable, self.memory, self.loaded, self._store)
+        master.limit(limits.flights, pricer.allows(master.stops))
+        return pricer
+
+    def _add_missing(self, routes: Ints, pricer: Pricer) -> None:
+        known = {route.tobytes() for route in unpadded(self._master.stops[self._master.allowed])}
+        routes = routes.astype(np.int64)
+        routes = routes[pricer.allows(routes)]
+        routes = routes[[route.tobytes() not in known for route in unpadded(routes)]]
+        self._master.add_routes(routes, self._course.spends(routes))
+
+    def _forbid_cycles(self, objectives: list[float]) -> bool:
+        stops, earlier = self._master.support()[0], self.memory
+        self._used.update((route.tobytes(), route) for route in unpadded(stops))
+        if not self._has_stalled(objectives):
+            self.memory = earlier.without_cycles(stops)
+        return self.memory is not earlier
+
+    def _cut(self, kind: int, objectives: list[float]) -> bool:
+        master, rules = self._master, self.problem.rules
+        if self._has_stalled(objectives) or (kind == CROSSINGS and not self.problem.has_loads):
             return False
-        generation.pricer = self._pricer(generation.pricer.usable)
-        banned = np.array([not self.memory.allows(row[row > 0]) for row in master.stops])
-        master.limit(master.flights, master.allowed & ~banned)
-        master.drop_tours(banned)
-        return True
+        if kind == PAIRS:
+            rows = broken_triples(*master.support(), self.problem.times, _NEW_TRIPLES, True)
+        else:
+            assert rules
+            legs = splits.leg_uses(master, directed=False)
+            one, other = np.nonzero(legs > 1e-9)
+            cuts = broken_capacity_cuts(
+                rules, one, other, legs[one, other], master.flown, _NEW_CAPACITY_CUTS
+            )
+            rows = list(map(capacity_row, cuts))
+        if rows:
+            master.drop_idle_cuts()
+            free = 64 * MOST_WORDS - np.count_nonzero(master.kinds == PAIRS)
+            rows = rows[:free] if kind == PAIRS else rows
+        if rows:
+            master.add_rows(rows)
+        return bool(rows)
 
-    def _legs(self) -> Floats:
-        stops, uses = self._master.support()
-        legs = np.zeros(self.problem.times.shape)
-        np.add.at(legs, (stops[:, :-1], stops[:, 1:]), uses[:, None])
-        legs[0, 0] = 0
-        return legs if self.directed else np.triu(legs + legs.T)
+    def _has_stalled(self, objectives: list[float]) -> bool:
+        """With the present objective, which is noted."""
+        objectives.append(objective := self._master.solution.objective)
+        return (
+            len(objectives) > 2 and objective - objectives[-3] < _STALLING * -objective + TOLERANCE
+        )
 
     def _tours(self) -> list[Ints] | None:
-        legs, flown = self._legs(), self._master.flown
-        if fractional(legs).any() or fractional(flown).any():
+        """Those of the point, if it is whole."""
+        master, course = self._master, self._course
+        stops, uses = master.support()
+        legs = splits.leg_uses(master, self.directed)
+        if fractional(legs).any() or fractional(master.flown).any():
             return None
         ends = np.repeat(np.argwhere(legs > 0.5), np.rint(legs[legs > 0.5]).astype(int), axis=0)
-        tours = follow_legs([(a, b) for a, b in ends.tolist()], self.directed)
-        if tours is None or len(tours) > self.problem.trucks:
+        routes = follow_legs([(a, b) for a, b in ends.tolist()], self.directed)
+        if routes is not None and course.reloads:  # the legs do not tell who drives which trip
+            routes = None if fractional(uses).any() else unpadded(stops[uses > 0.5])
+        if routes is None or len(routes) > course.most_routes:
             return None
-        return tours if self._drivable(padded(tours), self._usable).all() else None
+        return routes if course.allows(padded(routes), self._usable, loaded=True).all() else None
 
-    def _whole_leg_split(self, legs: Floats, limits: RouteLimits) -> Split | None:
-        """Whole legs may still form no tours, where a route comes back to a site."""
-        for origin, destination in np.argwhere(legs > 0.5).tolist():
-            uses = round(float(legs[origin, destination]))
-            if LegRow(origin, destination, self.directed, -1, -uses) not in limits.rows:
-                return Split(Choice(LEGS, origin, destination), uses - 0.25)
-        return None
+    def _masters(self) -> list[RouteMaster]:
+        return [self._master, *(listed.master for listed in self._lists)]
+
+    def _listed(self, limits: RouteLimits) -> ListedRoutes:
+        """The LP for the node's list."""
+        assert limits.listed
+        own = [listed for listed in self._lists if listed.listed is limits.listed]
+        if not own:
+            master = RouteMaster(self._course, self._room)
+            if rows := [row for row in self._master.rows if row.kind == FLIGHTS]:
+                master.add_rows(rows)
+            own = [ListedRoutes(master, limits.listed, self._costs)]
+        self._lists = [*(listed for listed in self._lists if listed is not own[0]), *own][
+            -_KEPT_LISTS:
+        ]
+        return own[0]

@@ -4,21 +4,22 @@ import itertools
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import pdsc
+from pdsc.solver.bounds.capacity import CapacityCut
 from pdsc.solver.bounds.drones.mission_orders import IMPOSSIBLE, PACKED, OrderSearch
 from pdsc.solver.bounds.drones.parity import parity_refutes
 from pdsc.solver.bounds.drones.work import WorkRows, shares
-from pdsc.solver.bounds.least_work import work_bound
+from pdsc.solver.bounds.least_work import late_work_bound, work_bound
 from pdsc.solver.bounds.single_customer import single_customer_bound
 from pdsc.solver.engines import provers
 from pdsc.solver.models.cpsat import Effort, run_cpsat
 from pdsc.solver.models.mission_starts import StartsModel
 from pdsc_heuristics.data import Draft
 from tests.support.exhaustive import drone_finishes, optimum
-from tests.support.strategies import context_for, examples, finish, instances, makespan_of
+from tests.support.strategies import context_for, days, examples, finish, instances, makespan_of
 
 RELAXATIONS = [provers.shared_legs, provers.own_legs, provers.whole_tours]
 
@@ -169,3 +170,60 @@ def test_a_flight_of_no_time_lends_no_drones_to_the_others():
         outcome = run_cpsat(model.model, context.incumbent, Effort())
         assert outcome.infeasible != possible
     assert makespan_of(context.problem, Draft([], model.missions(outcome.values))) == 6
+
+
+@examples(0.6)
+@given(days(fewest=2))
+def test_packing_under_windows_draws_the_line_where_exhaustive_search_does(day):
+    assume(day.day_rules.windows)
+    context = context_for(day)
+    problem, scale = context.problem, context._scale
+    for flown, earliest in list(drone_finishes(day).items())[:0:-1][:6]:
+        sites = np.array(sorted(flown))
+        last = int(earliest * (1 + 1e-10) / scale.tick) if earliest < np.inf else context.horizon
+        sooner = scale.target(earliest) if earliest < np.inf else -1
+        for target, possible in ((last, earliest < np.inf), (sooner, False)):
+            if 0 <= target <= context.horizon and problem.flyable(target)[sites].all():
+                search = OrderSearch(problem, sites, target)
+                search.advance(10**8)
+                assert search.verdict == (PACKED if possible else IMPOSSIBLE)
+                model = StartsModel(problem, sites, target).model
+                assert not (possible and run_cpsat(model, context.incumbent, Effort()).infeasible)
+
+
+def test_a_day_on_which_drones_finish_last_under_windows_is_certified():
+    # All three open at 20, and a drop comes halfway: one drone starts at 15, and needs 30.
+    instance = pdsc.Instance(
+        truck_times=90 * (1 - np.eye(4)),
+        drones=1,
+        drone_times=[[10]] * 3,
+        windows=[None, *[(20, 99)] * 3],
+    )
+    assert late_work_bound(context_for(instance).problem) * context_for(instance)._scale.tick >= 35
+    assert pdsc.solve(instance, certify=True).certified_bound == 45
+
+
+@given(st.integers(0, 2**32))
+def test_a_capacity_cut_holds_whichever_parcels_are_left_out(seed):
+    rng = np.random.default_rng(seed)
+    instance = pdsc.Instance(
+        truck_times=np.ones((7, 7)), weights=[0, *rng.integers(1, 10, 6)], truck_capacity=9
+    )
+    rules, weighed = (
+        context_for(instance).problem.rules,
+        np.append([False, True], rng.random(5) < 0.8),
+    )
+    cut = CapacityCut.of(rules, weighed, weighed)
+    for left_out in map(np.array, itertools.product([0, 1], repeat=7)):
+        fewest_trips = np.ceil(rules.load @ (weighed * (1 - left_out)) / rules.capacity)
+        assert fewest_trips + cut.relief @ left_out >= cut.trips - 1e-12
+
+
+@pytest.mark.parametrize("name", ["forest", "shared legs"])
+def test_bounds_see_that_each_of_four_far_parcels_needs_its_own_trip(name):
+    times = np.ones((5, 5))
+    times[0] = times[:, 0] = 50
+    instance = pdsc.Instance(
+        truck_times=times, weights=[0, 3, 3, 3, 3], truck_capacity=3, reload_time=7
+    )
+    assert 0.95 * 421 <= bound_by(name, instance) <= 421 == 4 * 100 + 3 * 7

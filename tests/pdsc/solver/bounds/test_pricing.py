@@ -1,72 +1,168 @@
+"""Pricing and listing against every true route, in the solver and in the checker."""
+
 import itertools
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
+from hypothesis import strategies as st
 
+from pdsc.formats.native import instance_to_document
 from pdsc.solver.bounds.routes import pricing
-from pdsc.solver.bounds.routes.listing import Listing
+from pdsc.solver.bounds.routes.course import Course, padded, unpadded
+from pdsc.solver.bounds.routes.labels import Triples
+from pdsc.solver.bounds.routes.listing import listed_routes
 from pdsc.solver.bounds.routes.memory import Memory
-from pdsc.solver.bounds.routes.pricing import Pricer, Prices
-from tests.support.strategies import context_for, finish, instances
+from pdsc.solver.bounds.routes.pricing import EFFORTS, Pricer, Prices, Store
+from pdsc.solver.bounds.routes.rows import triple_row
+from pdsc.solver.reduction.rules import load_scale
+from pdsc_verifier.certificates import Watch
+from pdsc_verifier.certificates import pricing as checker
+from pdsc_verifier.certificates.day import Day
+from pdsc_verifier.world import World
+from tests.support.strategies import context_for, days, finish, instances
 
 
 class Market:
-    """Random prices, and the profit of every tour that meets a target."""
+    """Random prices and triples, and the profit of every route that meets a deadline."""
 
-    def __init__(self, instance):
-        apart = instance.replace(truck_times=instance.truck_times + 1)
-        self.problem = problem = context_for(apart).problem
+    def __init__(self, instance, trips):
+        self.instance = instance.replace(truck_times=instance.truck_times + 1)
+        self.context = context_for(self.instance)
+        self.problem = problem = self.context.problem
         rng, sites = np.random.default_rng(problem.times.sum()), problem.sites
-        bonus = rng.integers(-20, 20, (sites, sites))
-        bonus = bonus + bonus.T * problem.reversible
-        self.prices = Prices(np.append(0.0, rng.integers(-50, 200, sites - 1)), 1.0 * bonus)
-        self.target = int(problem.times.sum() * rng.random() / sites)
-        orders = (itertools.permutations(range(1, sites), n) for n in range(1, sites))
-        self.profits = {
-            tour: self.profit(tour)
-            for tour in itertools.chain(*orders)
-            if problem.tour_length(np.array(tour)) <= self.target
-        }
-        self.best = max([0, *self.profits.values()])
+        self.deadline = min(
+            int(np.median(problem.times) * sites * rng.random() * 2), self.context.horizon
+        )
+        self.course = course = Course(problem, self.deadline, trips and problem.reloads)
+        gains = rng.integers(-20, 20, course.clock.shape)
+        gains = gains + gains.transpose(0, 2, 1) * problem.reversible
+        self.triples = [
+            triple_row(1 + rng.permutation(sites - 1)[:3], rng.random(sites) < 0.6)
+            for _ in range(rng.choice([0, 3, 70]) if sites > 3 else 0)
+        ]
+        self.weights = rng.integers(1, 1 + 200 // (1 + len(self.triples)), len(self.triples))
+        marks = np.array([row.marks for row in self.triples], np.uint8).reshape(-1, sites)
+        prizes = np.append(0, rng.integers(-50, 200, sites - 1))
+        self.prices = Prices(prizes, gains, Triples.of(marks, self.weights))
 
-    def profit(self, route):
-        gains = self.prices.prizes + self.prices.bonus
-        return sum(gains[leg] for leg in itertools.pairwise([0, *route, 0]))
+        stops = padded([np.array(route) for route in self._orders()])
+        self.routes = [
+            tuple(r) for r in unpadded(stops[course.allows(stops, course.usable(), True)])
+        ]
+        self.best = max([0, *map(self.profit, self.routes)])
 
-    def pricer(self, memory=None):
-        memory = memory or Memory([[] for _ in range(self.problem.sites)])
-        return Pricer(self.problem, self.target, self.problem.usable_legs(self.target), memory)
+    def _orders(self):
+        gaps = [(), (0,)] if self.course.reloads else [()]
+        for size in range(1, self.problem.sites):
+            for order in itertools.permutations(range(1, self.problem.sites), size):
+                for reloads in itertools.product(gaps, repeat=size - 1):
+                    yield [
+                        *itertools.chain(
+                            *((*gap, v) for gap, v in zip([(), *reloads], order, strict=True))
+                        )
+                    ]
+
+    def arcs(self, route):
+        origin, layer = 0, 0
+        for stop in route:
+            if stop:
+                yield layer, origin, stop
+            origin, layer = stop or origin, int(not stop)
+        yield 0, origin, 0
+
+    def profit(self, route, forgetful=True):
+        profit = sum(
+            self.prices.gains[arc] + self.prices.prizes[arc[2]] for arc in self.arcs(route)
+        )
+        for row, weight in zip(self.triples, self.weights, strict=True):
+            is_open = False
+            for mark in row.marks[list(route)]:
+                profit -= weight * (is_open and mark & 1)
+                is_open = (is_open and (mark > 0 or not forgetful)) != mark & 1
+        return profit
+
+    def pricer(self, memory):
+        return Pricer(self.course, self.course.usable(), memory, True, Store(self.problem.sites))
+
+    def short_memory(self):
+        return Memory.nearest(self.problem.network.neighbours[:, :2])
+
+    def above(self, floor):
+        """The sets of sites and the arcs of the routes that earn more."""
+        sets = {frozenset(r) - {0} for r in self.routes if self.profit(r, False) > floor}
+        return sets, {arc for r in self.routes if self.profit(r) > floor for arc in self.arcs(r)}
 
 
-@given(instances(fewest=2, most=6))
-def test_pricing_bounds_every_tour_and_is_exact_once_cycles_are_forbidden(instance):
-    market, memory = Market(instance), None
+markets = st.builds(Market, instances(fewest=2, most=5) | days(fewest=2, most=4), st.booleans())
+
+
+@given(markets)
+def test_pricing_bounds_every_route_and_is_exact_once_cycles_are_forbidden(market):
+    memory = Memory([[] for _ in range(market.problem.sites)])
     while True:
         pricer = market.pricer(memory)
-        priced = pricer.best_routes(market.prices, 0.0, greedy=False, most=3)
-        assert priced.most >= market.best and all(map(pricer.memory.allows, priced.routes))
-        if (memory := pricer.memory.without_cycles(priced.routes)) is pricer.memory:
+        greedy, *_, priced = (pricer.best_routes(market.prices, 0, effort, 3) for effort in EFFORTS)
+        assert priced.exact and not greedy.exact and greedy.profit <= priced.profit >= market.best
+        assert pricer.allows(priced.routes).all() and pricer.allows(greedy.routes).all()
+        if (memory := memory.without_cycles(priced.routes)) is pricer.memory:
             break
-    assert priced.most == market.best == max([0, *map(market.profit, priced.routes)])
+    assert priced.profit == market.best == max([0, *map(market.profit, unpadded(priced.routes))])
 
 
-@given(instances(fewest=2, most=6))
-def test_running_out_of_labels_only_weakens_the_bound(instance):
-    market = Market(instance)
+@given(markets)
+def test_running_out_of_labels_proves_nothing_false(market):
+    pricer = market.pricer(market.short_memory())
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pricing, "MOST_LABELS", market.problem.sites + 4)
-        assert market.pricer().best_routes(market.prices, 0.0, False, 3).most >= market.best - 1e-6
+        patch.setattr(pricing, "MOST_LABELS", 4)
+        priced = pricer.best_routes(market.prices, 0, EFFORTS[-1], 3)
+    assert not priced.exact or priced.profit >= market.best
 
 
-@given(instances(fewest=2, most=6))
-def test_listing_and_dropping_legs_lose_no_tour_above_the_floor(instance):
-    market = Market(instance)
-    floor = market.best // 2 + 0.5
-    pricer = market.pricer(Memory.nearest(market.problem.network.neighbours[:, :2]))
-    listing = Listing(pricer, market.prices, floor)
-    wanted = [tour for tour, profit in market.profits.items() if profit > floor]
-    listed = {frozenset(row[row > 0].tolist()) for row in finish(listing.tours(10_000))}
-    assert listed == set(map(frozenset, wanted))
-    useful = listing.useful_legs()
-    assert all(useful[leg] for tour in wanted for leg in itertools.pairwise([0, *tour, 0]))
+@given(markets)
+def test_listing_and_dropping_arcs_lose_no_route_above_the_floor(market):
+    floor, pricer = market.best // 2, market.pricer(market.short_memory())
+    sets, arcs = market.above(floor)
+    home = pricer.ways_home(market.prices, floor)
+    listed = finish(listed_routes(pricer, market.prices, floor, home, 10_000))
+    assert {frozenset(row) - {0} for row in listed.stops.tolist()} == sets
+    useful = pricer.useful_arcs(market.prices, floor, home)
+    assert all(useful[arc] for arc in arcs)
+
+
+@given(markets)
+def test_the_checker_prices_thins_and_lists_as_the_solver_does(market):
+    reduction, course, pricer = (
+        market.context._reduction,
+        market.course,
+        market.pricer(market.short_memory()),
+    )
+    certificate = {"tick": float(reduction.scale.tick), "sites": reduction.members}
+    certificate |= (
+        {"load_unit": float(load_scale(market.instance).tick)} if market.problem.rules else {}
+    )
+    world = World(instance_to_document(market.instance))
+    day = Day(world, certificate, reduction.scale.bound(market.deadline + 1), Watch())
+    assume(day.tour_limit == market.problem.tour_limit(market.deadline))
+    assume(
+        market.problem.has_loads or not market.problem.rules or not market.problem.rules.load.any()
+    )
+    triples = [
+        ((row.marks & 1).astype(int), (row.marks >> 1).astype(int), weight)
+        for row, weight in zip(market.triples, market.weights, strict=True)
+    ]
+    times = market.problem.times[None] if course.trips else course.clock
+    terms = checker.Market(
+        course.usable(), times, course.spend, market.prices.gains, market.prices.prizes, triples
+    )
+    theirs, floor = checker.Pricing(day, terms, course.trips, pricer.statement()), market.best // 2
+    ours = pricer.best_routes(market.prices, floor, EFFORTS[-1], 1).profit
+    assert max(theirs.most(floor), floor) == ours
+    sets, arcs = market.above(floor)
+    assert {frozenset(np.flatnonzero(column)) for column in theirs.routes(floor)[0].T} == sets
+    useful = pricer.useful_arcs(market.prices, floor, pricer.ways_home(market.prices, floor))
+    assert (
+        arcs
+        <= set(map(tuple, np.argwhere(theirs.useful_arcs(floor))))
+        <= set(map(tuple, np.argwhere(useful)))
+    )

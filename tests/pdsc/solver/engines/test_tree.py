@@ -10,10 +10,11 @@ from hypothesis import Phase, given, settings
 
 import pdsc
 from pdsc.solver.bounds.legs import leg_lp, support
-from pdsc.solver.bounds.routes import pricing, route_lp
+from pdsc.solver.bounds.routes import route_lp
 from pdsc.solver.engines import drone_fit, provers
 from pdsc.solver.goal import Goal
 from tests.support import exhaustive, subsets
+from tests.support.certificates import accepted, proven
 from tests.support.strategies import context_for, examples, grown
 
 
@@ -34,7 +35,7 @@ TRUCKS = {
 def assert_optimum_is_kept(relax, instance):
     context, best = context_for(instance), subsets.optimum(instance)
     target = round(best / context._scale.tick)
-    assert grown(context, relax, Goal(target)).bound <= target
+    assert grown(context, relax, Goal(target)).cases.bound <= target
     assert context.incumbent.standing.makespan == best
     return context, target
 
@@ -45,7 +46,7 @@ def test_no_cut_fixing_or_branch_loses_the_optimum_and_anything_less_is_refuted(
     @given(subsets.middle_instances(TRUCKS[relax]))
     def check(instance):
         context, target = assert_optimum_is_kept(relax, instance)
-        assert grown(context, relax, Goal(target - 1)).bound == target
+        assert grown(context, relax, Goal(target - 1)).cases.bound == target
 
     check()
 
@@ -65,9 +66,9 @@ def fixing_too_eager(patch):
 
 
 def pricing_blind_to_the_last_tick(patch):
-    sound = pricing.Pricer
+    sound = route_lp.Course
     patch.setattr(
-        route_lp, "Pricer", lambda problem, target, *rest: sound(problem, target - 1, *rest)
+        route_lp, "Course", lambda problem, deadline, trips: sound(problem, deadline - 1, trips)
     )
 
 
@@ -114,4 +115,31 @@ def test_a_packing_that_stays_undecided_never_reaches_a_proof(relax, monkeypatch
     context = context_for(instance)
     monkeypatch.setattr(context, "offer", lambda *_: None)
     tree = grown(context, relax, Goal(6))
-    assert tree.is_stuck and tree.bound <= 6
+    assert tree.is_stuck and tree.cases.bound <= 6
+
+
+@pytest.mark.parametrize(
+    ("relax", "trucks"),
+    [(provers.own_legs, 2), (whole_tours_unlisted, 3), (provers.whole_tours, 3)],
+)
+def test_two_lps_that_take_turns_on_one_tree_certify_the_optimum(relax, trucks, monkeypatch):
+    monkeypatch.setattr(provers, "_SOLO_NODES", 0)
+    helped = []
+
+    def in_turns(context):
+        crew, taken = provers.Crew(context, helpers=1), []
+        helper = provers.lend_a_core(context, crew, taken)
+        for _ in provers.branch_and_bound(context, relax, 0, crew=crew):
+            yield next(helper)
+            helped.extend(taken)
+        while taken and context.is_open:
+            yield next(helper)
+
+    @examples(0.2)
+    @given(subsets.middle_instances(trucks))
+    def check(instance):
+        _, certificate = proven(instance, in_turns)
+        assert accepted(instance, certificate) == subsets.optimum(instance)
+
+    check()
+    assert helped

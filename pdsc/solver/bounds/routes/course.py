@@ -1,0 +1,111 @@
+"""What a route of the LP is, and what it uses up along its legs.
+
+A route is a whole tour, or else one trip. An *arc* is a leg, or the way between two sites by the
+depot, with a reload. Tables over arcs have a layer for each of the two kinds that a route may use.
+Routes are rows of stops, with zeros at either end and for each reload.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from pdsc.basics.arrays import Bools, Ints
+from pdsc.solver.reduction.problem import Problem
+
+_MOST_STOPS_BY_LOAD = 150  # lighter parcels than this allows would let a trip circle for too long
+
+
+class Course:
+    """The *clock* is what grows along every route: its time or, for trips, maybe its load.
+
+    Trips are timed as if each left at 0, or not at all. That only allows more of them.
+    """
+
+    def __init__(self, problem: Problem, deadline: int, trips: bool) -> None:
+        self.problem, self.trips, self._deadline = problem, trips, deadline
+        rules, self.reloads = problem.rules, problem.reloads and not trips
+        self.load = rules.load if rules else np.zeros(problem.sites, np.int64)
+        self.capacity = rules.capacity if rules else 0
+        lightest = self.load[1:].min(initial=self.capacity) * _MOST_STOPS_BY_LOAD
+        self.by_load = trips and not problem.timed and 0 < self.capacity <= lightest
+        self.most_routes = problem.sites - 1 if trips else problem.trucks
+        self.spare = problem.spare if trips else 0
+        if self.by_load:  # each site's load counts on both its legs
+            self.clock, self.limit = (self.load[:, None] + self.load)[None], 2 * self.capacity
+            self.earliest, self.latest = self.load, self.limit - self.load
+        else:
+            self.clock, self.limit = self._arc_times, problem.tour_limit(deadline)
+            self.earliest, self.latest = problem.from_depot, problem.latest(deadline)
+
+    @cached_property
+    def spend(self) -> Ints:
+        """What each arc takes of the time that the trucks have together."""
+        return self.problem.trip_times[None] if self.trips else self._arc_times
+
+    def usable(self) -> Bools:
+        direct = self.problem.usable_legs(self._deadline)
+        if not self.reloads:
+            return direct[None]
+        return np.array([direct, self.problem.usable_reloads(self._deadline)])
+
+    def spends(self, stops: Ints) -> Ints:
+        return self._along(self.spend, stops).sum(axis=1)
+
+    def allows(self, stops: Ints, usable: Bools, loaded: bool) -> np.ndarray:
+        """Whether pricing over these arcs could have made each route."""
+        allowed = self._along(~usable, stops).sum(axis=1) == 0
+        if not self.by_load:
+            allowed &= self.problem.tour_ends(stops) <= self.limit
+        return allowed & (self.fits(stops) if loaded or self.by_load else True)
+
+    def fits(self, stops: Ints) -> Bools:
+        """Whether each route keeps to the capacity."""
+        delivered = np.cumsum(self.load[stops], axis=1)
+        unloaded = np.maximum.accumulate(np.where(stops == 0, delivered, 0), axis=1)
+        return (delivered - unloaded).max(axis=1) <= self.capacity
+
+    @cached_property
+    def _arc_times(self) -> Ints:
+        problem = self.problem
+        return np.array([problem.times, problem.by_depot]) if self.reloads else problem.times[None]
+
+    def _along(self, table: np.ndarray, stops: Ints) -> np.ndarray:
+        """The entry of the arc that leaves each stop, and 0 where none does."""
+        origin, following = stops[:, :-1], stops[:, 1:]
+        beyond = np.pad(stops[:, 2:], ((0, 0), (0, 1)))
+        reloading = (following == 0) & (beyond > 0)
+        entries = table[reloading.astype(int), origin, np.where(reloading, beyond, following)]
+        leaves = origin > 0
+        leaves[:, 0] = True
+        return entries * leaves
+
+
+def without_leg(usable: Bools, origin: int, destination: int) -> None:
+    """A reload drives a leg to the depot, and one from it."""
+    usable[0, origin, destination] = False
+    if not destination:
+        usable[1:, origin] = False
+    if not origin:
+        usable[1:, :, destination] = False
+
+
+def padded(routes: list[Ints]) -> Ints:
+    stops = np.zeros((len(routes), max(map(len, routes), default=0) + 2), np.int64)
+    for row, route in zip(stops, routes, strict=True):
+        row[1 : len(route) + 1] = route
+    return stops
+
+
+def unpadded(stops: Ints) -> list[Ints]:
+    ends = stops.shape[1] - (stops[:, ::-1] > 0).argmax(axis=1)
+    return [row[1:end] for row, end in zip(stops, ends.tolist(), strict=True)]
+
+
+def stacked(*blocks: Ints) -> Ints:
+    """Rows of stops, one block below the other."""
+    stops = np.zeros((sum(map(len, blocks)), max(block.shape[1] for block in blocks)), np.int64)
+    first = 0
+    for block in blocks:
+        stops[first : first + len(block), : block.shape[1]] = block
+        first += len(block)
+    return stops
