@@ -36,7 +36,8 @@ class Day:
         self.small = self.sites <= _SMALL_SITES
         self.by_legs = self.sites <= _MOST_LEG_SITES
         self.by_routes = self.sites <= _MOST_ROUTE_SITES
-        self.one_tour = self.trucks == 1 and not self.timed  # the leg LP then knows every rule
+        # Only the sum of the trips then counts, and the leg LP knows every rule.
+        self.one_tour = self.trucks == 1 and not self.timed and self._problem.reloads_evenly
         self.by_tours = self.by_routes and not self.one_tour
         self.by_own_legs = self.by_tours and not self.timed and self.trucks <= _MOST_OWN_LEGS
 

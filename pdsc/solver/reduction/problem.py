@@ -52,7 +52,12 @@ class Problem:
     @cached_property
     def symmetric(self) -> bool:
         """Whether every tour is as long backwards."""
-        return self.network.symmetric and bool((self.reloading[1:] == self.spare).all())
+        return self.network.symmetric and self.reloads_evenly
+
+    @property
+    def reloads_evenly(self) -> bool:
+        """Whether it is all the same which trip comes last. With open tours it is not."""
+        return bool((self.reloading[1:] == self.spare).all())
 
     @property
     def reversible(self) -> bool:
