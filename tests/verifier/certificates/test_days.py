@@ -15,7 +15,7 @@ from pdsc.solver.engines import provers
 from tests.support import subsets
 from tests.support.awkward import awkward_days
 from tests.support.certificates import accepted, mutate, proven
-from tests.support.data import SAMPLES
+from tests.support.data import ROOT, SAMPLES
 from tests.support.strategies import days, examples
 
 
@@ -107,6 +107,14 @@ def test_a_mere_bound_does_not_show_that_no_plan_exists(three, command, write):
     document = pdsc.solve(three, certify=True).to_document() | {"format": "pdsc-no-plan"}
     status, output, _ = command("verify", write("forged.json", json.dumps(document)))
     assert status == 1 and "allows for a plan" in output
+
+
+def test_the_example_in_the_manual_proves_its_bound_and_no_more():
+    page = (ROOT / "docs" / "certificates.md").read_text(encoding="utf-8")
+    certificate = json.loads(page.split("```json")[1].split("```")[0])
+    day = pdsc.Instance(truck_times=2 - 2 * np.eye(4), drone_times=[[4]] * 3, drones=1)
+    assert accepted(day, certificate) == pdsc.solve(day, workers=1).makespan == 6
+    assert accepted(day, certificate | {"bound": 7}) is None
 
 
 @pytest.mark.parametrize("path", sorted((SAMPLES / "released-v2").iterdir()), ids=lambda p: p.name)
