@@ -3,6 +3,7 @@
 import argparse
 import fnmatch
 import json
+import math
 import statistics
 import time
 from collections.abc import Iterator
@@ -47,16 +48,24 @@ def main() -> None:
     options |= {"certify": True} if arguments.certify else {}
     runs: Runs = []
     began = time.monotonic()
-    table = common.markdown_table(list(_cells(entries[0], None)), [])
+    titles = list(_cells(entries[0], None))
+    table = common.markdown_table(titles, [])
     print(*table, sep="\n")
     for entry, record, result in common.run_entries(
         [(e, options) for e in entries], arguments.folder
     ):
-        if not result:
+        cells = _cells(entry, result)
+        if result:
+            runs.append((entry, result))
+        elif entry.known or record.lower_bound is None:
             raise SystemExit(f"{entry.label} failed: {record.error}")
-        runs.append((entry, result))
-        table.append(common.table_row(list(_cells(entry, result).values())))
+        else:
+            proven = record.lower_bound == math.inf
+            cells["Status"] = "no plan exists" if proven else "no plan found"
+        table.append(common.table_row([cells.get(title) for title in titles]))
         print(table[-1], flush=True)
+    if not runs:
+        return
     summary = list(_summary(runs))
     summary += _certificates(runs, time.monotonic() - began) if arguments.certify else []
     print("", *summary, sep="\n")
@@ -93,7 +102,7 @@ def _summary(runs: Runs) -> Iterator[str]:
     memory = common.peak_megabytes_of_children()
     yield f"Peak memory of the one process that solved them all: {memory:.0f} MB."
     findings = {"Not proven": [(e, r) for e, r in runs if r.status != "optimal"]}
-    if runs[0][0].known:
+    if runs := [run for run in runs if run[0].known]:
         findings |= {
             "Better than the best known plan": [(e, r) for e, r in runs if _excess(e, r) < -_CLOSE],
             "Worse than the best known plan": [(e, r) for e, r in runs if _excess(e, r) > _CLOSE],
@@ -141,10 +150,10 @@ def _group_row(name: str, runs: Runs) -> dict[str, object]:
         "Median s": f"{statistics.median(seconds):.2f}",
         "Longest s": f"{max(seconds):.2f}",
     }
-    if runs[0][0].known:
-        row["Mean above best known"] = f"{statistics.mean(_excess(*run) for run in runs):.3%}"
-        row["Most above"] = f"{max(_excess(*run) for run in runs):.2%}"
-        row["Within 0.01% or better"] = sum(_excess(*run) <= _CLOSE for run in runs)
+    if excesses := [_excess(*run) for run in runs if run[0].known]:
+        row["Mean above best known"] = f"{statistics.mean(excesses):.3%}"
+        row["Most above"] = f"{max(excesses):.2%}"
+        row["Within 0.01% or better"] = sum(excess <= _CLOSE for excess in excesses)
     if "published_ub" in runs[0][0].known:
         row["Published as proven"] = sum(
             e.known["published_lb"] == e.known["published_ub"] for e, _ in runs

@@ -73,15 +73,16 @@ def classic_several() -> Iterator[Entry]:
 
 def roads() -> Iterator[Entry]:
     for row in _table("roads/days/best.csv"):
-        folder = DATA / "roads" / "days" / row["folder"]
-        options = {
-            "truck_times": folder / "tbl_truck_travel_data_PG.csv",
-            "trucks": int(row["trucks"]),
-            "drones": int(row["drones"]),
-            "stop_time": float(row["stop_time"]),
-        }
-        known, size = {"best": float(row["best_known"])}, row["folder"].split("_")[1]
-        yield Entry(folder.name, folder / "tbl_locations.csv", options, known, f"{size} customers")
+        yield _road_day(row, row["folder"], Path("days", row["folder"], "tbl_locations.csv"))
+
+
+def whole() -> Iterator[Entry]:
+    """The road days with loads, windows or both. For two of them no plan is known."""
+    for row in _table("roads/whole/best.csv"):
+        rules: dict[str, Any] = {"start": "08:00"}
+        if row["capacity"]:
+            rules |= {"truck_capacity": float(row["capacity"]), "reload_time": 10}
+        yield _road_day(row, Path(row["file"]).stem, Path("whole", row["file"]), **rules)
 
 
 def minmax() -> Iterator[Entry]:
@@ -101,10 +102,11 @@ def windows() -> Iterator[Entry]:
 
 
 def capacity() -> Iterator[Entry]:
-    """One truck that reloads in no time, so that the makespan is the CVRP's total distance."""
-    for row in _table("capacity/best.csv"):
-        path, known = DATA / "capacity" / row["file"], {"best": float(row["best_known"])}
-        yield Entry(path.stem, path, {"conventions": "file"}, known)
+    return _one_truck_that_reloads("capacity", "best_known")
+
+
+def cvrp() -> Iterator[Entry]:
+    return _one_truck_that_reloads("cvrp", "optimum")
 
 
 def ortec() -> Iterator[Entry]:
@@ -137,6 +139,7 @@ SUITES = {
     for suite in (
         orlab,
         roads,
+        whole,
         classic,
         classic_several,
         classic_large,
@@ -144,6 +147,7 @@ SUITES = {
         minmax,
         windows,
         capacity,
+        cvrp,
         ortec,
         generated,
     )
@@ -154,6 +158,25 @@ def _group(customers: int, trucks: int) -> str:
     return (
         "small" if customers <= LARGEST_SMALL else "large-one" if trucks == 1 else "large-several"
     )
+
+
+def _road_day(row: dict[str, str], label: str, customers: Path, **rules: Any) -> Entry:
+    options = {
+        "truck_times": DATA / "roads" / "days" / row["folder"] / "tbl_truck_travel_data_PG.csv",
+        "trucks": int(row["trucks"]),
+        "drones": int(row["drones"]),
+        "stop_time": float(row["stop_time"]),
+    }
+    known = {"best": float(row["best_known"])} if row["best_known"] else {}
+    size = row["folder"].split("_")[1]
+    return Entry(label, DATA / "roads" / customers, options | rules, known, f"{size} customers")
+
+
+def _one_truck_that_reloads(folder: str, best: str) -> Iterator[Entry]:
+    """It does so in no time, so that the makespan is the CVRP's total distance."""
+    for row in _table(f"{folder}/best.csv"):
+        path = DATA / folder / row["file"]
+        yield Entry(path.stem, path, {"conventions": "file"}, {"best": float(row[best])})
 
 
 def _with_conventions(folder: str) -> Iterator[Entry]:
