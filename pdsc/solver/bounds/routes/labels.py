@@ -272,10 +272,20 @@ def arrival(graph: Graph, label: Record, arc: int) -> int:
     return time
 
 
+@helper
+def outbid(needed: Ints, bucket: int, profit: int) -> None:
+    """A step that brings no mask, load or triple along beats all later ones that earn no more."""
+    while bucket < len(needed) and needed[bucket] < profit:
+        needed[bucket] = profit
+        bucket += 1
+
+
 @subroutine
 def extend(graph: Graph, labels: Labels, index: int, until: int, beam: int) -> None:
     label, needed, per_tick = labels.settled[index], labels.needed, 1 / labels.width
     earned, grade = label.profit, label.load * GRADES // (graph.capacity + 1)
+    unburdening = FORGETS_MASK | FORGETS_LOAD * (label.load > 0)
+    unburdening |= CLASSES * (len(graph.triples.penalty) > 0)  # no arc forgets a triple
     for kind in range(CLASSES):
         place, beaten = (
             CLASSES * label.site + kind,
@@ -294,6 +304,8 @@ def extend(graph: Graph, labels: Labels, index: int, until: int, beam: int) -> N
                 put_in_bucket(labels, bucket, index << 24 | wide(arc))
                 if beam == GREEDY:
                     needed[head, bucket] = profit
+                elif kind & unburdening == unburdening:
+                    outbid(needed[head], bucket + (time > bucket * labels.width), profit)
 
 
 @kernel

@@ -37,7 +37,7 @@ from pdsc.solver.bounds.routes.limits import LEGS, RouteLimits
 from pdsc.solver.bounds.routes.listed import ListedRoutes
 from pdsc.solver.bounds.routes.listing import listed_routes
 from pdsc.solver.bounds.routes.master import RouteMaster
-from pdsc.solver.bounds.routes.memory import Memory
+from pdsc.solver.bounds.routes.memory import MOST_MEMORY, Memory
 from pdsc.solver.bounds.routes.pricing import EFFORTS, Pricer, Store
 from pdsc.solver.bounds.routes.rows import CROSSINGS, FLIGHTS, PAIRS, capacity_row, work_row
 from pdsc.solver.bounds.routes.triples import broken_triples
@@ -54,6 +54,7 @@ _LABELS_FOR_LOADS = 10_000
 _STALLING = 0.04  # a kind of cut is given up when two rounds close less than this share of the room
 _MOST_KNOWN_ROUTES = 3000
 _KEPT_LISTS = 3
+_SHORT_MEMORY = 8
 
 
 class RouteRelaxation(Relaxation):
@@ -166,6 +167,8 @@ class RouteRelaxation(Relaxation):
         generation = Generation(master, self._pricer(limits), self._labels)
         self._add_missing(limits.routes, generation.pricer)
         history: dict[int, list[float]] = {CROSSINGS: [], PAIRS: [], FLIGHTS: []}
+        # On coarse times, routes that are just as good get round triples and long memories.
+        tied = generation.pricer.coarse and not self.problem.rules
         while True:
             solved = yield from generation.converge()
             if proof := generation.proof:
@@ -176,7 +179,7 @@ class RouteRelaxation(Relaxation):
                 return Point(bound, [*evidence, proof.evidence] if proof else evidence)
             if master.separate_work_row() or master.insist(once=not fractional(master.flown).any()):
                 continue
-            if self._forbid_cycles(history[FLIGHTS]):
+            if self._forbid_cycles(history[FLIGHTS], _SHORT_MEMORY if tied else MOST_MEMORY):
                 generation.pricer = self._pricer(limits)
                 continue
             if self._cut(CROSSINGS, history[CROSSINGS]):
@@ -195,7 +198,7 @@ class RouteRelaxation(Relaxation):
                 if limits.listed:
                     return Point(bound, evidence, limits)
                 generation.pricer = self._pricer(limits)
-            bearable = self._labels[-1] < _LABELS_FOR_TRIPLES and tours is None
+            bearable = self._labels[-1] < _LABELS_FOR_TRIPLES and tours is None and not tied
             if not (bearable and self._cut(PAIRS, history[PAIRS])):
                 break
             history[CROSSINGS], history[FLIGHTS] = [], []
@@ -248,11 +251,11 @@ class RouteRelaxation(Relaxation):
         routes = routes[[route.tobytes() not in known for route in unpadded(routes)]]
         self._master.add_routes(routes, self._course.spends(routes))
 
-    def _forbid_cycles(self, objectives: list[float]) -> bool:
+    def _forbid_cycles(self, objectives: list[float], most: int) -> bool:
         stops, earlier = self._master.support()[0], self.memory
         self._used.update((route.tobytes(), route) for route in unpadded(stops))
         if not self._has_stalled(objectives):
-            self.memory = earlier.without_cycles(stops)
+            self.memory = earlier.without_cycles(stops, most)
         return self.memory is not earlier
 
     def _cut(self, kind: int, objectives: list[float]) -> bool:
