@@ -122,3 +122,11 @@ def test_a_released_certificate_still_checks(path):
     assert (
         pdsc.load(path).certified_bound == json.loads(path.read_text())["certificate"]["bound"] > 0
     )
+
+
+@pytest.mark.parametrize("path", sorted((SAMPLES / "certified").iterdir()), ids=lambda p: p.name)
+def test_a_stored_certificate_under_rules_still_checks(path, command):
+    status, output, _ = command("verify", str(path), "--json")
+    assert status == 0
+    makespan = json.loads(path.read_text()).get("makespan")  # none where no plan exists
+    assert json.loads(output)["certified_bound"] == pytest.approx(makespan)

@@ -41,14 +41,10 @@ class CapacityCut(NamedTuple):
         return full * FINE - -part * FINE // self.rest
 
 
-def read_capacity_cut(day: Day, row: list[Any], either_side: bool) -> CapacityCut:
-    inside = site_set(
-        listed(row, "a capacity row", 4)[2], "a cut's set", 1 - either_side, day.sites
-    )
-    load, capacity = (
-        site_set(row[3], "the weighed sites", 1, day.sites) * day.rules.load,
-        day.rules.capacity,
-    )
+def read_capacity_cut(day: Day, row: list[Any], first_site: int) -> CapacityCut:
+    _, _, members, weighed = listed(row, "a capacity row", 4)
+    inside, capacity = site_set(members, "a cut's set", first_site, day.sites), day.rules.capacity
+    load = site_set(weighed, "the weighed sites", 1, day.sites) * day.rules.load
     require((inside != inside[0])[load > 0].all(), "a weighed site is on the depot's side")
     require(0 < load.max() <= capacity, "the weighed parcels must each fit a truck")
     trips = -(-int(load.sum()) // capacity)
@@ -56,12 +52,17 @@ def read_capacity_cut(day: Day, row: list[Any], either_side: bool) -> CapacityCu
     return CapacityCut(inside, trips, rest, np.minimum(load, rest))
 
 
+def read_triple(row: list[Any], sites: int) -> tuple[np.ndarray, np.ndarray]:
+    """Its members, and the sites that remember it."""
+    members = site_set(row[1:4], "a triple", 1, sites)
+    require(members.sum() == 3, "a triple needs three sites")
+    return members, members | (site_set(row[4], "a triple's memory", 1, sites) if row[4:] else 1)
+
+
 def read_cut(row: list[Any], sites: int, trips: int) -> Cut:
-    handle: Any
-    lifted: Any
     match row:
         case ["subtour", _, inside, root]:
-            handle, teeth, lifted = [], [[inside, root]] * 2, []
+            return read_cut(["halved", 0, [], [[inside, root]] * 2, []], sites, trips)
         case ["halved", _, handle, teeth, lifted]:
             require(len(listed(teeth, "the teeth")) <= MOST_TEETH, "a cut has too many teeth")
         case _:

@@ -104,12 +104,10 @@ class Day:
     def _jobs(self, customers: np.ndarray, flights: np.ndarray) -> list[Job]:
         """Without windows, a formation no faster than a smaller one is needless, and so is a job
         of no time."""
-        jobs, rules = [], self.rules
-        for rows in zip(
-            *(t[customers].tolist() for t in (flights, rules.release, rules.deadline)), strict=True
-        ):
+        jobs, tables = [], (flights, self.rules.release, self.rules.deadline)
+        for rows in np.stack([t[customers, : flights.shape[1]] for t in tables], axis=2).tolist():
             job: Job = []
-            for size, (time, release, deadline) in enumerate(zip(*rows, strict=False), 1):
+            for size, (time, release, deadline) in enumerate(rows, 1):
                 deadline = min(deadline, self.target - time)
                 if release <= deadline and (self.timed or not job or time < job[-1][1]):
                     job.append((size, time, release, deadline))
@@ -160,6 +158,10 @@ class Day:
         raised = in_ticks(np.array(amounts, float).reshape(-1), unit, ticks.reshape(-1))
         self._raised |= raised and are_times
         return ticks
+
+
+def least_work(job: Job) -> int:
+    return min(size * time for size, time, *_ in job)
 
 
 def _members(world: World, stated: Any) -> list[np.ndarray]:

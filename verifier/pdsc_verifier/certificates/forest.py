@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pdsc_verifier.certificates.day import Day
+from pdsc_verifier.certificates.day import Day, least_work
 from pdsc_verifier.certificates.reading import entry, listed, require, whole, wholes
 from pdsc_verifier.certificates.watch import within
 
@@ -22,22 +22,14 @@ def check_forest(day: Day, certificate: Any) -> None:
         for key in ("shift", "degree")
     )
     # A trip climbs to its highest site and down again: at least the sum of its sites' climbs.
-    height = wholes(
-        certificate.get("height", [0] * day.sites), "the height", 0, _LARGEST, day.sites
-    )
-    load, capacity = day.rules.load.tolist(), max(day.rules.capacity, 1)
-    climbs = [
-        2 * h * min(w, capacity) // capacity for h, w in zip(height.tolist(), load, strict=True)
-    ]
+    stated, capacity = certificate.get("height", [0] * day.sites), max(day.rules.capacity, 1)
+    height = wholes(stated, "the height", 0, _LARGEST, day.sites)
+    climbs = (2 * height.astype(object) * day.rules.load.clip(0, capacity) // capacity).tolist()
     height[0] = 0
-    flight = [
-        2 * penalty - climb + flying * sum(min(k * t for k, t, *_ in job) for job in jobs)
-        if can
-        else _UNFLOWN
-        for penalty, climb, jobs, can in zip(
-            degree.tolist(), climbs, day.jobs, day.flyable, strict=True
-        )
-    ]
+    flight = [_UNFLOWN] * day.sites
+    for site in np.flatnonzero(day.flyable).tolist():
+        work = sum(map(least_work, day.jobs[site]))
+        flight[site] = 2 * int(degree[site]) - climbs[site] + flying * work
     total = sum(climbs) - 2 * sum(degree[1:].tolist())
     surcharges: dict[int, dict[int, int]] = defaultdict(dict)
     ends = listed(entry(certificate, "ends"), "the ends")

@@ -78,11 +78,8 @@ def can_finish(
     roads: Roads, ways: Ways, label: np.ndarray, arc: int, new: np.ndarray, floor: int
 ) -> bool:
     """Whether some way from the other end, to the arc's head, brings a label above the floor."""
-    head, left, needed = (
-        new[SITE],
-        roads.limit - new[TIME],
-        floor - label[PROFIT] - roads.arcs[arc, 2],
-    )
+    head, left = new[SITE], roads.limit - new[TIME]
+    needed = floor - label[PROFIT] - roads.arcs[arc, 2]
     if left > ways.until:
         return True
     free = roads.capacity - new[LOAD] + roads.sites[head, 3]
@@ -178,11 +175,9 @@ def extend_paths(
     for path in paths:
         for arc in range(roads.first[path[SITE]], 0 if over[0] else roads.first[path[SITE] + 1]):
             head, new = roads.arcs[arc, 0], longer[count]
-            if path[visited + head // BITS] >> head % BITS & 1:
-                continue
-            if step(roads, path, arc, False, new) and can_finish(
-                roads, home, path, arc, new, floor
-            ):
+            is_new = not path[visited + head // BITS] >> head % BITS & 1
+            allowed = is_new and step(roads, path, arc, False, new)
+            if allowed and can_finish(roads, home, path, arc, new, floor):
                 for cell in range(visited, len(path)):
                     new[cell] = path[cell]
                 new[visited + head // BITS] |= (head > 0) << head % BITS
@@ -198,10 +193,7 @@ def mark_needless(paths: np.ndarray, alike: np.ndarray, needless: np.ndarray) ->
     for path in range(len(paths)):
         for earlier in range(alike[path], path):
             one, other = paths[earlier], paths[path]
-            if (
-                one[PROFIT] >= other[PROFIT]
-                and one[LOAD] <= other[LOAD]
-                and one[SPEND] <= other[SPEND]
-            ):
+            thriftier = one[LOAD] <= other[LOAD] and one[SPEND] <= other[SPEND]
+            if thriftier and one[PROFIT] >= other[PROFIT]:
                 needless[path] = True
                 break

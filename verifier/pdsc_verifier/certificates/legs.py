@@ -71,16 +71,13 @@ class LegNode:
     def narrowed(self, step: Sum) -> "LegNode | None":
         day, (layer, origin, destination) = self.day, self.variables
         costs, right = self._equations(step.equations)
-        flights = (
-            (layer == self.groups - (self.groups == 1)) & (origin == destination) & (origin > 0)
-        )
+        loops = origin == destination
+        flights = (layer == self.groups - (self.groups == 1)) & loops & (origin > 0)
         costs[flights] += step.flight_costs[origin[flights]]
         right += step.right
         first = np.searchsorted(layer * day.sites + origin, np.arange(self.groups * day.sites + 1))
-        lengths, relief = (
-            [Fraction(0)] * self.groups,
-            np.zeros((self.groups + 1, day.sites), np.int64),
-        )
+        lengths = [Fraction(0)] * self.groups
+        relief = np.zeros((self.groups + 1, day.sites), np.int64)
         for number, row, weight in step.rows:
             day.watch.look()
             require(len(row) > 2, "a row is too short")
@@ -89,13 +86,9 @@ class LegNode:
             if row[0] == "length":
                 lengths[group] += length_price(row, weight) / 2
             elif row[0] == "capacity":  # x(S) + a(S) - relief <= d(S) - trips, as for a subtour
-                rounded = read_capacity_cut(day, row, either_side=group < self.groups)
+                rounded = read_capacity_cut(day, row, first_site=int(group == self.groups))
                 inside = rounded.inside
-                own = (
-                    layer == group
-                    if group < self.groups
-                    else (layer < group) != (origin == destination)
-                )
+                own = layer == group if group < self.groups else (layer < group) != loops
                 costs += weight * (own & (inside[origin] & inside[destination] > 0))
                 depot = int(inside[0]) * (_most_trips(day, self.groups) - 1)
                 right += weight * (int(inside.sum()) + depot - rounded.trips)
@@ -104,7 +97,7 @@ class LegNode:
                 cut = self._cut(number, row)
                 add_cut(cut, weight, first[group * day.sites :], destination, costs)
                 right += weight * cut.most
-        costs += (origin == destination) * (-relief[layer, origin] // FINE)
+        costs += loops * (-relief[layer, origin] // FINE)
         for group, price in enumerate(lengths):  # a group drives no more than its trucks' time
             costs[layer == group] += priced(self._times()[layer == group], price, LARGEST_COST)
             right += price * self._room()
@@ -153,11 +146,9 @@ class LegNode:
         """None if the limits clash, or force a group to drive for too long."""
         if (low > high).any():
             return None
-        forced, layer = self._times() * low, self.variables[0]
-        for group in range(self.groups):
-            driving = sum(forced[(layer == group) & (low > 0)].tolist())
-            if driving > self._room():
-                return None
+        forced, layer = self._times() * low, np.where(low > 0, self.variables[0], -1)
+        if any(sum(forced[layer == group].tolist()) > self._room() for group in range(self.groups)):
+            return None
         kept = high > 0
         variables = np.ascontiguousarray(self.variables[:, kept])
         return replace(self, variables=variables, low=low[kept], high=high[kept])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pdsc_verifier.certificates.day import Day, Job
+from pdsc_verifier.certificates.day import Day, Job, least_work
 from pdsc_verifier.certificates.watch import within
 from pdsc_verifier.compiling import compiled
 
@@ -19,18 +19,10 @@ def cannot_fly(day: Day, jobs: list[Job]) -> bool:
         return True
     within(len(jobs), MOST_JOBS, "jobs in a search of orders")
     within(day.drones, MOST_DRONES, "drones in a search of orders")
-    jobs = sorted(
-        jobs, key=lambda job: (max(way[1] + way[3] for way in job), -_least_work(job), job)
-    )
-    unit = 1 if day.timed else day.flight_unit
-    moves = np.array([(j, *way) for j, job in enumerate(jobs) for way in job]) // [
-        1,
-        1,
-        unit,
-        unit,
-        unit,
-    ]
-    work = np.array([_least_work(job) // unit for job in jobs])
+    jobs, unit = sorted(jobs, key=_urgency), 1 if day.timed else day.flight_unit
+    moves = np.array([(j, *way) for j, job in enumerate(jobs) for way in job])
+    moves[:, 2:] //= unit
+    work = np.array([least_work(job) // unit for job in jobs])
     # Of equal jobs, the earlier one goes first.
     waits = np.array([(j and job == jobs[j - 1]) << j >> 1 for j, job in enumerate(jobs)])
     failed = np.zeros((_MEMORY_CELLS // (day.drones + 1), day.drones + 1), np.int64)
@@ -39,8 +31,8 @@ def cannot_fly(day: Day, jobs: list[Job]) -> bool:
     return not found
 
 
-def _least_work(job: Job) -> int:
-    return min(size * time for size, time, *_ in job)
+def _urgency(job: Job) -> tuple[int, int, Job]:
+    return max(time + deadline for _, time, _, deadline in job), -least_work(job), job
 
 
 def _longest_odd(job: Job) -> int:
@@ -49,7 +41,7 @@ def _longest_odd(job: Job) -> int:
 
 def _fails_by_parity(day: Day, jobs: list[Job]) -> bool:
     """Missions of odd size fall into two sets whose times differ by no more than the idle time."""
-    slack = day.drones * day.flight_limit - sum(map(_least_work, jobs))
+    slack = day.drones * day.flight_limit - sum(map(least_work, jobs))
     extra_work = {day.drones % 2 * day.flight_limit: 0}  # the least, for each difference
     left = sum(map(_longest_odd, jobs))  # no difference can shrink by more
     for job in sorted(jobs, key=_longest_odd, reverse=True):
@@ -57,7 +49,7 @@ def _fails_by_parity(day: Day, jobs: list[Job]) -> bool:
         left -= _longest_odd(job)
         before, extra_work = extra_work, {}
         for size, time, *_ in job:
-            added = size * time - _least_work(job)
+            added = size * time - least_work(job)
             for difference, extra in before.items():
                 for new in (difference + size % 2 * time, abs(difference - size % 2 * time)):
                     if extra + added <= extra_work.get(new, slack - max(new - left, 0)):
@@ -103,10 +95,8 @@ def find_order(
     then the jobs that are left, as bits. One that was seen before led nowhere.
     """
     drones = seen.shape[1] - 1
-    states, tried = (
-        np.zeros((len(work) + 1, drones + 1), np.int64),
-        np.zeros(len(work) + 1, np.int64),
-    )
+    states = np.zeros((len(work) + 1, drones + 1), np.int64)
+    tried = np.zeros(len(work) + 1, np.int64)
     states[0, drones], depth = (1 << len(work)) - 1, 0
     while 0 <= depth < len(work) and not over[0]:
         move, left = tried[depth], states[depth, drones]

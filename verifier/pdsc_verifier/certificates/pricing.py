@@ -9,17 +9,7 @@ import numpy as np
 
 from pdsc_verifier.certificates import labels
 from pdsc_verifier.certificates.day import Day
-from pdsc_verifier.certificates.labels import (
-    BITS,
-    NOTHING,
-    OPEN,
-    PROFIT,
-    SITE,
-    SPEND,
-    TIME,
-    Roads,
-    Ways,
-)
+from pdsc_verifier.certificates.labels import BITS, OPEN, PROFIT, SITE, SPEND, TIME, Roads, Ways
 from pdsc_verifier.certificates.reading import entry, listed, require, whole, wholes
 from pdsc_verifier.certificates.watch import within
 
@@ -132,13 +122,11 @@ class Pricing:
         width, sites = self._limit // _CELLS + 1, self._day.sites
         cell = settled[:, SITE] * _CELLS + settled[:, TIME] // width
         order = np.lexsort((-settled[:, PROFIT], cell))
-        first = np.searchsorted(
-            cell[order], np.arange(sites)[:, None] * _CELLS + np.arange(_CELLS + 1)
-        )
-        best = np.full(sites * _CELLS, NOTHING)
+        cells = np.arange(sites)[:, None] * _CELLS + np.arange(_CELLS + 1)
+        best = np.full(sites * _CELLS, labels.NOTHING)
         np.maximum.at(best, cell, settled[:, PROFIT])
         peak = np.maximum.accumulate(best.reshape(sites, _CELLS), axis=1)
-        return Ways(settled[order], first, peak, width, until)
+        return Ways(settled[order], np.searchsorted(cell[order], cells), peak, width, until)
 
 
 def _memory(day: Day, stated: Any) -> tuple[np.ndarray, np.ndarray]:

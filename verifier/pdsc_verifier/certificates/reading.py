@@ -7,8 +7,6 @@ import numpy as np
 
 from pdsc_verifier.findings import quoted
 
-LARGEST_WEIGHT = 2**32
-
 
 class RejectedError(Exception):
     """The certificate does not prove its bound."""

@@ -9,17 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from pdsc_verifier.certificates.cuts import FINE, read_capacity_cut
+from pdsc_verifier.certificates.cuts import FINE, read_capacity_cut, read_triple
 from pdsc_verifier.certificates.day import Day
 from pdsc_verifier.certificates.pricing import LARGEST_GAIN, Market, Pricing
-from pdsc_verifier.certificates.reading import (
-    RejectedError,
-    entry,
-    require,
-    site_set,
-    whole,
-    wholes,
-)
+from pdsc_verifier.certificates.reading import RejectedError, entry, require, whole, wholes
 from pdsc_verifier.certificates.tree import Sum, excess_and_limits, length_price, priced
 from pdsc_verifier.certificates.watch import within
 
@@ -96,9 +89,8 @@ class RouteNode:
             best = whole(entry(details, "profit"), "the profit", 0, 2**55)
         routes = day.sites - 1 if self.trips else day.trucks
         right = terms.right - sum(prizes.tolist()) + routes * best
-        excess, low, high = excess_and_limits(
-            terms.flight_costs - prizes, self.low, self.high, right
-        )
+        costs = terms.flight_costs - prizes
+        excess, low, high = excess_and_limits(costs, self.low, self.high, right)
         # A route that earns no more than this leaves the others more than they can make up.
         floor = max(best + excess, -(2**60)) - 1
         if self.listed:
@@ -121,15 +113,12 @@ class RouteNode:
                     terms.price += (price := length_price(row, weight))
                     terms.right += price * day.trucks * (day.tour_limit + self.trips * day.spare)
                 case ["capacity", 0, _, _] if not self.listed or len(self.usable) == 1:
-                    cut = read_capacity_cut(day, row, either_side=False)
+                    cut = read_capacity_cut(day, row, first_site=1)
                     terms.sets.append((cut.inside, weight))
                     terms.right -= 2 * weight * cut.trips
                     relief += cut.relief(weight)
-                case ["triple", one, two, three, *memory] if len(memory) < 2:
-                    members = site_set([one, two, three], "a triple", 1, day.sites)
-                    require(members.sum() == 3, "a triple needs three sites")
-                    known = site_set(memory[0], "a triple's memory", 1, day.sites) if memory else 1
-                    terms.triples.append((members, members | known, weight))
+                case ["triple", _, _, _] | ["triple", _, _, _, _]:
+                    terms.triples.append((*read_triple(row, day.sites), weight))
                     terms.right += weight
                 case ["leg", *leg] if not self.listed:
                     one, other, sign = wholes(leg, "a leg's row", -1, day.sites, 3).tolist()
@@ -147,13 +136,10 @@ class RouteNode:
         day, times, legs = self.day, _times(self.day, self.trips), terms.legs
         for inside, weight in terms.sets:  # a trip into the set crosses its border twice
             legs = legs + weight * (inside[:, None] != inside)
-        usable = self.usable & (self.low == 0) & (self.low == 0)[:, None]
-        for leg in (leg for leg, (_, most) in self.uses.items() if most <= 0):
-            for origin, destination in zip(*self._ways(*leg), strict=True):
-                usable[0, origin, destination] = False
-                usable[1:, origin or slice(None), destination or slice(None)] &= bool(
-                    origin and destination
-                )
+        allowed = (self.low == 0) & (self.low == 0)[:, None]
+        for leg, (_, most) in self.uses.items():
+            allowed[self._ways(*leg)] &= most > 0
+        usable = self.usable & np.array([allowed, allowed[:, :1] & allowed[0]])[: len(times)]
         spends = times.copy()
         spends[0, :, 0] += self.trips * day.surcharges
         gains = np.array([legs, legs[:, :1] + legs[0]])[: len(times)]

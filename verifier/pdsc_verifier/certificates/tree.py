@@ -7,18 +7,11 @@ import numpy as np
 
 from pdsc_verifier.certificates.day import Day
 from pdsc_verifier.certificates.drone_rows import ROW_SCALE, DroneRows
-from pdsc_verifier.certificates.reading import (
-    LARGEST_WEIGHT,
-    RejectedError,
-    entry,
-    listed,
-    require,
-    whole,
-    wholes,
-)
+from pdsc_verifier.certificates.reading import RejectedError, entry, listed, require, whole, wholes
 from pdsc_verifier.certificates.rules import NEVER
 from pdsc_verifier.certificates.watch import within
 
+LARGEST_WEIGHT = 2**32
 MOST_ROWS = 20_000  # in one sum, which keeps its coefficients far below 2**63
 MOST_OPEN_BYTES = 2**29
 
@@ -85,11 +78,8 @@ def excess_and_limits(
     least = np.minimum(costs * low, costs * high)
     excess = sum(least[least != 0].tolist()) - right // 1
     decided = np.abs(costs) > min(max(-excess, 0), 2**62)  # one step off its best limit is too much
-    return (
-        excess,
-        np.where(decided & (costs < 0), high, low),
-        np.where(decided & (costs > 0), low, high),
-    )
+    forced_up, forced_down = decided & (costs < 0), decided & (costs > 0)
+    return excess, np.where(forced_up, high, low), np.where(forced_down, low, high)
 
 
 def length_price(row: list[Any], weight: int) -> Fraction:
