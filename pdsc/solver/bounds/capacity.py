@@ -88,11 +88,8 @@ def broken_capacity_cuts(
             inside[growth.order[seed, : abs(size)]] = True
             inside[1:] ^= size < 0
             score = growth.violations[seed, cut] / (3 + abs(size)) ** 0.25
-            found[np.packbits([inside, inside & weighed]).tobytes()] = (
-                score,
-                inside,
-                inside & weighed,
-            )
+            if (own := inside & weighed).any():  # second visits can make any set look broken
+                found[np.packbits([inside, own]).tobytes()] = score, inside, own
     return [CapacityCut.of(rules, *sets) for sets in _diverse(list(found.values()), most)]
 
 

@@ -61,8 +61,22 @@ class Problem:
 
     @property
     def reversible(self) -> bool:
-        """Whether every tour is as good backwards."""
-        return self.symmetric and not self.timed
+        """Whether every tour in order is as good backwards."""
+        return self.symmetric and not self.timed and not self.out_of_order.any()
+
+    @cached_property
+    def out_of_order(self) -> np.ndarray:
+        """Legs that no tour needs: at one address, it may serve its stops as their windows open.
+
+        Each is then done as early as it can be. Without rules, an address is one site already.
+        """
+        if not self.rules:
+            return np.zeros(self.times.shape, bool)
+        ways = np.column_stack([self.times, self.times.T, self.reloading])
+        address = np.unique(ways, axis=0, return_inverse=True)[1]
+        rank = np.argsort(np.argsort(self.rules.opens, kind="stable"))
+        address[0] = -1
+        return (address[:, None] == address) & (self.times == 0) & (rank[:, None] > rank)
 
     @cached_property
     def reloading(self) -> Ints:

@@ -50,6 +50,13 @@ class RouteNode:
         trips, high = certificate.get("trips") is True, day.flyable.astype(np.int64)
         usable = np.array([day.usable_legs(), *map(day.in_reach, _times(day, trips)[1:])])
         usable[1:, 0] = usable[1:, :, 0] = False
+        if day.ruled:  # at one address, no order is sooner than that in which the windows open
+            reloading = day.times[0] if day.rules.reloading is None else day.rules.reloading
+            ways = np.column_stack([day.times, day.times.T, reloading])[1:]
+            address = np.unique(ways, axis=0, return_inverse=True)[1]
+            rank = np.argsort(np.argsort(day.rules.opens[1:], kind="stable"))
+            twins = (address[:, None] == address) & (day.times[1:, 1:] == 0)
+            usable[0, 1:, 1:] &= ~twins | (rank[:, None] < rank)
         return cls(day, entry(certificate, "directed") is True, trips, 0 * high, high, usable)
 
     @property

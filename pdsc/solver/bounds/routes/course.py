@@ -43,7 +43,7 @@ class Course:
         return self.problem.trip_times[None] if self.trips else self._arc_times
 
     def usable(self) -> Bools:
-        direct = self.problem.usable_legs(self._deadline)
+        direct = self.problem.usable_legs(self._deadline) & ~self.problem.out_of_order
         if not self.reloads:
             return direct[None]
         return np.array([direct, self.problem.usable_reloads(self._deadline)])

@@ -21,10 +21,7 @@ LABEL = np.dtype(
         ("parent", np.int32),
         ("arc", np.int32),
         ("site", np.int32),
-        (
-            "needless",
-            np.int32,
-        ),  # a bit for each class of arcs along which another label does better
+        ("needless", np.int32),  # a bit for each class of arcs on which a rival does better
     ],
     align=True,
 )
@@ -304,7 +301,7 @@ def extend(graph: Graph, labels: Labels, index: int, until: int, beam: int) -> N
                 put_in_bucket(labels, bucket, index << 24 | wide(arc))
                 if beam == GREEDY:
                     needed[head, bucket] = profit
-                elif kind & unburdening == unburdening:
+                elif kind & unburdening == unburdening and not graph.bit[label.site, head]:
                     outbid(needed[head], bucket + (time > bucket * labels.width), profit)
 
 

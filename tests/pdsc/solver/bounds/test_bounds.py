@@ -8,7 +8,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import pdsc
-from pdsc.solver.bounds.capacity import CapacityCut
+from pdsc.solver.bounds.capacity import CapacityCut, broken_capacity_cuts
 from pdsc.solver.bounds.drones.mission_orders import IMPOSSIBLE, PACKED, OrderSearch
 from pdsc.solver.bounds.drones.parity import parity_refutes
 from pdsc.solver.bounds.drones.work import WorkRows, shares
@@ -217,6 +217,15 @@ def test_a_capacity_cut_holds_whichever_parcels_are_left_out(seed):
     for left_out in map(np.array, itertools.product([0, 1], repeat=7)):
         fewest_trips = np.ceil(rules.load @ (weighed * (1 - left_out)) / rules.capacity)
         assert fewest_trips + cut.relief @ left_out >= cut.trips - 1e-12
+
+
+def test_second_visits_give_no_cut_that_weighs_nothing():
+    instance = pdsc.Instance(truck_times=np.ones((3, 3)), weights=[0, 2, 2], truck_capacity=3)
+    one, other, use = np.array([0, 0, 1]), np.array([1, 2, 2]), np.array([1.0, 1.0, 3.0])
+    cuts = broken_capacity_cuts(
+        context_for(instance).problem.rules, one, other, use, np.zeros(3), 9
+    )
+    assert cuts and all(cut.weighed.any() for cut in cuts)
 
 
 @pytest.mark.parametrize("name", ["forest", "shared legs"])

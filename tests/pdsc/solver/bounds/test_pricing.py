@@ -4,9 +4,11 @@ import itertools
 
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
+from scipy.spatial.distance import squareform
 
+import pdsc
 from pdsc.formats.native import instance_to_document
 from pdsc.solver.bounds.routes import pricing
 from pdsc.solver.bounds.routes.course import Course, padded, unpadded
@@ -88,6 +90,24 @@ class Market:
     def short_memory(self):
         return Memory.nearest(self.problem.network.neighbours[:, :2])
 
+    def checker(self, pricer):
+        reduction, course, problem = self.context._reduction, self.course, self.problem
+        certificate = {"tick": float(reduction.scale.tick), "sites": reduction.members}
+        if problem.rules:
+            certificate["load_unit"] = float(load_scale(self.instance).tick)
+        world = World(instance_to_document(self.instance))
+        day = Day(world, certificate, reduction.scale.bound(self.deadline + 1), Watch())
+        assume(day.tour_limit == problem.tour_limit(self.deadline))
+        assume(problem.has_loads or not problem.rules or not problem.rules.load.any())
+        triples = [
+            ((row.marks & 1).astype(int), (row.marks >> 1).astype(int), weight)
+            for row, weight in zip(self.triples, self.weights, strict=True)
+        ]
+        times = problem.times[None] if course.trips else course.clock
+        gains, prizes = self.prices.gains, self.prices.prizes
+        terms = checker.Market(course.usable(), times, course.spend, gains, prizes, triples)
+        return checker.Pricing(day, terms, course.trips, pricer.statement())
+
     def above(self, floor):
         """The sets of sites and the arcs of the routes that earn more."""
         sets = {frozenset(r) - {0} for r in self.routes if self.profit(r, False) > floor}
@@ -96,8 +116,12 @@ class Market:
 
 markets = st.builds(Market, instances(fewest=2, most=5) | days(fewest=2, most=4), st.booleans())
 
+# Here a step would be outbid by a better one, if that did not bring a mask along.
+OUTBID = squareform([4, 6, 12, 14, 4, 6, 8, 14, 8, 6, 8, 10, 10, 16, 10])
+
 
 @given(markets)
+@example(Market(pdsc.Instance(truck_times=OUTBID), False))
 def test_pricing_bounds_every_route_and_is_exact_once_cycles_are_forbidden(market):
     memory = Memory([[] for _ in range(market.problem.sites)])
     while True:
@@ -107,7 +131,20 @@ def test_pricing_bounds_every_route_and_is_exact_once_cycles_are_forbidden(marke
         assert pricer.allows(priced.routes).all() and pricer.allows(greedy.routes).all()
         if (memory := memory.without_cycles(priced.routes)) is pricer.memory:
             break
+    assume(len(priced.routes) or not priced.profit)  # or they circle for too long to be spelt out
     assert priced.profit == market.best == max([0, *map(market.profit, unpadded(priced.routes))])
+
+
+@given(markets)
+def test_solver_and_checker_find_the_same_best_route_under_any_memories(market):
+    rng, sites = np.random.default_rng(market.best), market.problem.sites
+    for _ in range(12):
+        knows = (rng.random((sites, sites)) < 0.5 * rng.random()) & ~np.eye(sites, dtype=bool)
+        pricer = market.pricer(
+            Memory([[], *((1 + row[1:].nonzero()[0]).tolist() for row in knows[1:])])
+        )
+        ours = pricer.best_routes(market.prices, 0, EFFORTS[-1], 1).profit
+        assert ours == max(market.checker(pricer).most(0), 0) >= market.best
 
 
 @given(markets)
@@ -132,30 +169,8 @@ def test_listing_and_dropping_arcs_lose_no_route_above_the_floor(market):
 
 @given(markets)
 def test_the_checker_prices_thins_and_lists_as_the_solver_does(market):
-    reduction, course, pricer = (
-        market.context._reduction,
-        market.course,
-        market.pricer(market.short_memory()),
-    )
-    certificate = {"tick": float(reduction.scale.tick), "sites": reduction.members}
-    certificate |= (
-        {"load_unit": float(load_scale(market.instance).tick)} if market.problem.rules else {}
-    )
-    world = World(instance_to_document(market.instance))
-    day = Day(world, certificate, reduction.scale.bound(market.deadline + 1), Watch())
-    assume(day.tour_limit == market.problem.tour_limit(market.deadline))
-    assume(
-        market.problem.has_loads or not market.problem.rules or not market.problem.rules.load.any()
-    )
-    triples = [
-        ((row.marks & 1).astype(int), (row.marks >> 1).astype(int), weight)
-        for row, weight in zip(market.triples, market.weights, strict=True)
-    ]
-    times = market.problem.times[None] if course.trips else course.clock
-    terms = checker.Market(
-        course.usable(), times, course.spend, market.prices.gains, market.prices.prizes, triples
-    )
-    theirs, floor = checker.Pricing(day, terms, course.trips, pricer.statement()), market.best // 2
+    pricer = market.pricer(market.short_memory())
+    theirs, floor = market.checker(pricer), market.best // 2
     ours = pricer.best_routes(market.prices, floor, EFFORTS[-1], 1).profit
     assert max(theirs.most(floor), floor) == ours
     sets, arcs = market.above(floor)
