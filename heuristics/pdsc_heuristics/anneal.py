@@ -58,7 +58,7 @@ def rebalance(state: State) -> None:
     """Make drone time dearer while the drones are the later ones, and else cheaper."""
     run, drones = state.run, max(len(state.schedule.front), 1)
     later = drone_finish(state) - run.drone_aim > run.driving - run.tour_aim
-    weight = run.drone_weight * (1.01 if later else 0.99)
+    weight = run.drone_weight * (run.drone_step if later else 1 / run.drone_step)
     run.drone_weight = min(max(weight, 0.1 / drones), 20.0 / drones)
 
 

@@ -1,7 +1,7 @@
 """One thread's search, as rounds of annealing."""
 
 import math
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 
 import numpy as np
 
@@ -12,14 +12,18 @@ from pdsc_heuristics.jit import Ints
 from pdsc_heuristics.packer import Packer
 from pdsc_heuristics.prices import Prices
 from pdsc_heuristics.rng import new_rng
-from pdsc_heuristics.rounds import WARM, Rounds
-from pdsc_heuristics.state import State, new_state
+from pdsc_heuristics.rounds import CHUNK, STAGES, WARM, Rounds
+from pdsc_heuristics.state import State, new_state, set_bend
 from pdsc_heuristics.tours import list_tours
 
 POLISHING = 25  # iterations per site
 # With one truck there are no tours to balance, and a softer target lets truck and drones trade.
 SOFT_SHARE = 0.7
 SOFT_BUSY_WEIGHT = 1.0
+# Long tours that are all full need a cost that bends gently: by so many temperatures for each stop
+# past the first few. Short tours, and those under rules, did better with a kink.
+BEND_PER_STOP, UNBENT_STOPS, WIDEST_BEND = 0.25, 40, 20.0
+LEAST_DRONE_STEP, DRONE_RANGE = 0.01, 5.0  # logarithms: per chunk, and of a whole round
 PACKING_MOVES = 3  # per iteration of the round
 EASY_SCHEDULE = 1000  # missions times drones; a longer schedule gets fewer iterations
 FIRST_STRICTNESS = 100  # times the usual prices, when all sites are served for the first time
@@ -46,6 +50,7 @@ class Search:
         self._task, self._formations, self._drones = task, task.formations, task.drones
         self._rng, self._random = new_rng(*seeds), np.random.default_rng(seeds)
         self._budget, self.iterations, self._reserve = iterations, 0, 0.0
+        self._loss = 0.0  # by packing, the last time; most rounds leave room for a part of it
         self._left = time_left if iterations is None else lambda: iterations - self.iterations
         self._rounds = Rounds(task, self._left, self._random)
         self._prices = Prices(task, self._rounds.short_leg)
@@ -64,25 +69,28 @@ class Search:
 
     def steps(self) -> Iterator[None]:
         if self._task.rules:
-            self.consider(self._most_urgent_first(self._task.rules.closes))
+            order = 1 + np.argsort(self._task.rules.closes[1:], kind="stable")
+            self.consider(self._served(order[:0], [], order.tolist()))
         for length, heat in self._rounds:
             yield from self._round(self.best, length, heat)
 
-    def polish(self, tours: list[Ints]) -> Iterator[None]:
-        """One short, mild round from these tours. They leave out only sites that can be flown."""
-        length = POLISHING * len(self._task.network.times)
-        return self._round(self._with_missions(tours), length, WARM)
+    def polish(self, tours: list[Ints], waiting: Sequence[int] = ()) -> Iterator[None]:
+        """One short, mild round from these tours. Sites that are not waiting either are flown."""
+        flown = self._with_missions([*tours, np.array(waiting, np.int64)]).missions
+        start = self._served(flown, tours, waiting)
+        return self._round(start, POLISHING * len(self._task.network.times), WARM)
 
     def _round(self, start: Draft, length: int, heat: float) -> Iterator[None]:
         """Route the trucks with the drones as a mere pool of work, which is fast, and then pack.
 
         Where packing loses time, go on with the true schedule. Windows need that from the start.
         """
+        self._reserve = self._loss * max(self._random.uniform(-0.5, 1), 0)
         routed = yield from self._anneal(start, length, heat, scheduled=self._timed_flights)
         work = (self._formations.size * self._formations.time)[routed.missions].sum()
         pooled, step = work / max(self._drones, 1), self._formations.step(self._target)
         driving = self._score(routed._replace(missions=routed.missions[:0]))
-        ideal, self._reserve = max(driving, math.ceil(pooled / step) * step), 0.0
+        ideal = max(driving, math.ceil(pooled / step) * step)
         if ideal >= min(self.score, BROKEN):
             return
         length = int(length * min(1.0, EASY_SCHEDULE / max(len(routed.missions) * self._drones, 1)))
@@ -92,8 +100,7 @@ class Search:
         )
         self.consider(packed := Draft(routed.tours, packer.missions))
         if self.score > ideal and not self._timed_flights:
-            # Half the time, the next round leaves the drones room for a loss like this one.
-            self._reserve = (packer.finish - pooled) * self._random.integers(2)
+            self._loss = min(packer.finish, self.score) - pooled
             heat = WARM * self._random.choice([1, 3])
             yield from self._anneal(packed, length // 2, heat, scheduled=True)
 
@@ -104,10 +111,16 @@ class Search:
         if one_truck and not scheduled and self._random.random() < SOFT_SHARE:
             run.busy_weight = SOFT_BUSY_WEIGHT
         share = 1.0 if scheduled else 0.9 if self._drones > 1 else 0.97  # packing needs the rest
-        shown = NEVER
+        shown, bend = NEVER, 0.0
+        if not one_truck and not self._task.rules:
+            stops = len(state.site_work) / self._task.trucks
+            bend = min(BEND_PER_STOP * max(stops - UNBENT_STOPS, 0), WIDEST_BEND)
+        run.steepest = max(bend / 2, 1)
+        run.drone_step = math.exp(max(LEAST_DRONE_STEP, DRONE_RANGE / max(STAGES, length / CHUNK)))
         for count, progress in self._rounds.cooling(length, share):
             count = count if self._budget is None else min(count, int(self._left()))
             run.temperature = self._rounds.temperature(heat, progress)
+            set_bend(run, bend * run.temperature)
             run.target = min(run.target, self._target)
             self._prices.apply(run)
             self._iterate(state, count)
@@ -144,9 +157,8 @@ class Search:
             packer.advance(count, progress)
             yield
 
-    def _most_urgent_first(self, closes: Ints) -> Draft:
-        order = 1 + np.argsort(closes[1:], kind="stable")
-        state = new_state(self._task, Draft([], order[:0]), self._target, order.tolist())
+    def _served(self, missions: Ints, tours: list[Ints], waiting: Sequence[int]) -> Draft:
+        state = new_state(self._task, Draft(tours, missions), self._target, waiting)
         state.run.tour_aim = state.run.drone_aim = self._target
         self._settle(state, FIRST_STRICTNESS)
         return self._best_of(state)

@@ -21,6 +21,8 @@ _PRICES = ("drone_weight", "busy_weight", "late_weight", "load_weight")  # in ti
 RUN = {
     "scheduled": np.bool_,  # False: the drones are a pool of work, to be packed afterwards
     **dict.fromkeys(("temperature", "cost", "work", "best_work", *_PRICES), np.float64),
+    "drone_step": np.float64,  # the factor by which the drones' weight may change at a time
+    **dict.fromkeys(("bend", "curvature", "steepest"), np.float64),  # see `truck_cost`
     "load_scale": np.float64,  # makes an overload comparable to lateness in a score
     "reserve": np.float64,  # time that pooled drones hold back for what packing will lose
     **dict.fromkeys(("target", "flight_step", "removed", "best", "best_missions"), np.int64),
@@ -62,6 +64,8 @@ def new_state(task: Task, draft: Draft, target: int, waiting: Sequence[int] = ()
     run.work, run.target, run.best = site_work[flown].sum(), target, NEVER
     run.flight_step = 1 if rules and rules.timed else formations.step(target)
     run.busy_weight, run.drone_weight, run.removed = BUSY_WEIGHT, 1.0, len(waiting)
+    run.drone_step, run.steepest = 1.0, 1.0
+    set_bend(run, 0.0)
     return State(
         tours,
         np.zeros((len(tours.nodes) if rules else 0, 2, 4), np.int64),
@@ -75,9 +79,9 @@ def new_state(task: Task, draft: Draft, target: int, waiting: Sequence[int] = ()
     )
 
 
-@helper
-def time_cost(run: Record, end: float, aim: float, busy: float) -> float:
-    return max(end - aim, 0.0) + run.busy_weight * busy
+def set_bend(run: Record, bend: float) -> None:
+    run.bend = max(bend, 1e-3)
+    run.curvature = 0.5 / run.bend
 
 
 @helper
@@ -91,14 +95,21 @@ def truck_end(rules: Rules | None, state: State, truck: int) -> tuple[int, int]:
 
 @helper
 def truck_cost(run: Record, end: int, length: int, lateness: int) -> float:
-    cost = time_cost(run, float(end), float(run.tour_aim), float(length))
+    """Time gets ever dearer from a `bend` under the aim, where it costs 1, up to `steepest`.
+
+    At a sharp kink, two full tours could trade only pieces of the very same length.
+    """
+    over = max(end - run.tour_aim + run.bend, 0.0)
+    bent = min(over, run.steepest * run.bend)
+    cost = run.curvature * bent * (2 * over - bent) + run.busy_weight * length
     return cost + run.late_weight * lateness if lateness else cost
 
 
 @helper
 def pool_cost(state: State, added_work: float) -> float:
     run, work = state.run, state.run.work + added_work
-    return time_cost(run, work, len(state.schedule.front) * (run.drone_aim - run.reserve), work)
+    room = len(state.schedule.front) * (run.drone_aim - run.reserve)
+    return max(work - room, 0.0) + run.busy_weight * work
 
 
 @helper

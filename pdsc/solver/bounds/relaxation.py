@@ -62,6 +62,13 @@ class Point:
     tours: list[Ints] | None = None  # if the legs are whole, and form tours that may meet the goal
 
 
+class Rounded(NamedTuple):
+    """A start for the search, near the last point. It flies the sites that it does not name."""
+
+    tours: list[Ints]
+    waiting: list[int]
+
+
 Solving = Generator[None, None, Point]
 Splitting = Generator[None, None, Split | None]
 
@@ -114,8 +121,7 @@ class Relaxation(ABC):
     def twin(self) -> "Relaxation":
         """Another LP that can take up this one's nodes, once the root is split."""
 
-    def rounded_tours(self) -> list[Ints] | None:
-        """Tours near the last point. They leave out only sites that can be flown."""
+    def rounded(self) -> Rounded | None:
         return None
 
     def known_tours(self) -> list[Ints]:

@@ -122,8 +122,10 @@ TABLE = (
     Row(MODEL, lambda day: day.by_model, share=0.05, wait=5.0),
 )
 # Further searches fill idle cores, and claim more once the proof is slow to come.
-_SPARE_WAIT = 2.5
-_SPARE_SHARE, _SPARE_SHARE_ON_EASY_DAYS = 1.0, 0.3
+_SPARE_SHARE, _SPARE_WAIT = 1.0, 2.5
+_SPARE_SHARE_ON_EASY_DAYS = 0.3
+# On coarse times the next better plan is a whole step away, and may be rare.
+_SPARE_SHARE_ON_COARSE_DAYS, _SPARE_WAIT_ON_COARSE_DAYS = 4.0, 0.5
 _MOST_HELPERS = 3  # on one tree; the interpreter's lock leaves more of them little to gain
 
 
@@ -169,6 +171,8 @@ def prover_parts(row: Row, context: Context, options: Options) -> list[Part]:
 
 
 def spare_search_part(engine: Engine, day: Day) -> Part:
-    # On coarse times the next better plan is a whole step away, and may be rare.
-    easy = day.plain and day.sites <= _MOST_ROUTE_SITES and not day.coarse
-    return Part(engine, _SPARE_SHARE_ON_EASY_DAYS if easy else _SPARE_SHARE, _SPARE_WAIT)
+    if not day.plain or not day.by_routes:
+        return Part(engine, _SPARE_SHARE, _SPARE_WAIT)
+    if day.coarse and day.trucks > 1:
+        return Part(engine, _SPARE_SHARE_ON_COARSE_DAYS, _SPARE_WAIT_ON_COARSE_DAYS)
+    return Part(engine, _SPARE_SHARE if day.coarse else _SPARE_SHARE_ON_EASY_DAYS, _SPARE_WAIT)

@@ -191,8 +191,8 @@ def _tours(context: Context) -> list[Ints]:
 
 
 def _polish_point(context: Context, relaxation: Relaxation, seed: int) -> Engine:
-    if tours := relaxation.rounded_tours():
-        yield from polish(context, tours, seed, relaxation.name)
+    if rounded := relaxation.rounded():
+        yield from polish(context, rounded, seed, relaxation.name)
 
 
 def _combine_known_tours(context: Context, relaxation: Relaxation, tree: Tree) -> Engine:

@@ -1,8 +1,9 @@
 """The ruin-and-recreate search as an engine."""
 
 from collections.abc import Callable
+from itertools import chain
 
-from pdsc.basics.arrays import Ints
+from pdsc.solver.bounds.relaxation import Rounded
 from pdsc.solver.engines import Engine
 from pdsc.solver.incumbent import Context
 from pdsc_heuristics.data import Draft
@@ -27,10 +28,8 @@ def search(
     """
     incumbent = context.incumbent
     run = Search(context.task, start, (seed, number), time_left, iterations)
-    shared = run.best
-    steps = run.steps()
-    while run.score > context.bound and time_left():
-        ended = next(steps, True)
+    shared = None  # the start is offered too, as it may be shorter than the plan that it came from
+    for _ in chain([None], run.steps(), [None]):
         incumbent.iterations[number] = run.iterations
         if run.best is not shared:
             context.offer(run.best, NAME, rank=number if iterations else 0)
@@ -44,16 +43,16 @@ def search(
         ):
             run.consider(context.draft)
         shared = run.best
-        if ended:
+        if run.score <= context.bound or not time_left():
             return
         yield
 
 
-def polish(context: Context, tours: list[Ints], seed: int, source: str) -> Engine:
+def polish(context: Context, rounded: Rounded, seed: int, source: str) -> Engine:
     """Look for a better plan near these tours."""
     start = context.draft
     run = Search(context.task, start, (seed,), context.incumbent.clock.time_left)
-    yield from run.polish(tours)
+    yield from run.polish(*rounded)
     if run.best is not start:
         context.offer(run.best, f"{source} and {NAME}")
 

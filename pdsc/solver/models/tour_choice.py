@@ -6,6 +6,7 @@ from ortools.sat.python import cp_model
 from pdsc.basics.arrays import Ints
 from pdsc.solver.bounds.drones.work import WorkRows
 from pdsc.solver.bounds.relaxation import Relaxation
+from pdsc.solver.bounds.routes.rounding import serve_along
 from pdsc.solver.incumbent import Context
 from pdsc.solver.models.cpsat import Effort, run_cpsat
 
@@ -32,12 +33,5 @@ def choose_tours(context: Context, relaxation: Relaxation, seconds: float) -> li
     values = run_cpsat(model, context.incumbent, Effort(seconds)).values
     if not values:
         return None
-    tours, served = [], set[int]()
-    for sites in (sites for sites, take in taken.items() if values(take)):
-        stops: list[int] = []
-        for stop in distinct[sites].tolist():
-            if stop not in served and (stop or any(stops[-1:])):
-                stops.append(stop)
-                served |= {stop} - {0}
-        tours.append(np.trim_zeros(np.array(stops, np.int64)))
-    return tours
+    left = np.arange(problem.sites) > 0
+    return [serve_along(distinct[sites], left) for sites, take in taken.items() if values(take)]

@@ -51,6 +51,13 @@ def test_the_search_offers_only_plans_that_keep_to_the_rules(instance):
         assert result.lower_bound <= best * (1 + 1e-12) <= result.makespan * (1 + 1e-11)
 
 
+def test_a_first_attempt_that_is_in_time_once_an_address_is_one_stop_becomes_the_plan():
+    """The nearest-neighbour rule drives 0-1-3-2-0 in 30, and 0-1-2-3-0 takes 10."""
+    times = [[0, 4, 4, 4], [14, 0, 0, 0], [14, 0, 0, 0], [6, 12, 12, 0]]
+    instance = pdsc.Instance(truck_times=times, windows=[(0, 26), None, None, None])
+    assert pdsc.solve(instance, model="none", iterations=100).makespan == 10
+
+
 PROVERS = {
     "cheap": lambda context: iter([provers.cheap_bounds(context)]),
     "forest": lambda context: itertools.islice(provers.forest(context), 130),

@@ -26,6 +26,7 @@ from pdsc.solver.bounds.relaxation import (
     Evidence,
     Point,
     Relaxation,
+    Rounded,
     Row,
     Solving,
     Split,
@@ -159,7 +160,7 @@ class LegRelaxation(Relaxation):
         open_ones = flights[self._values[flights] > point.limits[0, flights] + 0.5]
         return Split(self._choice(open_ones[0]), 0.5) if len(open_ones) else None
 
-    def rounded_tours(self) -> list[Ints] | None:
+    def rounded(self) -> Rounded | None:
         master, tours = self._master, []
         if master.trips > 1 or not len(self._values):
             return None
@@ -169,7 +170,7 @@ class LegRelaxation(Relaxation):
         server[0] = -1
         for group, support in enumerate(supports):
             tours.append(rounded_tour(self.problem, support, server == group))
-        return tours
+        return Rounded(tours, [])
 
     def _weigh(self, solution: Solution, limits: Limits) -> tuple[Evidence, float, Floats]:
         """The excess at these duals, and each variable's cost, in the duals' own unit."""

@@ -15,12 +15,14 @@ from pdsc.basics.arrays import Ints
 from pdsc.solver.bounds.branching import PseudoCosts
 from pdsc.solver.bounds.capacity import broken_capacity_cuts
 from pdsc.solver.bounds.drones.work import WorkRow
+from pdsc.solver.bounds.lp import Ending
 from pdsc.solver.bounds.relaxation import (
     TOLERANCE,
     Choice,
     Evidence,
     Point,
     Relaxation,
+    Rounded,
     Solving,
     Split,
     Splitting,
@@ -39,6 +41,7 @@ from pdsc.solver.bounds.routes.listing import listed_routes
 from pdsc.solver.bounds.routes.master import RouteMaster
 from pdsc.solver.bounds.routes.memory import MOST_MEMORY, Memory
 from pdsc.solver.bounds.routes.pricing import EFFORTS, Pricer, Store
+from pdsc.solver.bounds.routes.rounding import disjoint_routes
 from pdsc.solver.bounds.routes.rows import CROSSINGS, FLIGHTS, PAIRS, capacity_row, work_row
 from pdsc.solver.bounds.routes.triples import broken_triples
 from pdsc.solver.goal import Goal
@@ -71,6 +74,7 @@ class RouteRelaxation(Relaxation):
         self._course = Course(problem, goal.deadline, trips)
         self._room = Room(problem, goal, problem.trucks, self._course.spare)
         self._master = RouteMaster(self._course, self._room)
+        self._last = self._master
         self._lists: list[ListedRoutes] = []  # the last one was used last
         self._store, self._costs = Store(problem.sites), PseudoCosts()
         self._labels = [np.inf] * len(EFFORTS)
@@ -119,6 +123,16 @@ class RouteRelaxation(Relaxation):
         in_play = unpadded(stacked(self._first_routes, self._master.stops))
         return [*list(self._used.values())[-_MOST_KNOWN_ROUTES:], *in_play]
 
+    def rounded(self) -> Rounded | None:
+        if (master := self._last).solution.ending is not Ending.OPTIMAL:
+            return None
+        flown = (master.flown > 0.5) & self._flyable
+        most = master.most_routes if self.problem.reloads else self.problem.trucks
+        routes = disjoint_routes(*master.support(), ~flown, most)
+        waiting = np.setdiff1d(np.flatnonzero(~flown), np.concatenate([[0], *routes]))
+        tours = self.problem.shared_out(routes) if self._course.trips else routes
+        return Rounded(tours, waiting.tolist())
+
     def solve(self, limits: RouteLimits, depth: int) -> Solving:
         limits = replace(
             limits, flights=limits.flights * [np.ones_like(self._flyable), self._flyable]
@@ -128,7 +142,9 @@ class RouteRelaxation(Relaxation):
         point = (
             Point(0, [], limits) if limits.listed else (yield from self._generate(limits, depth))
         )
+        self._last = self._master
         if point.limits and point.limits.listed:
+            self._last = self._listed(point.limits).master
             listed = yield from self._listed(point.limits).solve(point.limits, self._course)
             bound, evidence = max(point.bound, listed.bound), point.evidence + listed.evidence
             point = replace(listed, bound=bound, evidence=evidence)
@@ -167,8 +183,7 @@ class RouteRelaxation(Relaxation):
         generation = Generation(master, self._pricer(limits), self._labels)
         self._add_missing(limits.routes, generation.pricer)
         history: dict[int, list[float]] = {CROSSINGS: [], PAIRS: [], FLIGHTS: []}
-        # On coarse times, routes that are just as good get round triples and long memories.
-        tied = generation.pricer.coarse and not self.problem.rules
+        tied = self._has_ties(generation.pricer)
         while True:
             solved = yield from generation.converge()
             if proof := generation.proof:
@@ -221,7 +236,8 @@ class RouteRelaxation(Relaxation):
         limits = limits.fixing_flights(proof.flight_costs, proof.excess)
         details = proof.evidence.details | pricer.statement()
         longest = np.count_nonzero(self._master.support()[0], axis=1).max(initial=0)
-        most = _FEW_PATHS if longest >= _LONG_ROUTE and proof.slack > _WIDE_SLACK else _MOST_PATHS
+        wide = proof.slack > _WIDE_SLACK or self._has_ties(pricer)
+        most = _FEW_PATHS if longest >= _LONG_ROUTE and wide else _MOST_PATHS
         listed = yield from listed_routes(pricer, proof.prices, floor, home, most)
         if listed:
             evidence.append(proof.evidence._replace(details=details | {"list": True}))
@@ -235,6 +251,10 @@ class RouteRelaxation(Relaxation):
         usable = pricer.useful_arcs(proof.prices, floor, home)
         evidence.append(proof.evidence._replace(details=details | {"thin": usable is not None}))
         return limits if usable is None else replace(limits, usable=usable)
+
+    def _has_ties(self, pricer: Pricer) -> bool:
+        """On coarse times, many routes are just as good. They get round triples and memories."""
+        return pricer.coarse and not self.problem.rules
 
     def _pricer(self, limits: RouteLimits) -> Pricer:
         """For this node. The LP's routes that it could not make are left out."""

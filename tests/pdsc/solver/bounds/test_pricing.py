@@ -131,7 +131,9 @@ def test_pricing_bounds_every_route_and_is_exact_once_cycles_are_forbidden(marke
         assert pricer.allows(priced.routes).all() and pricer.allows(greedy.routes).all()
         if (memory := memory.without_cycles(priced.routes)) is pricer.memory:
             break
-    assume(len(priced.routes) or not priced.profit)  # or they circle for too long to be spelt out
+    if priced.profit > max([0, *map(market.profit, unpadded(priced.routes))]):  # too long to spell
+        pricer = market.pricer(Memory.nearest(market.problem.network.neighbours))
+        priced = pricer.best_routes(market.prices, 0, EFFORTS[-1], 3)
     assert priced.profit == market.best == max([0, *map(market.profit, unpadded(priced.routes))])
 
 
