@@ -13,11 +13,12 @@ WARM = 0.3
 COLD = 0.03
 HUGE_LEG = 10  # times the median
 
-# Lengths of a round are iterations per site.
+# Lengths of a round are iterations per site. Large plans gain from slow cooling, so the longest is
+# at least 1.5 times the number of sites.
 FIRST_ROUND = 5
-LONGEST_ROUND = 400  # or 1.5 times the number of sites: large plans gain from slow cooling
+LONGEST_ROUND = 400
 LONGEST_UNDER_LOADS = 30_000
-LONGEST_UNDER_WINDOWS = 1000  # many restarts beat one slow cooling
+LONGEST_UNDER_WINDOWS = 150  # many restarts beat one slow cooling
 CHUNK = 1000  # iterations between pauses
 STAGES = 50  # a round has at least this many temperatures
 
@@ -28,11 +29,11 @@ class Rounds:
     def __init__(self, task: Task, left: Callable[[], float], random: np.random.Generator) -> None:
         self._left, self._random, self._sites = left, random, len(task.network.times) - 1
         self.short_leg = _short_leg(task)
-        self._hottest, longest = HOTTEST, max(LONGEST_ROUND, 1.5 * self._sites)
+        self._hottest, longest = HOTTEST, LONGEST_ROUND
         if task.rules:
             self._hottest = HOTTEST_UNDER_RULES
             longest = LONGEST_UNDER_WINDOWS if task.rules.timed else LONGEST_UNDER_LOADS
-        self._longest = int(self._sites * longest)
+        self._longest = int(self._sites * max(longest, 1.5 * self._sites))
 
     def __iter__(self) -> Iterator[tuple[int, float]]:
         """The length and the heat of each round. They grow while there is much left."""

@@ -75,7 +75,7 @@ def _routes() -> None:
     broken_triples(stops, np.ones(1), problem.times, 1, True)
     none = Triples.of(np.zeros((0, 3), np.uint8), stops[0, :0])
     add_set_profits(stops, stops[0, :0], np.zeros(3), none, none, np.zeros(0))
-    pricer = Pricer(course, course.usable(), relaxation.memory, True, Store(3))
+    pricer = Pricer(course, course.usable(), relaxation.priced.memory, True, Store(3))
     prices = Prices(np.arange(3), np.zeros((1, 3, 3), np.int64), none)
     if home := pricer.ways_home(prices, 0):
         list(listed_routes(pricer, prices, 0, home, 10))

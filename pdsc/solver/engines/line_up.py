@@ -8,6 +8,7 @@ import numpy as np
 
 from pdsc.solver.engines import Engine, provers
 from pdsc.solver.engines.conductor import Part
+from pdsc.solver.engines.crew import Crew, Relax, branch_and_bound, lend_a_core
 from pdsc.solver.engines.cumulative import cumulative_turns
 from pdsc.solver.engines.tree import Tree
 from pdsc.solver.incumbent import Context
@@ -75,7 +76,7 @@ class Prover(NamedTuple):
     """Either a tree on a relaxation, or another engine."""
 
     kernels: tuple[str, ...]
-    relax: provers.Relax | None = None
+    relax: Relax | None = None
     start: Callable[[Context, Options], Engine] | None = None
     pays: Callable[[Day], bool] = lambda _: True  # asked late, when the search has shown the tours
     most_nodes: float = np.inf
@@ -150,20 +151,20 @@ def model_threads(options: Options) -> int:
 
 
 def prover_parts(row: Row, context: Context, options: Options) -> list[Part]:
-    prover, crew = row.prover, provers.Crew(context, min(options.workers - 1, _MOST_HELPERS))
+    prover, crew = row.prover, Crew(context, min(options.workers - 1, _MOST_HELPERS))
 
     def lead() -> Engine:
         if prover.start and prover.pays(Day(context)):
             yield from prover.start(context, options)
         elif prover.relax and prover.pays(Day(context)):
-            yield from provers.branch_and_bound(
+            yield from branch_and_bound(
                 context, prover.relax, options.seed, prover.most_nodes, crew
             )
         crew.over = True
 
     def helper() -> Part:
         taken: list[Tree] = []
-        engine = provers.lend_a_core(context, crew, taken)
+        engine = lend_a_core(context, crew, taken)
         return Part(engine, row.share, row.wait, lambda: crew.promise(taken[0] if taken else None))
 
     first = Part(lead(), row.share, row.wait, lambda: crew.promise(crew.lead) if crew.lead else 1.0)

@@ -1,11 +1,6 @@
-"""Raising the bound: at once by the cheap bounds, and then by trees on the linear relaxations."""
-
-import math
-from collections.abc import Callable
-from contextlib import suppress
+"""The ways to raise the bound: cheap ones, the relaxations that trees grow on, and a climb."""
 
 from pdsc.basics.arrays import Ints
-from pdsc.solver.bounds.cases import Node, TreeProof
 from pdsc.solver.bounds.forest import Forest
 from pdsc.solver.bounds.least_work import late_work_bound, work_bound
 from pdsc.solver.bounds.legs.leg_lp import LegRelaxation
@@ -14,21 +9,12 @@ from pdsc.solver.bounds.routes.route_lp import RouteRelaxation
 from pdsc.solver.bounds.single_customer import SingleCustomerProof, single_customer_bound
 from pdsc.solver.engines import Engine
 from pdsc.solver.engines.drone_fit import DroneFit
-from pdsc.solver.engines.search import polish
 from pdsc.solver.engines.tree import Tree
 from pdsc.solver.goal import Goal
 from pdsc.solver.incumbent import Context
 from pdsc_heuristics.rng import new_rng
 
-_MOST_PATIENCE = 1e6
 _CLIMBING_PRECISION = 1000  # the climb ends within this part of the bound
-_FIRST_TOUR_CHOICE = 16  # nodes; after that, at four times as many each time
-_TOUR_CHOICE_SECONDS = 0.5
-_LEAST_PROMISE = 0.2
-_SOLO_NODES = 2  # before other cores join in
-_REPLANTING = 0.6  # a tree starts again once the gap at its root has shrunk to this share
-
-Relax = Callable[[Context, Goal], Relaxation]
 
 
 def cheap_bounds(context: Context) -> None:
@@ -58,110 +44,15 @@ def whole_tours(context: Context, goal: Goal) -> Relaxation:
 
 
 def trips(context: Context, goal: Goal) -> Relaxation:
-    return RouteRelaxation(context.problem, goal, _tours(context), trips=True)
-
-
-class Crew:
-    """A tree's cores: one leads, and offers each helper an LP of its own."""
-
-    def __init__(self, context: Context, helpers: int = 0) -> None:
-        self._context, self.helpers, self.over = context, helpers, False
-        self.lead: Tree | None = None
-        self.offered: list[Tree] = []
-
-    def promise(self, tree: Tree | None) -> float:
-        """A tree whose gap is much wider than the narrowest is unlikely to close it."""
-        if not tree or not tree.has_work:
-            return 0.0
-        context, own = self._context, tree.cases.bound
-        if not own or not tree.cases.nodes:
-            return 1.0
-        end = context.goal.target + 1
-        return min(max((end - context.bound) / max(end - own, 1), _LEAST_PROMISE), 1) ** 2
-
-
-def branch_and_bound(
-    context: Context,
-    relax: Relax,
-    seed: int,
-    most_nodes: float = math.inf,
-    crew: Crew | None = None,
-) -> Engine:
-    """Try to refute the goal. When a better plan makes it harder, what was refuted stays so."""
-    if context.is_open:
-        yield from _lead(
-            context, relax(context, context.goal), seed, most_nodes, crew or Crew(context)
-        )
-
-
-def lend_a_core(context: Context, crew: Crew, taken: list[Tree]) -> Engine:
-    """Work on another engine's tree, which is `taken` meanwhile."""
-    while not crew.over:
-        with suppress(IndexError):
-            taken[:] = [crew.offered.pop()]
-        for tree in taken[:]:
-            while crew.lead and tree.cases is crew.lead.cases and context.is_open and not crew.over:
-                if context.goal != tree.relaxation.goal:
-                    tree.aim_at(context.goal)
-                yield from _advance(context, tree)
-        taken.clear()
-        yield
-
-
-def _lead(
-    context: Context, relaxation: Relaxation, seed: int, most_nodes: float, crew: Crew
-) -> Engine:
-    relaxation.certifiable = context.certifying
-    tree = Tree(
-        context, relaxation, DroneFit(context, relaxation.goal.deadline, 1.0, new_rng(seed))
-    )
-    planted_for, next_choice, steps = relaxation.target, _FIRST_TOUR_CHOICE, 0
-    while context.is_open and tree.cases.nodes < most_nodes:
-        if context.goal != relaxation.goal:
-            tree.aim_at(context.goal)
-            floor = tree.cases.root.bound or context.bound
-            narrower = relaxation.target - floor < _REPLANTING * (planted_for - floor)
-            if tree.cases.nodes > 1 and narrower:
-                crew.offered = []
-                tree, planted_for = Tree(context, relaxation, tree.fit), relaxation.target
-        elif tree.is_stuck:
-            if tree.fit.patience > _MOST_PATIENCE:
-                return
-            tree.fit.be_more_patient()
-            tree.cases.put_back(tree.cases.stuck)
-        crew.lead, cases = tree, tree.cases
-        if cases.root.split and len(cases.dives) == 1 and cases.nodes > _SOLO_NODES:
-            for helper in range(crew.helpers):
-                fit = DroneFit(context, relaxation.goal.deadline, 1.0, new_rng(seed, helper))
-                crew.offered.append(Tree(context, relaxation.twin(), fit, tree.cases))
-        steps += (had_work := tree.has_work)
-        yield from _advance(context, tree)
-        if had_work and math.isqrt(steps) ** 2 == steps and context.is_open:  # ever rarer
-            yield from _polish_point(context, relaxation, seed + steps)
-        if tree.cases.nodes >= next_choice and context.goal == relaxation.goal:
-            next_choice *= 4
-            yield from _combine_known_tours(context, relaxation, tree)
-
-
-def _advance(context: Context, tree: Tree) -> Engine:
-    """Work on one node to its end, unless a better plan makes its goal obsolete."""
-    relaxation, work = tree.relaxation, tree.advance()
-    for _ in work:
-        if (point := relaxation.progress).bound > context.bound:
-            root = Node(None, point.bound, evidence=point.evidence)
-            context.prove(point.bound, relaxation.name, TreeProof(relaxation.statement(), root))
-        yield
-        if context.goal != relaxation.goal:
-            work.close()
-    context.prove(tree.cases.bound, tree.description, tree.cases.proof)
-    yield
+    """Without reloads, a trip is a whole tour."""
+    return RouteRelaxation(context.problem, goal, _tours(context), context.problem.reloads)
 
 
 def climb(context: Context, seed: int) -> Engine:
     """Find the highest target that the route LP refutes, by bisection.
 
-    Its duals say nothing of other targets, so its tree gives no bound until it ends. Each try is
-    nearer to the bound than to the plan, because low targets fall quickly and others do not.
+    Under windows, a low target rules out many legs, which the duals for a high one cannot show.
+    Each try is nearer to the bound than to the plan, because low targets fall quickly.
     """
     unrefuted, most_nodes = context.goal.target + 1, 1
     earlier: RouteRelaxation | None = None
@@ -175,7 +66,7 @@ def climb(context: Context, seed: int) -> Engine:
         goal = context.goal.at(target)
         relaxation = earlier.afresh(goal) if earlier else RouteRelaxation(context.problem, goal, [])
         earlier = relaxation
-        relaxation.certifiable, relaxation.lists = context.certifying, most_nodes > 1
+        relaxation.certifiable, relaxation.priced.lists = context.certifying, most_nodes > 1
         tree = Tree(context, relaxation, DroneFit(context, target, 1.0, new_rng(seed)))
         while tree.cases.nodes < most_nodes and not tree.is_stuck and context.goal.target > target:
             yield from tree.advance()
@@ -188,17 +79,3 @@ def climb(context: Context, seed: int) -> Engine:
 
 def _tours(context: Context) -> list[Ints]:
     return context.draft.tours if context.has_plan else []
-
-
-def _polish_point(context: Context, relaxation: Relaxation, seed: int) -> Engine:
-    if rounded := relaxation.rounded():
-        yield from polish(context, rounded, seed, relaxation.name)
-
-
-def _combine_known_tours(context: Context, relaxation: Relaxation, tree: Tree) -> Engine:
-    if relaxation.known_tours() and context.is_open:
-        from pdsc.solver.models.tour_choice import choose_tours
-
-        seconds = _TOUR_CHOICE_SECONDS * tree.fit.patience
-        if (tours := choose_tours(context, relaxation, seconds)) is not None:
-            yield from tree.offer(tours)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
 import pdsc
-from pdsc.solver.engines import provers
+from pdsc.solver.engines import crew, provers
 from pdsc.solver.models import cp
 from tests.support import plain_checker
 from tests.support.data import SAMPLES
@@ -61,9 +61,9 @@ def test_a_first_attempt_that_is_in_time_once_an_address_is_one_stop_becomes_the
 PROVERS = {
     "cheap": lambda context: iter([provers.cheap_bounds(context)]),
     "forest": lambda context: itertools.islice(provers.forest(context), 130),
-    "legs": lambda context: provers.branch_and_bound(context, provers.shared_legs, 0, 20),
-    "routes": lambda context: provers.branch_and_bound(context, provers.whole_tours, 0, 50),
-    "trips": lambda context: provers.branch_and_bound(context, provers.trips, 0, 50),
+    "legs": lambda context: crew.branch_and_bound(context, provers.shared_legs, 0, 20),
+    "routes": lambda context: crew.branch_and_bound(context, provers.whole_tours, 0, 50),
+    "trips": lambda context: crew.branch_and_bound(context, provers.trips, 0, 50),
     "climb": lambda context: itertools.islice(provers.climb(context, 0), 300),
 }
 

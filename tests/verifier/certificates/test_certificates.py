@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import pdsc
 from pdsc.basics import limits
-from pdsc.solver.engines import provers
+from pdsc.solver.engines import crew, provers
 from tests.support import subsets
 from tests.support.certificates import accepted, mutate, proven
 from tests.support.data import DATA, needs_data
@@ -20,9 +20,9 @@ from tests.support.exhaustive import optimum
 from tests.support.strategies import examples, instances
 
 PROVERS = {
-    "shared legs": lambda context: provers.branch_and_bound(context, provers.shared_legs, 0),
-    "own legs": lambda context: provers.branch_and_bound(context, provers.own_legs, 0),
-    "routes": lambda context: provers.branch_and_bound(context, provers.whole_tours, 0),
+    "shared legs": lambda context: crew.branch_and_bound(context, provers.shared_legs, 0),
+    "own legs": lambda context: crew.branch_and_bound(context, provers.own_legs, 0),
+    "routes": lambda context: crew.branch_and_bound(context, provers.whole_tours, 0),
     "forest": lambda context: itertools.islice(provers.forest(context), 130),
 }
 

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pdsc
-from pdsc.solver.engines import provers
+from pdsc.solver.engines import crew, provers
 from tests.support import subsets
 from tests.support.awkward import awkward_days
 from tests.support.certificates import accepted, mutate, proven
@@ -20,7 +20,7 @@ from tests.support.strategies import days, examples
 
 
 def tree(relax):
-    return lambda context: provers.branch_and_bound(context, relax, 0, most_nodes=30)
+    return lambda context: crew.branch_and_bound(context, relax, 0, most_nodes=30)
 
 
 PROVERS = {

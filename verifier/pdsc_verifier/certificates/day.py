@@ -60,9 +60,8 @@ class Day:
     @cached_property
     def from_depot(self) -> np.ndarray:
         """How soon a truck can be done at each site."""
-        rules = self.rules
-        closes = np.where(rules.load > rules.capacity, -1, rules.closes)
-        return _shortest_paths(self.times, rules.opens, closes, self.watch)
+        closes = np.where(self.rules.load > self.rules.capacity, -1, self.rules.closes)
+        return _shortest_paths(self.times, self.rules.opens, closes, self.watch)
 
     @cached_property
     def to_depot(self) -> np.ndarray:

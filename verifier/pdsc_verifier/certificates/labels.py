@@ -194,6 +194,4 @@ def mark_needless(paths: np.ndarray, alike: np.ndarray, needless: np.ndarray) ->
         for earlier in range(alike[path], path):
             one, other = paths[earlier], paths[path]
             thriftier = one[LOAD] <= other[LOAD] and one[SPEND] <= other[SPEND]
-            if thriftier and one[PROFIT] >= other[PROFIT]:
-                needless[path] = True
-                break
+            needless[path] |= thriftier and one[PROFIT] >= other[PROFIT]

@@ -149,8 +149,7 @@ class LegNode:
         forced, layer = self._times() * low, np.where(low > 0, self.variables[0], -1)
         if any(sum(forced[layer == group].tolist()) > self._room() for group in range(self.groups)):
             return None
-        kept = high > 0
-        variables = np.ascontiguousarray(self.variables[:, kept])
+        variables = np.ascontiguousarray(self.variables[:, kept := high > 0])
         return replace(self, variables=variables, low=low[kept], high=high[kept])
 
 

@@ -51,12 +51,11 @@ class RouteNode:
         usable = np.array([day.usable_legs(), *map(day.in_reach, _times(day, trips)[1:])])
         usable[1:, 0] = usable[1:, :, 0] = False
         if day.ruled:  # at one address, no order is sooner than that in which the windows open
-            reloading = day.times[0] if day.rules.reloading is None else day.rules.reloading
-            ways = np.column_stack([day.times, day.times.T, reloading])[1:]
+            ways = np.column_stack([day.times, day.times.T, _times(day, False)[-1]])[1:]
             address = np.unique(ways, axis=0, return_inverse=True)[1]
             rank = np.argsort(np.argsort(day.rules.opens[1:], kind="stable"))
-            twins = (address[:, None] == address) & (day.times[1:, 1:] == 0)
-            usable[0, 1:, 1:] &= ~twins | (rank[:, None] < rank)
+            apart = (address[:, None] != address) | (day.times[1:, 1:] > 0)
+            usable[0, 1:, 1:] &= apart | (rank[:, None] < rank)
         return cls(day, entry(certificate, "directed") is True, trips, 0 * high, high, usable)
 
     @property
@@ -67,9 +66,9 @@ class RouteNode:
     def half(self, layer: int, one: int, other: int, most: int, above: bool) -> "RouteNode | None":
         low, high = self.low.copy(), self.high.copy()
         if layer == _PAIRS:  # whether two sites are on one route
-            require(self.listed, "a pair is split before the tours are listed")
+            if not self.listed:
+                raise RejectedError("a pair is split before the tours are listed")
             require(0 != one != other != 0 and most == 0, "a pair needs two customers' sites")
-            assert self.listed
             served = self.listed[0][one] + self.listed[0][other]
             high[[one, other]] *= not above
             return self._limited(low, high, served != (1 if above else 2))
@@ -79,10 +78,8 @@ class RouteNode:
             least, limit = self.uses.get(leg, (0, self.day.sites if layer == _TRIPS else 2))
             uses = (max(least, most + 1), limit) if above else (least, min(limit, most))
             return replace(self, uses=self.uses | {leg: uses})
-        if above:
-            low[one] = max(low[one], most + 1)
-        else:
-            high[one] = min(high[one], most)
+        low[one] = max(low[one], most + 1) if above else low[one]
+        high[one] = high[one] if above else min(high[one], most)
         return self._limited(low, high)
 
     def narrowed(self, step: Sum) -> "RouteNode | None":

@@ -12,8 +12,6 @@ from pdsc_verifier.world import World
 NEVER = 2**45  # a missing road, which is past every target. Any other time is cut to just below
 MOST_CAPACITY = 2**30
 
-Rounding = Callable[..., np.ndarray]  # amounts, their unit, and whether they are times
-
 
 class Rules(NamedTuple):
     """Per site. A truck's window is that for being done."""
@@ -38,7 +36,7 @@ class Rules(NamedTuple):
         nodes: np.ndarray,
         home: np.ndarray,
         units: tuple[float, float],
-        down: Rounding,
+        down: Callable[..., np.ndarray],  # of amounts, their unit, and whether they are times
     ) -> "Rules":
         """`home` has the drives to the depot, and `units` are those of times and of loads."""
         rules, (tick, unit), service = world.rules, units, world.roads.service[nodes]

@@ -1,6 +1,6 @@
 """Column generation: solving the route LP at one node, with routes made as they are needed."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from typing import NamedTuple
 
 import numpy as np
@@ -42,9 +42,17 @@ class Generation:
     Pricing takes more effort each time that it finds nothing, and only the last one is exact.
     """
 
-    def __init__(self, master: RouteMaster, pricer: Pricer, labels: list[float]) -> None:
+    def __init__(
+        self,
+        master: RouteMaster,
+        pricer: Pricer,
+        labels: list[float],
+        on_proof: Callable[[Proof], None],
+    ) -> None:
         """`labels` keeps how many each effort made the last time."""
-        self.pricer, self._master, self._labels = pricer, master, labels
+        self.pricer, self._master, self._labels, self._on_proof = pricer, master, labels, on_proof
+        self._known = np.zeros((0, 0))  # the columns of the routes in use
+        self._objectives: list[float] = []
         self.proof: Proof | None = None
         self._centre, self._rows = np.zeros(len(master.upper)), master.rows
         self._estimate = -np.inf  # the centre's excess, as far as the present effort shows
@@ -55,11 +63,10 @@ class Generation:
 
     def converge(self) -> Generator[None, None, bool]:
         """Return whether the LP has a solution to which more routes would add little."""
-        master, objectives = self._master, []
+        master, self._objectives = self._master, []
         self._follow_rows()
-        effort = max(
-            [0, *(effort for effort, made in enumerate(self._labels) if made < _FEW_LABELS)]
-        )
+        cheap = [effort for effort, made in enumerate(self._labels) if made < _FEW_LABELS]
+        effort, settled = max(cheap, default=0), False
         while not self.refuted:
             solution = yield from master.solve()
             yield
@@ -68,26 +75,33 @@ class Generation:
                 if solution.ending is Ending.FAILED or not self._mend(duals):
                     return False
                 continue
-            objectives.append(solution.objective)
+            if settled:
+                return True
             self._known = master.support_columns()
-            if len(objectives) == 1 and self._estimate > -np.inf:
+            if not self._objectives and self._estimate > -np.inf:  # new rows have moved the centre
                 self._estimate = -np.inf
                 self._try(self._centre, duals, effort, False)
-            added = not self._settled(objectives) and self._price_near_centre(duals, effort)
-            while effort < _EXACT and (self._estimate > 0 or not added):
-                yield
-                effort, self._estimate = effort + 1, -np.inf
-                added = self._try(self._centre, duals, effort, not added) or added
-                if not (added or self._settled(objectives)):
-                    added = self._price_near_centre(duals, effort)
-            if not added or (effort == _EXACT and self._settled(objectives) and self.proof):
-                return not self.refuted and (not added or (yield from self._solve_again()))
+            self._objectives.append(solution.objective)
+            effort, added = yield from self._add_routes(duals, effort)
+            if not added:
+                return not self.refuted
+            settled = bool(effort == _EXACT and self._settled(effort) and self.proof)
             if effort == _EXACT and self._labels[_EXACT] > _MANY_LABELS:
                 effort -= 1
         return False
 
-    def _solve_again(self) -> Generator[None, None, bool]:
-        return (yield from self._master.solve()).ending is Ending.OPTIMAL
+    def _add_routes(self, duals: Floats, effort: int) -> Generator[None, None, tuple[int, bool]]:
+        """Return the effort that it took, and whether there were any."""
+        added = not self._settled(effort) and self._price_near_centre(duals, effort)
+        while effort < _EXACT and (self._estimate > 0 or not added):
+            yield
+            effort, self._estimate = effort + 1, -np.inf
+            if self.pricer.course.trips:  # each effort gets its own chance
+                del self._objectives[:-1]
+            added = self._try(self._centre, duals, effort, not added) or added
+            if not (added or self._settled(effort)):
+                added = self._price_near_centre(duals, effort)
+        return effort, added
 
     def _follow_rows(self) -> None:
         master = self._master
@@ -125,11 +139,9 @@ class Generation:
         if priced.exact:
             self._note(weighing, prices, priced.profit)
         # Trips may be many, but a plan is unlikely to have far more than the LP.
-        routes = (
-            len(self._known) and master.support()[1].sum()
-            if pricer.course.trips
-            else master.most_routes
-        )
+        routes: float = master.most_routes
+        if pricer.course.trips:
+            routes = master.support()[1].sum() if len(self._known) else 0
         return (weighing.rest - routes * max(priced.profit, known)) * weighing.unit, priced.routes
 
     def _prices(self, weighing: Weighing) -> Prices:
@@ -154,6 +166,7 @@ class Generation:
         if not self.proof or excess > 0 or slack < self.proof.slack:
             evidence = master.evidence(weighing, excess, profit=profit, **self.pricer.statement())
             self.proof = Proof(excess, slack, profit, prices, weighing.flight_costs, evidence)
+            self._on_proof(self.proof)
 
     def _add(self, stops: Ints, duals: Floats) -> bool:
         master, spends = self._master, self.pricer.course.spends(stops)
@@ -169,11 +182,12 @@ class Generation:
         master.add_routes(stops[fresh], spends[fresh], columns[fresh])
         return True
 
-    def _settled(self, objectives: list[float]) -> bool:
+    def _settled(self, effort: int) -> bool:
         """Whether the goal cannot be refuted here, and more routes would say little more."""
-        room, rounds = -objectives[-1], _STALLED_ROUNDS
-        if room < 0 or self.pricer.course.trips:  # the bound from trips is poor until the very end
-            return False
+        objectives, rounds = self._objectives, _STALLED_ROUNDS
+        room = -objectives[-1]
+        if room < 0 or (self.pricer.course.trips and effort == _EXACT):
+            return False  # the bound from trips is poor until the very end
         stalled = (
             len(objectives) > rounds and objectives[-rounds] - objectives[-1] < room / _STALLING
         )

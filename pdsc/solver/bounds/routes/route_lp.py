@@ -5,7 +5,6 @@ which is all that a refutation needs to know. With trips as its routes, it asks 
 the time which the trucks have together. That is exact for one truck without windows.
 """
 
-from collections.abc import Generator
 from dataclasses import replace
 from typing import Any
 
@@ -13,79 +12,60 @@ import numpy as np
 
 from pdsc.basics.arrays import Ints
 from pdsc.solver.bounds.branching import PseudoCosts
-from pdsc.solver.bounds.capacity import broken_capacity_cuts
 from pdsc.solver.bounds.drones.work import WorkRow
 from pdsc.solver.bounds.lp import Ending
 from pdsc.solver.bounds.relaxation import (
-    TOLERANCE,
     Choice,
-    Evidence,
     Point,
     Relaxation,
     Rounded,
     Solving,
     Split,
     Splitting,
-    follow_legs,
-    fractional,
     trips_of,
 )
 from pdsc.solver.bounds.room import Room
-from pdsc.solver.bounds.routes import splits
 from pdsc.solver.bounds.routes.course import Course, padded, stacked, unpadded
-from pdsc.solver.bounds.routes.generation import Generation, Proof
-from pdsc.solver.bounds.routes.labels import MOST_WORDS
 from pdsc.solver.bounds.routes.limits import LEGS, RouteLimits
 from pdsc.solver.bounds.routes.listed import ListedRoutes
-from pdsc.solver.bounds.routes.listing import listed_routes
 from pdsc.solver.bounds.routes.master import RouteMaster
-from pdsc.solver.bounds.routes.memory import MOST_MEMORY, Memory
-from pdsc.solver.bounds.routes.pricing import EFFORTS, Pricer, Store
+from pdsc.solver.bounds.routes.priced import PricedRoutes
 from pdsc.solver.bounds.routes.rounding import disjoint_routes
-from pdsc.solver.bounds.routes.rows import CROSSINGS, FLIGHTS, PAIRS, capacity_row, work_row
-from pdsc.solver.bounds.routes.triples import broken_triples
+from pdsc.solver.bounds.routes.rows import CROSSINGS, FLIGHTS, PAIRS, work_row
 from pdsc.solver.goal import Goal
 from pdsc.solver.reduction.problem import Problem
 
-_MOST_PATHS = 400_000
-# Long routes in a wide gap are too many to list, so that is tried only briefly.
-_FEW_PATHS, _LONG_ROUTE, _WIDE_SLACK = 20_000, 20, 10
-_THINNING_AGAIN = 0.75  # at this share of the last slack
-_NEW_CAPACITY_CUTS, _NEW_TRIPLES = 40, 30
-_LABELS_FOR_TRIPLES = 40_000  # past so many, pricing cannot bear more of them
-_LABELS_FOR_LOADS = 10_000
-_STALLING = 0.04  # a kind of cut is given up when two rounds close less than this share of the room
-_MOST_KNOWN_ROUTES = 3000
 _KEPT_LISTS = 3
-_SHORT_MEMORY = 8
 
 
 class RouteRelaxation(Relaxation):
     def __init__(
-        self, problem: Problem, goal: Goal, tours: list[Ints], trips: bool = False
+        self,
+        problem: Problem,
+        goal: Goal,
+        tours: list[Ints],
+        trips: bool = False,
+        costs: PseudoCosts | None = None,
     ) -> None:
         """The LP starts with those of `tours`, or of their trips, that meet the goal."""
         super().__init__(problem, goal)
         self.name = "route LP" + " on trips" * trips
         self.directed = not problem.reversible
-        self.memory = Memory.nearest(problem.network.neighbours)
-        self.loaded = problem.reloads  # whether pricing heeds the capacity
-        self.lists = True  # whether a node that is not refuted gets ready for branching
         self._course = Course(problem, goal.deadline, trips)
         self._room = Room(problem, goal, problem.trucks, self._course.spare)
         self._master = RouteMaster(self._course, self._room)
         self._last = self._master
         self._lists: list[ListedRoutes] = []  # the last one was used last
-        self._store, self._costs = Store(problem.sites), PseudoCosts()
-        self._labels = [np.inf] * len(EFFORTS)
-        self._used: dict[bytes, Ints] = {}  # the routes that were part of a solution
+        self._costs = costs or PseudoCosts()
+        self.priced = PricedRoutes(self._master, self._course, self._costs)
         routes = [trip for tour in tours for trip in trips_of(tour)] if trips else tours
         self._first_routes = padded([route for route in routes if len(route)])
         self.aim_at(goal)
 
     def aim_at(self, goal: Goal) -> None:
         self.goal, self._course = goal, Course(self.problem, goal.deadline, self._course.trips)
-        self._usable, self._flyable = self._course.usable(), self.problem.flyable(goal.deadline)
+        self._flyable = self.problem.flyable(goal.deadline)
+        self.priced.take_up(self._course)
         self._room.aim_at(goal)
         for master in self._masters():
             master.fit_to_room()
@@ -95,17 +75,16 @@ class RouteRelaxation(Relaxation):
 
     def afresh(self, goal: Goal) -> "RouteRelaxation":
         """For any goal, with what this one has learnt."""
-        other = RouteRelaxation(
-            self.problem, goal, unpadded(self._master.stops), self._course.trips
-        )
-        other.memory, other.loaded, other.certifiable = self.memory, self.loaded, self.certifiable
-        other._costs = self._costs
+        routes, trips = unpadded(self._master.stops), self._course.trips
+        other = RouteRelaxation(self.problem, goal, routes, trips, self._costs)
+        other.priced.memory, other.priced.loaded = self.priced.memory, self.priced.loaded
+        other.certifiable = self.certifiable
         return other
 
     def root(self) -> RouteLimits:
         flights = np.array([0 * self._flyable, self._flyable], float)
         cuts = tuple(row for row in self._master.rows if row.kind in (CROSSINGS, PAIRS))
-        return RouteLimits(flights, self._usable, cuts=cuts, routes=self._first_routes)
+        return RouteLimits(flights, self.priced.usable, cuts=cuts, routes=self._first_routes)
 
     def statement(self) -> dict[str, Any]:
         statement = {"kind": "routes", "directed": self.directed}
@@ -121,14 +100,13 @@ class RouteRelaxation(Relaxation):
         if self._course.trips:
             return []
         in_play = unpadded(stacked(self._first_routes, self._master.stops))
-        return [*list(self._used.values())[-_MOST_KNOWN_ROUTES:], *in_play]
+        return [*self.priced.used_routes(), *in_play]
 
     def rounded(self) -> Rounded | None:
         if (master := self._last).solution.ending is not Ending.OPTIMAL:
             return None
         flown = (master.flown > 0.5) & self._flyable
-        most = master.most_routes if self.problem.reloads else self.problem.trucks
-        routes = disjoint_routes(*master.support(), ~flown, most)
+        routes = disjoint_routes(*master.support(), ~flown, master.most_routes)
         waiting = np.setdiff1d(np.flatnonzero(~flown), np.concatenate([[0], *routes]))
         tours = self.problem.shared_out(routes) if self._course.trips else routes
         return Rounded(tours, waiting.tolist())
@@ -139,9 +117,13 @@ class RouteRelaxation(Relaxation):
         )
         if (limits.flights[0] > limits.flights[1]).any():
             return Point(self.target + 1, [])
-        point = (
-            Point(0, [], limits) if limits.listed else (yield from self._generate(limits, depth))
-        )
+
+        def on_bound(point: Point) -> None:
+            self.progress = self.progress if depth else point
+
+        point = Point(0, [], limits)
+        if not limits.listed:
+            point = yield from self.priced.solve(limits, on_bound)
         self._last = self._master
         if point.limits and point.limits.listed:
             self._last = self._listed(point.limits).master
@@ -153,174 +135,17 @@ class RouteRelaxation(Relaxation):
         return point
 
     def split(self, point: Point) -> Splitting:
-        master, limits = self._master, point.limits
-        if limits.listed:
-            return (yield from self._listed(limits).split(point))
-        if not (candidates := splits.candidates(master, self.directed)):
-            return splits.whole_leg_split(master, self.directed, limits)
-
-        def probe(split: Split) -> tuple[float, float]:
-            return splits.probe(master, self.directed, self.halves(limits, split), split)
-
-        return (yield from self._costs.choose(candidates, point.objective, master.lp, probe))
+        return self._stage(point.limits).split(point)
 
     def halves(self, limits: RouteLimits, split: Split) -> tuple[RouteLimits, RouteLimits]:
-        layer, origin, destination = split.choice
-        if limits.listed:
-            return self._listed(limits).halves(limits, split)
-        if layer == LEGS and origin == destination:
-            return limits.with_flight(origin, 0), limits.with_flight(origin, 1)
-        return limits.with_leg(split, self.directed)
+        return self._stage(limits).halves(limits, split)
 
     def open_flight(self, point: Point) -> Split | None:
         sites = np.flatnonzero(point.flown > point.limits.flights[0] + 0.5).tolist()
         return Split(Choice(LEGS, sites[0], sites[0]), 0.5) if sites else None
 
-    def _generate(self, limits: RouteLimits, depth: int) -> Solving:
-        """Price and cut, until the node is refuted, or listed, or cuts no longer pay."""
-        master, evidence, bound = self._master, list[Evidence](), 0
-        master.keep_to((*limits.splits, *limits.cuts))
-        generation = Generation(master, self._pricer(limits), self._labels)
-        self._add_missing(limits.routes, generation.pricer)
-        history: dict[int, list[float]] = {CROSSINGS: [], PAIRS: [], FLIGHTS: []}
-        tied = self._has_ties(generation.pricer)
-        while True:
-            solved = yield from generation.converge()
-            if proof := generation.proof:
-                bound = max(bound, proof.evidence.bound)
-                if not depth:
-                    self.progress = Point(proof.evidence.bound, [*evidence, proof.evidence])
-            if not solved:
-                return Point(bound, [*evidence, proof.evidence] if proof else evidence)
-            if master.separate_work_row() or master.insist(once=not fractional(master.flown).any()):
-                continue
-            if self._forbid_cycles(history[FLIGHTS], _SHORT_MEMORY if tied else MOST_MEMORY):
-                generation.pricer = self._pricer(limits)
-                continue
-            if self._cut(CROSSINGS, history[CROSSINGS]):
-                continue
-            if (
-                not self.loaded
-                and self._labels[-1] < _LABELS_FOR_LOADS
-                and not self._course.fits(master.support()[0]).all()
-            ):
-                self.loaded, self._labels[:] = True, [np.inf] * len(EFFORTS)
-                generation.pricer, history[CROSSINGS] = self._pricer(limits), []
-                continue
-            tours = self._tours()
-            if proof and tours is None and self.lists and proof.slack < limits.thinned_at:
-                limits = yield from self._narrow(limits, generation.pricer, proof, evidence)
-                if limits.listed:
-                    return Point(bound, evidence, limits)
-                generation.pricer = self._pricer(limits)
-            bearable = self._labels[-1] < _LABELS_FOR_TRIPLES and tours is None and not tied
-            if not (bearable and self._cut(PAIRS, history[PAIRS])):
-                break
-            history[CROSSINGS], history[FLIGHTS] = [], []
-        if proof:
-            limits = limits.fixing_flights(proof.flight_costs, proof.excess)
-            evidence.append(proof.evidence)
-        routes = master.stops[~master.least_useful(3 * self.problem.sites)].astype(np.int16)
-        limits = replace(limits, cuts=master.binding_cuts(), routes=routes)
-        return Point(bound, evidence, limits, master.flown, master.solution.objective, tours)
-
-    def _narrow(
-        self, limits: RouteLimits, pricer: Pricer, proof: Proof, evidence: list[Evidence]
-    ) -> Generator[None, None, RouteLimits]:
-        """List the routes that a plan may use or, if they are too many, at least drop some arcs."""
-        limits = replace(limits, thinned_at=_THINNING_AGAIN * proof.slack)
-        floor = int(proof.profit + proof.excess) - 2
-        if not (home := pricer.ways_home(proof.prices, floor)):
-            return limits
-        yield
-        limits = limits.fixing_flights(proof.flight_costs, proof.excess)
-        details = proof.evidence.details | pricer.statement()
-        longest = np.count_nonzero(self._master.support()[0], axis=1).max(initial=0)
-        wide = proof.slack > _WIDE_SLACK or self._has_ties(pricer)
-        most = _FEW_PATHS if longest >= _LONG_ROUTE and wide else _MOST_PATHS
-        listed = yield from listed_routes(pricer, proof.prices, floor, home, most)
-        if listed:
-            evidence.append(proof.evidence._replace(details=details | {"list": True}))
-            cuts = [
-                row
-                for row in self._master.binding_cuts()
-                if row.kind == PAIRS or not self._course.reloads
-            ]
-            for_sets = tuple(row.for_sets() for row in cuts)
-            return replace(limits, listed=listed, alive=np.arange(len(listed.stops)), cuts=for_sets)
-        usable = pricer.useful_arcs(proof.prices, floor, home)
-        evidence.append(proof.evidence._replace(details=details | {"thin": usable is not None}))
-        return limits if usable is None else replace(limits, usable=usable)
-
-    def _has_ties(self, pricer: Pricer) -> bool:
-        """On coarse times, many routes are just as good. They get round triples and memories."""
-        return pricer.coarse and not self.problem.rules
-
-    def _pricer(self, limits: RouteLimits) -> Pricer:
-        """For this node. The LP's routes that it could not make are left out."""
-        master, usable, flown = self._master, limits.usable & self._usable, limits.flights[0] > 0
-        usable[:, flown] = usable[:, :, flown] = False
-        pricer = Pricer(self._course, usable, self.memory, self.loaded, self._store)
-        master.limit(limits.flights, pricer.allows(master.stops))
-        return pricer
-
-    def _add_missing(self, routes: Ints, pricer: Pricer) -> None:
-        known = {route.tobytes() for route in unpadded(self._master.stops[self._master.allowed])}
-        routes = routes.astype(np.int64)
-        routes = routes[pricer.allows(routes)]
-        routes = routes[[route.tobytes() not in known for route in unpadded(routes)]]
-        self._master.add_routes(routes, self._course.spends(routes))
-
-    def _forbid_cycles(self, objectives: list[float], most: int) -> bool:
-        stops, earlier = self._master.support()[0], self.memory
-        self._used.update((route.tobytes(), route) for route in unpadded(stops))
-        if not self._has_stalled(objectives):
-            self.memory = earlier.without_cycles(stops, most)
-        return self.memory is not earlier
-
-    def _cut(self, kind: int, objectives: list[float]) -> bool:
-        master, rules = self._master, self.problem.rules
-        if self._has_stalled(objectives) or (kind == CROSSINGS and not self.problem.has_loads):
-            return False
-        if kind == PAIRS:
-            rows = broken_triples(*master.support(), self.problem.times, _NEW_TRIPLES, True)
-        else:
-            assert rules
-            legs = splits.leg_uses(master, directed=False)
-            one, other = np.nonzero(legs > 1e-9)
-            cuts = broken_capacity_cuts(
-                rules, one, other, legs[one, other], master.flown, _NEW_CAPACITY_CUTS
-            )
-            rows = list(map(capacity_row, cuts))
-        if rows:
-            master.drop_idle_cuts()
-            free = 64 * MOST_WORDS - np.count_nonzero(master.kinds == PAIRS)
-            rows = rows[:free] if kind == PAIRS else rows
-        if rows:
-            master.add_rows(rows)
-        return bool(rows)
-
-    def _has_stalled(self, objectives: list[float]) -> bool:
-        """With the present objective, which is noted."""
-        objectives.append(objective := self._master.solution.objective)
-        return (
-            len(objectives) > 2 and objective - objectives[-3] < _STALLING * -objective + TOLERANCE
-        )
-
-    def _tours(self) -> list[Ints] | None:
-        """Those of the point, if it is whole."""
-        master, course = self._master, self._course
-        stops, uses = master.support()
-        legs = splits.leg_uses(master, self.directed)
-        if fractional(legs).any() or fractional(master.flown).any():
-            return None
-        ends = np.repeat(np.argwhere(legs > 0.5), np.rint(legs[legs > 0.5]).astype(int), axis=0)
-        routes = follow_legs([(a, b) for a, b in ends.tolist()], self.directed)
-        if routes is not None and course.reloads:  # the legs do not tell who drives which trip
-            routes = None if fractional(uses).any() else unpadded(stops[uses > 0.5])
-        if routes is None or len(routes) > course.most_routes:
-            return None
-        return routes if course.allows(padded(routes), self._usable, loaded=True).all() else None
+    def _stage(self, limits: RouteLimits) -> PricedRoutes | ListedRoutes:
+        return self._listed(limits) if limits.listed else self.priced
 
     def _masters(self) -> list[RouteMaster]:
         return [self._master, *(listed.master for listed in self._lists)]
@@ -334,7 +159,6 @@ class RouteRelaxation(Relaxation):
             if rows := [row for row in self._master.rows if row.kind == FLIGHTS]:
                 master.add_rows(rows)
             own = [ListedRoutes(master, limits.listed, self._costs)]
-        self._lists = [*(listed for listed in self._lists if listed is not own[0]), *own][
-            -_KEPT_LISTS:
-        ]
+        others = [listed for listed in self._lists if listed is not own[0]]
+        self._lists = [*others, *own][-_KEPT_LISTS:]
         return own[0]

@@ -23,7 +23,8 @@ def candidates(master: RouteMaster, directed: bool) -> list[Split]:
     """The likeliest first."""
     legs = leg_uses(master, directed)
     trips = legs[0].sum() / (1 if directed else 2)
-    splits = [Split(Choice(TRIPS, 0, 0), trips)] if 0.1 < trips % 1 < 0.9 else []
+    if 0.1 < trips % 1 < 0.9:  # no other split does as much
+        return [Split(Choice(TRIPS, 0, 0), trips)]
     flights = flight_splits(master.flown, master.room.work.weights[0])[:_FLIGHTS_TRIED]
     doubt = np.abs(legs - np.rint(legs)) * fractional(legs)
     score = doubt**2 * (master.problem.times + 1.0)
@@ -31,7 +32,7 @@ def candidates(master: RouteMaster, directed: bool) -> list[Split]:
         divmod(int(cell), len(legs)) for cell in np.argsort(-score, axis=None)[:_LEGS_TRIED]
     ]
     by_legs = [Split(Choice(LEGS, *leg), legs[leg]) for leg in doubtful if doubt[leg]]
-    return splits + (flights or by_legs)
+    return flights or by_legs
 
 
 def whole_leg_split(master: RouteMaster, directed: bool, limits: RouteLimits) -> Split | None:
@@ -49,10 +50,8 @@ def probe(
     master: RouteMaster, directed: bool, halves: tuple[RouteLimits, RouteLimits], split: Split
 ) -> tuple[float, float]:
     """With the routes at hand. A leg is forced by leaving out the routes that shun it."""
-    (layer, origin, destination), stops = split.choice, master.stops
+    (_, origin, destination), stops = split.choice, master.stops
     flights, allowed, ends = master.flights, master.allowed, []
-    if layer == TRIPS:
-        return np.inf, np.inf  # the number of trips comes first
     if origin == destination:
         trials = [(half.flights, allowed) for half in halves]
     else:

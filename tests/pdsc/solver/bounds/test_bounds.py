@@ -14,7 +14,7 @@ from pdsc.solver.bounds.drones.parity import parity_refutes
 from pdsc.solver.bounds.drones.work import WorkRows, shares
 from pdsc.solver.bounds.least_work import late_work_bound, work_bound
 from pdsc.solver.bounds.single_customer import single_customer_bound
-from pdsc.solver.engines import provers
+from pdsc.solver.engines import crew, provers
 from pdsc.solver.models.cpsat import Effort, run_cpsat
 from pdsc.solver.models.mission_starts import StartsModel
 from pdsc_heuristics.data import Draft
@@ -25,7 +25,7 @@ RELAXATIONS = [provers.shared_legs, provers.own_legs, provers.whole_tours]
 
 
 def root_only(relax):
-    return lambda context: finish(provers.branch_and_bound(context, relax, 0, most_nodes=1))
+    return lambda context: finish(crew.branch_and_bound(context, relax, 0, most_nodes=1))
 
 
 BOUNDS = {
@@ -48,7 +48,7 @@ def bound_by(name, instance):
 
 def tree_alone(instance, relax):
     context = context_for(instance)
-    finish(provers.branch_and_bound(context, relax, seed=0))
+    finish(crew.branch_and_bound(context, relax, seed=0))
     return context.incumbent.standing
 
 

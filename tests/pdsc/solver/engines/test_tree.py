@@ -12,6 +12,7 @@ import pdsc
 from pdsc.solver.bounds.legs import leg_lp, support
 from pdsc.solver.bounds.routes import route_lp
 from pdsc.solver.engines import drone_fit, provers
+from pdsc.solver.engines.crew import Crew, branch_and_bound, lend_a_core
 from pdsc.solver.goal import Goal
 from tests.support import exhaustive, subsets
 from tests.support.certificates import accepted, proven
@@ -20,7 +21,7 @@ from tests.support.strategies import context_for, examples, grown
 
 def whole_tours_unlisted(context, goal):
     relaxation = provers.whole_tours(context, goal)
-    relaxation.lists = False
+    relaxation.priced.lists = False
     return relaxation
 
 
@@ -123,13 +124,13 @@ def test_a_packing_that_stays_undecided_never_reaches_a_proof(relax, monkeypatch
     [(provers.own_legs, 2), (whole_tours_unlisted, 3), (provers.whole_tours, 3)],
 )
 def test_two_lps_that_take_turns_on_one_tree_certify_the_optimum(relax, trucks, monkeypatch):
-    monkeypatch.setattr(provers, "_SOLO_NODES", 0)
+    monkeypatch.setattr("pdsc.solver.engines.crew._SOLO_NODES", 0)
     helped = []
 
     def in_turns(context):
-        crew, taken = provers.Crew(context, helpers=1), []
-        helper = provers.lend_a_core(context, crew, taken)
-        for _ in provers.branch_and_bound(context, relax, 0, crew=crew):
+        crew, taken = Crew(context, helpers=1), []
+        helper = lend_a_core(context, crew, taken)
+        for _ in branch_and_bound(context, relax, 0, crew=crew):
             yield next(helper)
             helped.extend(taken)
         while taken and context.is_open:
