@@ -48,7 +48,7 @@ def record_if_best(network: Network, rules: Rules | None, state: State) -> None:
         state.best_successors[node] = state.tours.nodes[node].next
     if run.scheduled:
         copy(schedule.kept, state.best_missions, schedule.count.kept)
-    if score <= run.target:
+    if score <= run.target and not run.lean:
         run.target = score - 1
         take_aim(network, rules, state)
 

@@ -96,3 +96,4 @@ class Task(NamedTuple):
     trucks: int
     drones: int
     horizon: int  # no plan of interest takes longer
+    round_trips: Ints  # per site, the least time of any tour that serves it

@@ -21,7 +21,7 @@ class Prices:
 
     def learn(self, run: Record, iterations: int) -> None:
         """A rule that was broken for much of the time gets dearer, and any other cheaper."""
-        self._drone = run.drone_weight
+        self._drone = self._drone if run.lean else run.drone_weight
         self._late = _adapted(self._late, run.late_drafts / iterations)
         self._load = _adapted(self._load, run.overloaded_drafts / iterations)
 

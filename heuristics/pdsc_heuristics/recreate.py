@@ -30,6 +30,9 @@ class Position(NamedTuple):
     fits: bool  # it breaks no rule
 
 
+NOWHERE = Position(np.inf, -1, False, False)
+
+
 @helper
 def position(rules: Rules | None, state: State, anchor: int, site: int, own_trip: bool) -> Position:
     tours, run = state.tours, state.run
@@ -73,7 +76,7 @@ def cheapest_position(
     trucks = last_truck + 1 - sites
     depots, depot = min(trucks, DEPOTS_TRIED), sites + below(rng, trucks)
     left = NEIGHBOURS_TRIED if rules is None else NEIGHBOURS_TRIED_UNDER_RULES
-    best = Position(np.inf, -1, False, False)
+    best = NOWHERE
     for rank in range(-depots, network.neighbours.shape[1]):
         if rank < 0:
             near = depot = depot + 1 if depot < last_truck else sites
@@ -149,7 +152,10 @@ def recreate(
     weight = run.drone_weight * math.exp(BIAS_SPREAD * (uniform(rng) - uniform(rng)))
     for index in range(run.removed):
         site = state.removed[index]
-        driving = cheapest_position(network, rules, state, rng, site)
+        # Driving a remote site may cost just a little overtime, but can never meet the target.
+        driving = NOWHERE
+        if state.round_trips[site] <= run.target or state.site_work[site] == np.inf:
+            driving = cheapest_position(network, rules, state, rng, site)
         may_fly = weight * run.busy_weight * state.site_work[site] < driving.cost
         if may_fly and weight * flying_cost(formations, rules, state, site) < driving.cost:
             touch(tours, site).tour = FLOWN

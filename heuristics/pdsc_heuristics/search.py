@@ -20,10 +20,15 @@ POLISHING = 25  # iterations per site
 # With one truck there are no tours to balance, and a softer target lets truck and drones trade.
 SOFT_SHARE = 0.7
 SOFT_BUSY_WEIGHT = 1.0
+# Where tours come in long steps, some rounds are lean: they keep to the next step down, however
+# full the tours get, and seek the least work for the drones.
+LEAN_SHARE, LEAN_HEAT, LEAN_DRONE_WEIGHT = 0.5, 0.4, 0.2
 # Long tours that are all full need a cost that bends gently: by so many temperatures for each stop
 # past the first few. Short tours, and those under rules, did better with a kink.
 BEND_PER_STOP, UNBENT_STOPS, WIDEST_BEND = 0.25, 40, 20.0
 LEAST_DRONE_STEP, DRONE_RANGE = 0.01, 5.0  # logarithms: per chunk, and of a whole round
+# No move makes two trucks share a remote cluster, so a search that is stuck may start afresh.
+STUCK_ROUNDS, FRESH_SHARE, MOST_FRESH_SITES = 3, 0.3, 500
 PACKING_MOVES = 3  # per iteration of the round
 EASY_SCHEDULE = 1000  # missions times drones; a longer schedule gets fewer iterations
 FIRST_STRICTNESS = 100  # times the usual prices, when all sites are served for the first time
@@ -55,8 +60,16 @@ class Search:
         self._rounds = Rounds(task, self._left, self._random)
         self._prices = Prices(task, self._rounds.short_leg)
         self._timed_flights = bool(task.rules and task.rules.timed and len(task.formations.size))
-        self.best, self.score = start, NEVER
+        several, flies = task.trucks > 1 and not task.rules, len(task.formations.size) > 0
+        self._has_long_steps = several and flies and task.network.tour_step > self._rounds.short_leg
+        self._may_restart = several and len(task.round_trips) <= MOST_FRESH_SITES
+        self.best, self.score, self._nearly_beaten = start, NEVER, -1
         self.consider(start)
+
+    @property
+    def is_close(self) -> bool:
+        """Whether only the packing kept a lean round from beating the best draft."""
+        return self._nearly_beaten == self.score
 
     @property
     def _target(self) -> int:
@@ -71,8 +84,15 @@ class Search:
         if self._task.rules:
             order = 1 + np.argsort(self._task.rules.closes[1:], kind="stable")
             self.consider(self._served(order[:0], [], order.tolist()))
+        idle = 0  # rounds since the last better draft
         for length, heat in self._rounds:
-            yield from self._round(self.best, length, heat)
+            start, before = self.best, self.score
+            lean = self._has_long_steps and self._random.random() < LEAN_SHARE
+            stuck = self._may_restart and idle >= STUCK_ROUNDS and heat > WARM
+            if stuck and self._random.random() < FRESH_SHARE:
+                start = self._fresh_draft()
+            yield from self._round(start, length, LEAN_HEAT if lean else heat, lean)
+            idle = idle + 1 if self.score == before else 0
 
     def polish(self, tours: list[Ints], waiting: Sequence[int] = ()) -> Iterator[None]:
         """One short, mild round from these tours. Sites that are not waiting either are flown."""
@@ -80,13 +100,13 @@ class Search:
         start = self._served(flown, tours, waiting)
         return self._round(start, POLISHING * len(self._task.network.times), WARM)
 
-    def _round(self, start: Draft, length: int, heat: float) -> Iterator[None]:
+    def _round(self, start: Draft, length: int, heat: float, lean: bool = False) -> Iterator[None]:
         """Route the trucks with the drones as a mere pool of work, which is fast, and then pack.
 
         Where packing loses time, go on with the true schedule. Windows need that from the start.
         """
-        self._reserve = self._loss * max(self._random.uniform(-0.5, 1), 0)
-        routed = yield from self._anneal(start, length, heat, scheduled=self._timed_flights)
+        self._reserve = 0.0 if lean else self._loss * max(self._random.uniform(-0.5, 1), 0)
+        routed = yield from self._anneal(start, length, heat, self._timed_flights, lean)
         work = (self._formations.size * self._formations.time)[routed.missions].sum()
         pooled, step = work / max(self._drones, 1), self._formations.step(self._target)
         driving = self._score(routed._replace(missions=routed.missions[:0]))
@@ -101,13 +121,16 @@ class Search:
         self.consider(packed := Draft(routed.tours, packer.missions))
         if self.score > ideal and not self._timed_flights:
             self._loss = min(packer.finish, self.score) - pooled
+            self._nearly_beaten = self.score if lean else self._nearly_beaten
             heat = WARM * self._random.choice([1, 3])
             yield from self._anneal(packed, length // 2, heat, scheduled=True)
 
-    def _anneal(self, start: Draft, length: int, heat: float, scheduled: bool) -> Steps:
+    def _anneal(
+        self, start: Draft, length: int, heat: float, scheduled: bool, lean: bool = False
+    ) -> Steps:
         state = new_state(self._task, start, self._target)
         run, one_truck = state.run, self._task.trucks == 1
-        run.scheduled, run.reserve = scheduled, self._reserve
+        run.scheduled, run.lean, run.reserve = scheduled, lean, self._reserve
         if one_truck and not scheduled and self._random.random() < SOFT_SHARE:
             run.busy_weight = SOFT_BUSY_WEIGHT
         share = 1.0 if scheduled else 0.9 if self._drones > 1 else 0.97  # packing needs the rest
@@ -123,6 +146,8 @@ class Search:
             set_bend(run, bend * run.temperature)
             run.target = min(run.target, self._target)
             self._prices.apply(run)
+            if lean:
+                run.busy_weight, run.drone_weight = 0.0, LEAN_DRONE_WEIGHT / self._drones
             self._iterate(state, count)
             self._prices.learn(run, count)
             if run.best < min(self.score, shown if shown > BROKEN else shown * WORTH_SHOWING):
@@ -156,6 +181,13 @@ class Search:
                 break
             packer.advance(count, progress)
             yield
+
+    def _fresh_draft(self) -> Draft:
+        """Each truck starts from one of the remoter sites, and the others join, far ones first."""
+        round_trips = self._task.round_trips[1:]
+        remoteness = round_trips * self._random.uniform(0.5, 1, len(round_trips))
+        seeds, others = np.split(1 + np.argsort(-remoteness), [self._task.trucks])
+        return self._served(seeds[:0], list(seeds[:, None]), others.tolist())
 
     def _served(self, missions: Ints, tours: list[Ints], waiting: Sequence[int]) -> Draft:
         state = new_state(self._task, Draft(tours, missions), self._target, waiting)

@@ -20,6 +20,7 @@ BUSY_WEIGHT = 0.1
 _PRICES = ("drone_weight", "busy_weight", "late_weight", "load_weight")  # in time past the aim
 RUN = {
     "scheduled": np.bool_,  # False: the drones are a pool of work, to be packed afterwards
+    "lean": np.bool_,  # the target stays, and all of the pool's work counts as past it
     **dict.fromkeys(("temperature", "cost", "work", "best_work", *_PRICES), np.float64),
     "drone_step": np.float64,  # the factor by which the drones' weight may change at a time
     **dict.fromkeys(("bend", "curvature", "steepest"), np.float64),  # see `truck_cost`
@@ -37,6 +38,7 @@ class State(NamedTuple):
     segments: Ints  # [node, up to it or from it on, field]
     schedule: Schedule
     site_work: Floats  # the least drone time that serves each site; infinite if none does
+    round_trips: Ints
     removed: Ints
     sort_keys: Ints
     best_successors: Ints
@@ -71,6 +73,7 @@ def new_state(task: Task, draft: Draft, target: int, waiting: Sequence[int] = ()
         np.zeros((len(tours.nodes) if rules else 0, 2, 4), np.int64),
         new_schedule(formations, task.drones, draft.missions),
         site_work,
+        task.round_trips,
         removed,
         np.zeros(sites, np.int64),
         np.zeros(len(tours.nodes), np.int64),
@@ -108,7 +111,7 @@ def truck_cost(run: Record, end: int, length: int, lateness: int) -> float:
 @helper
 def pool_cost(state: State, added_work: float) -> float:
     run, work = state.run, state.run.work + added_work
-    room = len(state.schedule.front) * (run.drone_aim - run.reserve)
+    room = 0.0 if run.lean else len(state.schedule.front) * (run.drone_aim - run.reserve)
     return max(work - room, 0.0) + run.busy_weight * work
 
 

@@ -37,6 +37,7 @@ class Incumbent:
         self.standing = Standing()
         self.allowed_gap = 0.0  # until the times are known not to be whole numbers
         self.iterations: dict[int, int] = {}  # of each search
+        self.close_searches: dict[int, bool] = {}  # whether each has all but found a better plan
         self.handed_over: float | None = None  # the makespan with which an exact model began
         self.attempt: Plan | None = None  # breaks a rule, but comes close
         self._rank = 0

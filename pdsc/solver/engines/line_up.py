@@ -11,7 +11,7 @@ from pdsc.solver.engines.conductor import Part
 from pdsc.solver.engines.crew import Crew, Relax, branch_and_bound, lend_a_core
 from pdsc.solver.engines.cumulative import cumulative_turns
 from pdsc.solver.engines.tree import Tree
-from pdsc.solver.incumbent import Context
+from pdsc.solver.incumbent import Context, Incumbent
 from pdsc.solver.options import Options
 
 _FEWEST_FOREST_SITES = 250  # below this the leg LP is as quick
@@ -20,7 +20,7 @@ _MOST_ROUTE_SITES = 320
 _MOST_CP_SITES = 140
 _MOST_CP_LEGS = 30_000  # where windows rule out the others
 _SMALL_SITES = 35  # up to here CP-SAT often has the first proof
-_LONG_TOUR, _VERY_LONG_TOUR = 14, 30  # stops
+_LONG_TOUR, _VERY_LONG_TOUR, _TOO_LONG_TO_PRICE = 14, 30, 48  # stops
 _LONG_TRIP = 17
 _MOST_OWN_LEGS = 3  # trucks
 _COARSE_MOMENTS = 25  # in a usual leg from the depot
@@ -40,6 +40,7 @@ class Day:
         # Only the sum of the trips then counts, and the leg LP knows every rule.
         self.one_tour = self.trucks == 1 and not self.timed and self._problem.reloads_evenly
         self.by_tours = self.by_routes and not self.one_tour
+        self.few_trucks = self.trucks <= 2 or self.sites > _TOO_LONG_TO_PRICE * self.trucks
         self.by_own_legs = self.by_tours and not self.timed and self.trucks <= _MOST_OWN_LEGS
 
     @cached_property
@@ -61,7 +62,7 @@ class Day:
     def has_short_tours(self) -> bool:
         if self.timed or self.coarse:
             return True
-        return self.most_stops < _VERY_LONG_TOUR or (self.trucks > 2 and not self.reloads)
+        return self.most_stops < _VERY_LONG_TOUR or not (self.reloads or self.few_trucks)
 
     def has_long_tours(self) -> bool:
         return self.most_stops >= _LONG_TOUR
@@ -107,7 +108,7 @@ TABLE = (
     Row(
         LEG_ROOT, lambda day: day.by_legs and not (day.one_tour or day.reloads), share=0.5, wait=0.3
     ),
-    Row(OWN_LEGS, lambda day: day.by_own_legs and day.trucks == 2, share=1.5, wait=0.3),
+    Row(OWN_LEGS, lambda day: day.by_own_legs and day.few_trucks, share=1.5, wait=0.3),
     Row(OWN_LEGS, lambda day: day.by_own_legs, share=0.3, wait=0.3),
     Row(TOURS, lambda day: day.by_tours, share=2.0, wait=0.03),
     Row(TRIPS, lambda day: day.by_routes and day.reloads and day.one_tour, share=3.0, wait=0.2),
@@ -125,8 +126,7 @@ TABLE = (
 # Further searches fill idle cores, and claim more once the proof is slow to come.
 _SPARE_SHARE, _SPARE_WAIT = 1.0, 2.5
 _SPARE_SHARE_ON_EASY_DAYS = 0.3
-# On coarse times the next better plan is a whole step away, and may be rare.
-_SPARE_SHARE_ON_COARSE_DAYS, _SPARE_WAIT_ON_COARSE_DAYS = 4.0, 0.5
+_CLOSE_PROMISE = 10.0  # while a search has all but found a better plan
 _MOST_HELPERS = 3  # on one tree; the interpreter's lock leaves more of them little to gain
 
 
@@ -171,9 +171,10 @@ def prover_parts(row: Row, context: Context, options: Options) -> list[Part]:
     return [first, *(helper() for _ in range(crew.helpers if prover.relax else 0))]
 
 
-def spare_search_part(engine: Engine, day: Day) -> Part:
-    if not day.plain or not day.by_routes:
-        return Part(engine, _SPARE_SHARE, _SPARE_WAIT)
-    if day.coarse and day.trucks > 1:
-        return Part(engine, _SPARE_SHARE_ON_COARSE_DAYS, _SPARE_WAIT_ON_COARSE_DAYS)
-    return Part(engine, _SPARE_SHARE if day.coarse else _SPARE_SHARE_ON_EASY_DAYS, _SPARE_WAIT)
+def search_parts(engines: list[Engine], day: Day, incumbent: Incumbent) -> list[Part]:
+    def promise() -> float:
+        return _CLOSE_PROMISE if any(incumbent.close_searches.copy().values()) else 1.0
+
+    spare = _SPARE_SHARE_ON_EASY_DAYS if day.plain and day.by_routes else _SPARE_SHARE
+    first = Part(engines[0], promise=promise)
+    return [first, *(Part(engine, spare, _SPARE_WAIT, promise) for engine in engines[1:])]

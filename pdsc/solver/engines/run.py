@@ -61,8 +61,8 @@ def _run_auto(context: Context, options: Options) -> None:
         workers -= line_up.model_threads(options) - 1
     parts = [part for row in rows for part in line_up.prover_parts(row, context, options)]
     if not (options.warm_start == "none" and day.by_legs and day.plain):
-        first, *spare = _searches(context, options, workers)
-        parts = [first, *(line_up.spare_search_part(part.engine, day) for part in spare), *parts]
+        engines = [part.engine for part in _searches(context, options, workers)]
+        parts = [*line_up.search_parts(engines, day, incumbent), *parts]
     conduct(parts, incumbent, workers, lambda: incumbent.finished or context.needs_finer_ticks)
     if context.needs_finer_ticks and not incumbent.finished:
         _run_auto(context.with_finer_ticks(), options)

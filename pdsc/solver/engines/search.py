@@ -31,6 +31,7 @@ def search(
     shared = None  # the start is offered too, as it may be shorter than the plan that it came from
     for _ in chain([None], run.steps(), [None]):
         incumbent.iterations[number] = run.iterations
+        incumbent.close_searches[number] = run.is_close
         if run.best is not shared:
             context.offer(run.best, NAME, rank=number if iterations else 0)
             if not context.has_plan:

@@ -102,7 +102,8 @@ class Problem:
         return self.trip_times[:, :1] + self.times[0]
 
     def task(self, horizon: int) -> Task:
-        return Task(self.network, self.formations, self.rules, self.trucks, self.drones, horizon)
+        fleet, round_trips = (self.trucks, self.drones), self.from_depot + self.to_depot
+        return Task(self.network, self.formations, self.rules, *fleet, horizon, round_trips)
 
     def tour_limit(self, target: int) -> int:
         """The longest tour that can exist and meets the target."""

@@ -44,13 +44,14 @@ _MOST_ROUNDS = 2000
 _IDLE_SOLUTIONS = 3
 _PROBE_PIVOTS = 40
 # Cutting ends once so many rounds have closed less than this share of the room: at the root or not,
-# and with several groups or not. Between groups, branching gains more than cutting.
+# and whether branching gains more. It does between groups, except at the root of a large LP.
 _STALLING = {
     (True, False): (8, 0.01),
     (False, False): (2, 0.08),
     (True, True): (3, 0.05),
     (False, True): (2, 0.12),
 }
+_LARGE_LP = 400  # sites times groups
 
 Limits = np.ndarray  # the least and the most of each variable
 
@@ -217,7 +218,9 @@ class LegRelaxation(Relaxation):
         return bool(len(variables))
 
     def _cut(self, objectives: list[float], depth: int, priced: bool) -> bool:
-        master, (rounds, share) = self._master, _STALLING[not depth, self._master.groups > 1]
+        master = self._master
+        small = master.groups * self.problem.sites <= _LARGE_LP
+        rounds, share = _STALLING[not depth, master.groups > 1 and (small or depth > 0)]
         gained = objectives[-1] - objectives[-1 - rounds] if len(objectives) > rounds else np.inf
         stalled = abs(gained) < share * -objectives[-1] and fractional(self._values).any()
         if not priced and (row := master.room.work.most_broken(self._flown())):
