@@ -21,7 +21,8 @@ _MOST_CP_SITES = 140
 _MOST_CP_LEGS = 30_000  # where windows rule out the others
 _SMALL_SITES = 35  # up to here CP-SAT often has the first proof
 _LONG_TOUR, _VERY_LONG_TOUR, _TOO_LONG_TO_PRICE = 14, 30, 48  # stops
-_LONG_TRIP = 17
+_LONG_TRIP = 20
+_MANY_TRIPS = 8  # with these, the leg LP of a large day stays behind the forest for minutes
 _MOST_OWN_LEGS = 3  # trucks
 _COARSE_MOMENTS = 25  # in a usual leg from the depot
 
@@ -40,6 +41,8 @@ class Day:
         # Only the sum of the trips then counts, and the leg LP knows every rule.
         self.one_tour = self.trucks == 1 and not self.timed and self._problem.reloads_evenly
         self.by_tours = self.by_routes and not self.one_tour
+        many_trips = bool(rules and rules.load.sum() > _MANY_TRIPS * rules.capacity)
+        self.slow_legs = self.reloads and many_trips and not self.by_routes
         self.few_trucks = self.trucks <= 2 or self.sites > _TOO_LONG_TO_PRICE * self.trucks
         self.by_own_legs = self.by_tours and not self.timed and self.trucks <= _MOST_OWN_LEGS
 
@@ -103,6 +106,7 @@ MODEL = Prover((), start=lambda c, o: cumulative_turns(c, model_threads(o), o.se
 # Of a prover's rows, the first that takes the day counts. The first search has a share of 1.
 TABLE = (
     Row(FOREST, lambda day: day.large, share=2.0, wait=0.02),
+    Row(LEG_TREE, lambda day: day.by_legs and day.slow_legs, share=0.2, wait=10.0),
     Row(LEG_TREE, lambda day: day.by_legs and day.one_tour, share=2.0, wait=0.03),
     Row(LEG_TREE, lambda day: day.by_legs and day.reloads, share=1.0, wait=0.1),
     Row(
