@@ -22,7 +22,8 @@ _MOST_CP_LEGS = 30_000  # where windows rule out the others
 _SMALL_SITES = 35  # up to here CP-SAT often has the first proof
 _LONG_TOUR, _VERY_LONG_TOUR, _TOO_LONG_TO_PRICE = 14, 30, 48  # stops
 _LONG_TRIP = 20
-_MANY_TRIPS = 8  # with these, the leg LP of a large day stays behind the forest for minutes
+_MANY_TRIPS = 8  # on a large day, these make the leg LP slow
+_WIDE_GAP = 0.012
 _MOST_OWN_LEGS = 3  # trucks
 _COARSE_MOMENTS = 25  # in a usual leg from the depot
 
@@ -42,7 +43,7 @@ class Day:
         self.one_tour = self.trucks == 1 and not self.timed and self._problem.reloads_evenly
         self.by_tours = self.by_routes and not self.one_tour
         many_trips = bool(rules and rules.load.sum() > _MANY_TRIPS * rules.capacity)
-        self.slow_legs = self.reloads and many_trips and not self.by_routes
+        self.large_with_trips = self.large and self.reloads and many_trips
         self.few_trucks = self.trucks <= 2 or self.sites > _TOO_LONG_TO_PRICE * self.trucks
         self.by_own_legs = self.by_tours and not self.timed and self.trucks <= _MOST_OWN_LEGS
 
@@ -66,6 +67,10 @@ class Day:
         if self.timed or self.coarse:
             return True
         return self.most_stops < _VERY_LONG_TOUR or not (self.reloads or self.few_trucks)
+
+    def needs_a_climb(self) -> bool:
+        wide = self._context.bound < (1 - _WIDE_GAP) * self._context.goal.target
+        return self.has_short_tours() and (self.timed or wide)
 
     def has_long_tours(self) -> bool:
         return self.most_stops >= _LONG_TOUR
@@ -100,13 +105,14 @@ LEG_ROOT = Prover(_LEGS, provers.shared_legs, most_nodes=1)
 OWN_LEGS = Prover(_LEGS, provers.own_legs, pays=Day.has_long_tours)
 TOURS = Prover(_ROUTES, provers.whole_tours, pays=Day.has_short_tours)
 TRIPS = Prover(_ROUTES, provers.trips, pays=Day.has_short_trips)
-CLIMB = Prover(_ROUTES, start=lambda c, o: provers.climb(c, o.seed), pays=Day.has_short_tours)
+CLIMB = Prover(_ROUTES, start=lambda c, o: provers.climb(c, o.seed), pays=Day.needs_a_climb)
 MODEL = Prover((), start=lambda c, o: cumulative_turns(c, model_threads(o), o.seed))
 
 # Of a prover's rows, the first that takes the day counts. The first search has a share of 1.
 TABLE = (
     Row(FOREST, lambda day: day.large, share=2.0, wait=0.02),
-    Row(LEG_TREE, lambda day: day.by_legs and day.slow_legs, share=0.2, wait=10.0),
+    Row(LEG_TREE, lambda day: day.by_routes and day.large_with_trips, share=1.0, wait=0.1),
+    Row(LEG_TREE, lambda day: day.by_legs and day.large_with_trips, share=0.2, wait=10.0),
     Row(LEG_TREE, lambda day: day.by_legs and day.one_tour, share=2.0, wait=0.03),
     Row(LEG_TREE, lambda day: day.by_legs and day.reloads, share=1.0, wait=0.1),
     Row(
@@ -118,6 +124,7 @@ TABLE = (
     Row(TRIPS, lambda day: day.by_routes and day.reloads and day.one_tour, share=3.0, wait=0.2),
     Row(TRIPS, lambda day: day.by_routes and day.reloads and not day.small, share=0.7, wait=0.5),
     Row(CLIMB, lambda day: day.by_tours and day.timed, share=0.3, wait=3.0),
+    Row(CLIMB, lambda day: day.by_tours and day.plain, share=1.0, wait=4.0),
     Row(
         MODEL,
         lambda day: day.timed and day.by_model and day.trucks == 1 and not day.reloads,
@@ -130,6 +137,7 @@ TABLE = (
 # Further searches fill idle cores, and claim more once the proof is slow to come.
 _SPARE_SHARE, _SPARE_WAIT = 1.0, 2.5
 _SPARE_SHARE_ON_EASY_DAYS = 0.3
+_SHARE_FOR_SLOW_COOLING = 3.5  # the first search's, on a large day with many trips
 _CLOSE_PROMISE = 10.0  # while a search has all but found a better plan
 _MOST_HELPERS = 3  # on one tree; the interpreter's lock leaves more of them little to gain
 
@@ -180,5 +188,6 @@ def search_parts(engines: list[Engine], day: Day, incumbent: Incumbent) -> list[
         return _CLOSE_PROMISE if any(incumbent.close_searches.copy().values()) else 1.0
 
     spare = _SPARE_SHARE_ON_EASY_DAYS if day.plain and day.by_routes else _SPARE_SHARE
-    first = Part(engines[0], promise=promise)
+    share = _SHARE_FOR_SLOW_COOLING if day.large_with_trips else 1.0
+    first = Part(engines[0], share, promise=promise)
     return [first, *(Part(engine, spare, _SPARE_WAIT, promise) for engine in engines[1:])]

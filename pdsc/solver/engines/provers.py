@@ -51,7 +51,7 @@ def trips(context: Context, goal: Goal) -> Relaxation:
 def climb(context: Context, seed: int) -> Engine:
     """Find the highest target that the route LP refutes, by bisection.
 
-    Under windows, a low target rules out many legs, which the duals for a high one cannot show.
+    A low target rules out many routes, which the duals for a high one cannot show.
     Each try is nearer to the bound than to the plan, because low targets fall quickly.
     """
     unrefuted, most_nodes = context.goal.target + 1, 1
