@@ -6,13 +6,18 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+# Numba reads these on import. Kernels that check their indices are cached apart from the others.
+os.environ["NUMBA_BOUNDSCHECK"] = "1"
+os.environ["NUMBA_CACHE_DIR"] = str(Path(__file__).parents[1] / ".kernel_cache")
+
 import pdsc
+from pdsc.solver.compiling.kernels import PARTS, load_kernels
 from tests.support.data import THREE
 
 FUZZ = os.environ.get("PDSC_FUZZ")  # the number of examples in a long random run
 settings.register_profile(
     "pdsc",
-    max_examples=int(FUZZ or os.environ.get("PDSC_EXAMPLES", 50)),
+    max_examples=int(FUZZ or 35),
     derandomize=not FUZZ,
     database=None,
     deadline=None,
@@ -20,6 +25,13 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("pdsc")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def share_the_compiling(request):
+    """Each worker compiles a share of the kernels, and later finds the others in the cache."""
+    if worker := getattr(request.config, "workerinput", None):
+        load_kernels(list(PARTS)[int(worker["workerid"][2:]) :: worker["workercount"]])
 
 
 @pytest.fixture

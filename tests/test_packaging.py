@@ -55,13 +55,20 @@ def test_it_installs_from_git(folder):
     assert run(scripts / "pdsc-solve", "--version").startswith("pdsc-solve ")
 
 
-def test_an_installation_solves_and_verifies_beside_files_of_the_same_names(wheel, folder):
+def test_an_installation_works_without_a_cache_and_beside_files_of_the_same_names(wheel, folder):
     scripts = installed(folder, wheel)
     for name in ("heuristics.py", "verifier.py"):
         (folder / name).write_text("raise SystemExit('the wrong module')")
-    beside = os.environ | {"PYTHONPATH": str(folder), "NUMBA_OPT": "0"}  # compiles sooner
-    assert "optimal" in run(scripts / "pdsc-solve", env=beside)
+    for module in folder.glob("env/lib/*/site-packages/pdsc*/**/__init__.py"):
+        module.with_name("__pycache__").touch()  # a file in its place stops even root
+    blocked = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(module))
+    quick = {"NUMBA_BOUNDSCHECK": "0", "NUMBA_OPT": "0"}  # to compile
+    beside = os.environ | blocked | quick | {"PYTHONPATH": str(folder)}
+    # Compiling takes longer than this limit, and is not counted.
+    solved = run(scripts / "pdsc-solve", "--time-limit", 10, "--workers", 1, env=beside)
+    assert "optimal" in solved
     assert "Valid" in run(scripts / "pdsc-verify", "solution.json", env=beside)
+    assert not list(folder.rglob("*.nbi"))
     report = subprocess.run(
         [scripts / "pdsc-report", "solution.json"], capture_output=True, text=True
     )

@@ -1,9 +1,7 @@
-import os
-import subprocess
-import sys
 from itertools import pairwise
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -12,11 +10,11 @@ from pdsc_heuristics.anneal import anneal
 from pdsc_heuristics.balance import balanced
 from pdsc_heuristics.crossover import children
 from pdsc_heuristics.data import BROKEN, Draft
+from pdsc_heuristics.jit import kernel
 from pdsc_heuristics.packer import Packer
 from pdsc_heuristics.rng import new_rng
 from pdsc_heuristics.state import new_state
 from pdsc_heuristics.tours import list_tours
-from tests.support.data import ROOT
 from tests.support.strategies import context_for, days, examples, instances, makespan_of
 
 
@@ -116,18 +114,10 @@ def test_a_long_tour_is_untangled():
     )
 
 
-def test_every_kernel_stays_within_its_arrays(tmp_path):
-    chosen = (
-        "bookkeeping or never_below or tree_alone or test_pricing or exact_packing or forest_bound "
-        "or search_offers or is_certified and bound_on or under_windows or test_plan_rules"
-    )
-    checked = {"NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "0", "NUMBA_CACHE_DIR": str(tmp_path)}
-    checked["PDSC_EXAMPLES"] = "15"
-    run = subprocess.run(
-        [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "-k", chosen],
-        cwd=ROOT,
-        env=os.environ | checked,
-        capture_output=True,
-        text=True,
-    )
-    assert run.returncode == 0, run.stdout[-3000:]
+def test_the_tests_would_notice_an_index_beyond_an_array():
+    @kernel
+    def fourth(values):
+        return values[3]
+
+    with pytest.raises(IndexError):
+        fourth(np.zeros(3))

@@ -42,7 +42,7 @@ def compile_kernels(parts: list[str], assistant: Assistant | None) -> None:
 
 def load_kernels(parts: list[str]) -> None:
     for part in parts:
-        _PARTS[part]()
+        PARTS[part]()
 
 
 def _search(**rules: Any) -> None:
@@ -93,7 +93,7 @@ def _forest() -> None:
     list(islice(Forest(_tiny_problem(), 9).bounds(), 2))
 
 
-_PARTS = {
+PARTS = {
     part.__name__.strip("_").replace("_", " "): cache(part)
     for part in (_search, _search_under_rules, _orders, _legs, _routes, _capacity, _forest)
 }

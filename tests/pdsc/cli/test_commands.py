@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import pdsc
-from tests.support.data import ROOT, SAMPLES, wait_for
+from tests.support.data import SAMPLES, wait_for
 
 THREE = SAMPLES / "instance-v1.json"
 
@@ -151,28 +151,3 @@ def test_start_up_takes_at_most_half_of_the_time_limit(command, monkeypatch, sta
     monkeypatch.setattr("pdsc.cli.solve.monotonic", iter([100, 100 + start_up]).__next__)
     command("solve", THREE, "--time-limit", 10)
     assert pdsc.load("solution.json").run["options"]["time_limit"] == left
-
-
-def test_it_works_where_no_cache_can_be_written(folder):
-    for package in ("pdsc", "heuristics/pdsc_heuristics", "verifier/pdsc_verifier"):
-        shutil.copytree(
-            ROOT / package,
-            folder / package.split("/")[-1],
-            ignore=shutil.ignore_patterns("__pycache__"),
-        )
-    for path in [folder, *filter(os.path.isdir, folder.rglob("*"))]:
-        (path / "__pycache__").touch()  # a file in its place stops even root
-    blocked = dict.fromkeys(
-        ("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(folder / "__pycache__")
-    )
-    program = (
-        f"import pdsc; assert '{folder.name}' in pdsc.__file__;"
-        "print(pdsc.solve(pdsc.read(), model='none', time_limit=3).run['iterations'] > 0)"
-    )
-    run = subprocess.run(
-        [sys.executable, "-c", program],
-        env=os.environ | blocked,
-        capture_output=True,
-        text=True,
-    )
-    assert run.stdout == "True\n", run.stderr  # compiling took longer than the limit, and was free

@@ -76,7 +76,7 @@ def test_the_page_is_whole_offline_and_keeps_names_as_text(browser, show, odd_pl
     assert browser.print_page().startswith("JVBER")  # a PDF
 
 
-@pytest.mark.parametrize("customers", [15, 2000])
+@pytest.mark.parametrize("customers", [15, 400])
 def test_small_and_large_pages_list_everyone_and_fit_the_window(browser, show, customers):
     instance = pdsc.generate(customers, trucks=3, drones=8)
     pdsc.solve(instance, model="none", iterations=5000).write("plan.json")

@@ -114,7 +114,7 @@ def assert_optimum_is_not_refuted(day):
     assert context.incumbent.standing.bound <= best * (1 + 1e-12)
 
 
-@examples(0.6)
+@examples(0.9)
 @given(awkward_days())
 def test_no_prover_refutes_the_true_optimum(day):
     assert_optimum_is_not_refuted(day)
