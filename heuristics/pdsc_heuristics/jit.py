@@ -54,9 +54,21 @@ def record(**fields: type) -> Record:
     return np.zeros(1, _struct(tuple(fields.items())))[0]
 
 
+class _Struct(np.void):
+    """Fields as attributes. `np.record` is ten times slower, which shows on a small day."""
+
+    __setattr__ = np.void.__setitem__  # type: ignore[assignment]
+
+    def __getattr__(self, field: str) -> Any:
+        try:
+            return self[field]
+        except ValueError:
+            raise AttributeError(field) from None
+
+
 @functools.cache
 def _struct(fields: tuple[tuple[str, type], ...]) -> np.dtype:
-    return np.dtype((np.record, np.dtype(list(fields), align=True)))
+    return np.dtype((_Struct, np.dtype(list(fields), align=True)))
 
 
 @functools.cache

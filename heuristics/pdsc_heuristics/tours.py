@@ -45,23 +45,28 @@ def link_tours(network: Network, rules: Rules | None, trucks: int, tours: list[I
     """Return these tours as rings. Sites on none of them count as flown."""
     times, sites = network.times, len(network.times)
     homeward = np.array([times[:, 0], times[:, 0] + (rules.reloading if rules else 0)])
-    first_reload = unused = sites + trucks
+    first_reload = sites + trucks
     nodes = np.zeros(first_reload + (sites if rules and rules.reloads else 0), NODE)
     nodes["tour"][:sites], nodes["tour"][sites:] = FLOWN, UNSERVED
-    for truck in range(trucks):
-        places = np.append(0, tours[truck] if truck < len(tours) else []).astype(np.int64)
-        ring, openers = places.copy(), np.flatnonzero(places == 0)
-        ring[openers] = sites + truck, *range(unused, unused + len(openers) - 1)
-        unused += len(openers) - 1
-        following = np.roll(ring, -1)
-        legs = times[places, np.roll(places, -1)]
-        nodes["next"][ring], nodes["previous"][following] = following, ring
-        nodes["tour"][ring] = sites + truck
-        nodes["leg"][ring] = np.where(following < first_reload, legs, homeward[1, places])
-        nodes["length"][sites + truck] = nodes["leg"][ring].sum()
-        if rules:
-            nodes["trip"][ring] = ring[openers][np.cumsum(places == 0) - 1]
-            nodes["load"][ring[openers]] = np.add.reduceat(rules.load[places], openers)
+    # All tours in one row, each from its truck's node.
+    lengths = np.array([1 + len(tour) for tour in tours] + [1] * (trucks - len(tours)))
+    places = np.zeros(lengths.sum(), np.int64)
+    ends = lengths.cumsum()
+    starts, ahead = ends - lengths, np.arange(1, len(places) + 1)
+    for start, tour in zip(starts + 1, tours, strict=False):
+        places[start : start + len(tour)] = tour
+    ahead[ends - 1], ring = starts, places.copy()
+    ring[starts] = truck_nodes = np.arange(sites, first_reload)
+    ring[ring == 0] = first_reload + np.arange(np.count_nonzero(ring == 0))
+    following = ring[ahead]
+    legs = np.where(following < first_reload, times[places, places[ahead]], homeward[1, places])
+    nodes["next"][ring], nodes["previous"][following] = following, ring
+    nodes["tour"][ring], nodes["leg"][ring] = truck_nodes.repeat(lengths), legs
+    nodes["length"][truck_nodes] = np.add.reduceat(legs, starts)
+    if rules:
+        openers = np.flatnonzero(places == 0)
+        nodes["trip"][ring] = ring[openers][np.cumsum(places == 0) - 1]
+        nodes["load"][ring[openers]] = np.add.reduceat(rules.load[places], openers)
 
     count = record(touched=np.int64, overload=np.int64, kept_overload=np.int64, reload=np.int64)
     count.reload = first_reload
