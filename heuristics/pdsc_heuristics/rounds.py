@@ -20,7 +20,8 @@ LONGEST_ROUND = 400
 LONGEST_UNDER_LOADS = 30_000
 LONGEST_UNDER_WINDOWS = 150  # many restarts beat one slow cooling
 CHUNK = 1000  # iterations between pauses
-STAGES = 50  # a round has at least this many temperatures
+SHORT_CHUNK = 32  # with fewer, the pauses take longer than the work
+STAGES, FEWEST_STAGES = 50, 8  # temperatures in a round, and in one that is too short for those
 
 
 class Rounds:
@@ -56,7 +57,8 @@ class Rounds:
 
         The cooling speeds up if it would use more than `share` of what is left.
         """
-        left, done, chunk = self._left(), 0, min(CHUNK, length // STAGES + 1)
+        left, done = self._left(), 0
+        chunk = min(max(length // STAGES + 1, SHORT_CHUNK), length // FEWEST_STAGES + 1, CHUNK)
         while left > 0:
             progress = max(done / max(length, 1), (1 - self._left() / left) / share)
             if progress >= 1:
