@@ -54,10 +54,10 @@ def record(**fields: type) -> Record:
     return np.zeros(1, _struct(tuple(fields.items())))[0]
 
 
-class _Struct(np.void):
+class _Struct(np.void):  # type: ignore[misc]  # as `np.record` does
     """Fields as attributes. `np.record` is ten times slower, which shows on a small day."""
 
-    __setattr__ = np.void.__setitem__  # type: ignore[assignment]
+    __setattr__ = np.void.__setitem__
 
     def __getattr__(self, field: str) -> Any:
         try:
