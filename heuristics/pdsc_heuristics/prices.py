@@ -4,13 +4,17 @@ from pdsc_heuristics.data import Task
 from pdsc_heuristics.jit import Record
 
 FIRST_PRICE, CHEAPEST, DEAREST = 10.0, 0.05, 1e5
+# A full trip is hard to relieve once the timetable has settled round it, so loads come first.
+FIRST_LOAD_PRICE_UNDER_WINDOWS = 1000.0
 PRICE_STEP = 1.15
 BROKEN_SHARE = 0.5  # of the time, in which the prices let a rule be broken
 
 
 class Prices:
     def __init__(self, task: Task, short_leg: float) -> None:
-        self._late = self._load = FIRST_PRICE
+        self._late = FIRST_PRICE
+        timed = task.rules and task.rules.timed
+        self._load = FIRST_LOAD_PRICE_UNDER_WINDOWS if timed else FIRST_PRICE
         self._drone = 1.5 / max(task.drones, 1)
         self._load_scale = short_leg / max(task.rules.load.mean(), 1e-9) if task.rules else 0.0
 

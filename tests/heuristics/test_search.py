@@ -114,6 +114,13 @@ def test_a_long_tour_is_untangled():
     )
 
 
+def test_a_large_day_with_windows_and_loads_soon_has_a_plan():
+    rules = {"windows": 60, "truck_capacity": 120, "reload_time": 10}
+    day = pdsc.generate(500, trucks=2, drones=10, seed=1, **rules)
+    result = pdsc.solve(day, model="none", workers=1, iterations=4000)
+    assert not pdsc.verify(day, result)
+
+
 def test_the_tests_would_notice_an_index_beyond_an_array():
     @kernel
     def fourth(values):
