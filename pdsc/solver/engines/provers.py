@@ -15,6 +15,7 @@ from pdsc.solver.incumbent import Context
 from pdsc_heuristics.rng import new_rng
 
 _CLIMBING_PRECISION = 1000  # the climb ends within this part of the bound
+_WIDEST_STEP = 1.04  # times the bound; pricing a far target can take all the time
 
 
 def cheap_bounds(context: Context) -> None:
@@ -60,7 +61,7 @@ def climb(context: Context, seed: int) -> Engine:
         unrefuted = min(unrefuted, context.goal.target + 1)
         if unrefuted - context.bound <= unrefuted // _CLIMBING_PRECISION:
             unrefuted, most_nodes = context.goal.target + 1, 6 * most_nodes
-        target = (2 * context.bound + unrefuted) // 3
+        target = min((2 * context.bound + unrefuted) // 3, int(_WIDEST_STEP * context.bound))
         if target >= context.goal.target:
             return
         goal = context.goal.at(target)
