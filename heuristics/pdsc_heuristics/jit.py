@@ -55,7 +55,7 @@ def record(**fields: type) -> Record:
 
 
 class _Struct(np.void):  # type: ignore[misc]  # as `np.record` does
-    """Fields as attributes. `np.record` is ten times slower, which shows on a small day."""
+    """Fields as attributes. The lookups of `np.record` are slow enough to show on a small day."""
 
     __setattr__ = np.void.__setitem__
 
