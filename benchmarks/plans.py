@@ -1,20 +1,22 @@
-"""Verify our stored plans for ORLab's cases again, against the public instances."""
+"""Verify our stored plans again, against the public instances."""
 
 import json
 from typing import Any
 
 import pdsc
 from benchmarks.common import RESULTS
-from benchmarks.suites import Entry, orlab
+from benchmarks.suites import SUITES, Entry
 
-PLANS = RESULTS / "orlab-plans.jsonl"
+STORED = ("orlab", "mincost")
+BETTER = 1e-5  # published real values are rounded
 
 
-def save(runs: list[tuple[Entry, pdsc.Result]]) -> None:
+def save(suite: str, runs: list[tuple[Entry, pdsc.Result]]) -> None:
     """A line per case. A mission is [customer, start, drones]; the instance gives its end."""
     lines = [
         {
             "case": entry.label,
+            **({"objective": "cost", "cost": result.cost} if result.objective == "cost" else {}),
             "makespan": result.makespan,
             "lower_bound": result.lower_bound,
             "status": result.status,
@@ -23,13 +25,14 @@ def save(runs: list[tuple[Entry, pdsc.Result]]) -> None:
         }
         for entry, result in runs
     ]
-    PLANS.write_text("".join(json.dumps(line, separators=(",", ":")) + "\n" for line in lines))
+    text = "".join(json.dumps(line, separators=(",", ":")) + "\n" for line in lines)
+    (RESULTS / f"{suite}-plans.jsonl").write_text(text)
 
 
-def violations_by_case() -> dict[str, list[pdsc.Violation]]:
-    stored = {plan["case"]: plan for plan in map(json.loads, PLANS.read_text().splitlines())}
-    found = {}
-    for entry in orlab():
+def violations_by_case(suite: str) -> dict[str, list[pdsc.Violation]]:
+    lines = (RESULTS / f"{suite}-plans.jsonl").read_text().splitlines()
+    stored, found = {plan["case"]: plan for plan in map(json.loads, lines)}, {}
+    for entry in SUITES[suite]():
         instance = entry.instance()
         found[entry.label] = pdsc.verify(instance, _document(instance, stored[entry.label]))
     return found
@@ -49,7 +52,7 @@ def _document(instance: pdsc.Instance, plan: dict[str, Any]) -> dict[str, Any]:
 
 
 def main() -> None:
-    found = violations_by_case()
+    found = {case: wrong for suite in STORED for case, wrong in violations_by_case(suite).items()}
     for label, violations in found.items():
         for violation in violations:
             print(f"{label}: {violation}")

@@ -21,7 +21,7 @@ _CLOSE = 1e-4  # published real values are rounded
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suite", choices=SUITES)
-    parser.add_argument("--group", nargs="+", choices=("small", "large-one", "large-several"))
+    parser.add_argument("--group", nargs="+", help="as named in the summary")
     parser.add_argument("--only", nargs="+", metavar="PATTERN", help="such as '200-r-e/*' or '*/2'")
     parser.add_argument("--every", type=int, default=1, metavar="N", help="take every Nth case")
     parser.add_argument("--model", default="auto")
@@ -29,9 +29,10 @@ def main() -> None:
     parser.add_argument("--workers", type=int)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--certify", action="store_true", help="and check each certificate again")
+    parser.add_argument("--no-tidy", action="store_true")
     parser.add_argument("--folder", type=Path, help="keep the plans here, and resume from them")
     parser.add_argument("--save", metavar="NAME", help="write benchmarks/results/NAME.md")
-    parser.add_argument("--save-plans", action="store_true", help=f"write {plans.PLANS.name}")
+    parser.add_argument("--save-plans", action="store_true", help="write SUITE-plans.jsonl")
     arguments = parser.parse_args()
 
     entries = [
@@ -46,6 +47,7 @@ def main() -> None:
         name: getattr(arguments, name) for name in ("model", "time_limit", "workers", "seed")
     }
     options |= {"certify": True} if arguments.certify else {}
+    options |= {"tidy": False} if arguments.no_tidy else {}
     runs: Runs = []
     began = time.monotonic()
     titles = list(_cells(entries[0], None))
@@ -72,7 +74,7 @@ def main() -> None:
     if arguments.save:
         common.save(arguments.save, [*summary, "", *table])
     if arguments.save_plans:
-        plans.save(runs)
+        plans.save(arguments.suite, runs)
 
 
 def _cells(entry: Entry, result: pdsc.Result | None) -> dict[str, object]:
@@ -84,7 +86,7 @@ def _cells(entry: Entry, result: pdsc.Result | None) -> dict[str, object]:
         cells["Best known"] = known["best"]
     return cells | {
         "Bound": result and number(result.lower_bound, down=True),
-        "Makespan": result and number(result.makespan),
+        "Plan": result and number(result.value),
         "Gap": result and f"{result.gap:.2%}",
         "Status": result and result.status,
         "Seconds": result and f"{result.run['seconds']:.2f}",
@@ -110,13 +112,12 @@ def _summary(runs: Runs) -> Iterator[str]:
                 (e, r) for e, r in runs if r.lower_bound > e.known["best"] * (1 + _CLOSE)
             ],
             "Plan below the best known bound": [
-                (e, r) for e, r in runs if r.makespan < e.known.get("best_lb", 0)
+                (e, r) for e, r in runs if r.value < e.known.get("best_lb", 0)
             ],
         }
     for title, found in findings.items():
         listed = ", ".join(
-            f"{e.label} [{number(r.lower_bound, down=True)}, {number(r.makespan)}]"
-            for e, r in found
+            f"{e.label} [{number(r.lower_bound, down=True)}, {number(r.value)}]" for e, r in found
         )
         yield ""
         yield f"{title}: {len(found)}" + (f". {listed}." if 0 < len(found) <= 25 else ".")
@@ -150,6 +151,8 @@ def _group_row(name: str, runs: Runs) -> dict[str, object]:
         "Median s": f"{statistics.median(seconds):.2f}",
         "Longest s": f"{max(seconds):.2f}",
     }
+    if any(tidying := [result.run["tidy_seconds"] for _, result in runs]):
+        row["Median s of tidying"] = f"{statistics.median(tidying):.2f}"
     if excesses := [_excess(*run) for run in runs if run[0].known]:
         row["Mean above best known"] = f"{statistics.mean(excesses):.3%}"
         row["Most above"] = f"{max(excesses):.2%}"
@@ -158,20 +161,17 @@ def _group_row(name: str, runs: Runs) -> dict[str, object]:
         row["Published as proven"] = sum(
             e.known["published_lb"] == e.known["published_ub"] for e, _ in runs
         )
-        row["Better plan than published"] = sum(
-            r.makespan < e.known["published_ub"] for e, r in runs
-        )
-        row["Worse plan than published"] = sum(
-            r.makespan > e.known["published_ub"] for e, r in runs
-        )
+        margins = [r.value / e.known["published_ub"] - 1 for e, r in runs]
+        row["Better plan than published"] = sum(margin < -plans.BETTER for margin in margins)
+        row["Worse plan than published"] = sum(margin > plans.BETTER for margin in margins)
         row["Better bound than published"] = sum(
-            r.lower_bound > e.known["published_lb"] for e, r in runs
+            r.lower_bound > e.known["published_lb"] * (1 + _CLOSE) for e, r in runs
         )
     return row
 
 
 def _excess(entry: Entry, result: pdsc.Result) -> float:
-    return result.makespan / entry.known["best"] - 1
+    return result.value / entry.known["best"] - 1
 
 
 if __name__ == "__main__":

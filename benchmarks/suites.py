@@ -21,12 +21,14 @@ class Entry:
     label: str
     path: Path | None
     options: dict[str, Any]  # of `pdsc.read`, or of `pdsc.generate` if there is no path
-    known: dict[str, float] = field(default_factory=dict)  # "best" is the best known makespan
+    known: dict[str, float] = field(default_factory=dict)  # "best" is the best known value
     group: str = "all"
 
     def instance(self) -> pdsc.Instance:
         if self.path and self.path.parent.name == "windows":
             return _one_truck_with_windows(self.path)
+        if self.path and self.path.parent.name == "solomon":
+            return _with_legs_cut_off(pdsc.read(self.path, **self.options))
         return pdsc.read(self.path, **self.options) if self.path else pdsc.generate(**self.options)
 
 
@@ -116,6 +118,21 @@ def ortec() -> Iterator[Entry]:
         yield Entry(row["file"].split("-")[3], DATA / "ortec" / row["file"], options, known)
 
 
+def mincost() -> Iterator[Entry]:
+    for row in _table("mincost/best.csv"):
+        best, proven = float(row["best_known"]), row["proven"] == "yes"
+        known = {"best": best, "published_ub": best, "published_lb": float(row["published_lb"])}
+        known["published_lb"] = best if proven else known["published_lb"]
+        path = DATA / "mincost" / row["file"]
+        yield Entry(path.stem, path, {}, known, f"{row['customers']} customers")
+
+
+def solomon() -> Iterator[Entry]:
+    for row in _table("solomon/best.csv"):
+        path, known = DATA / "solomon" / row["file"], {"best": float(row["optimum"])}
+        yield Entry(path.stem, path, {"objective": "cost"}, known, path.stem[:-2])
+
+
 def generated() -> Iterator[Entry]:
     """Like ORLab's set, for those without the public data. Nothing is known of these."""
     for customers in (20, 60, 120, 200):
@@ -149,6 +166,8 @@ SUITES = {
         capacity,
         cvrp,
         ortec,
+        mincost,
+        solomon,
         generated,
     )
 }
@@ -196,6 +215,13 @@ def _one_truck_with_windows(path: Path) -> pdsc.Instance:
     nodes, *numbers = map(float, text.split())
     times, limits = np.split(np.array(numbers), [int(nodes) ** 2])
     return pdsc.Instance(truck_times=times.reshape(int(nodes), -1), windows=limits.reshape(-1, 2))
+
+
+def _with_legs_cut_off(instance: pdsc.Instance) -> pdsc.Instance:
+    """After one decimal, as for the published optima."""
+    nodes = np.arange(instance.customers + 1)
+    times = np.floor(10 * instance.driving_times(nodes[:, None], nodes) + 1e-9) / 10
+    return instance.replace(truck_times=times, travel=None)
 
 
 def _table(name: str) -> list[dict[str, str]]:

@@ -1,6 +1,7 @@
 """Seeded instances after ORLab's recipe, of any size."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -39,6 +40,7 @@ def generate(
     start: str | None = None,
     back_by: str | float | None = None,
     open_tours: bool | None = None,
+    drones_back_by: str | float | None = None,
 ) -> Instance:
     """Customers in a square of 14 km, with ORLab's trucks and drone.
 
@@ -77,8 +79,9 @@ def generate(
         start=start,
         back_by=back_by,
         open_tours=open_tours,
+        drones_back_by=drones_back_by,
     )
-    instance = build_instance(name, places, options)
+    instance = build_instance(name, replace(places), options)
     if windows is not None:
         width = coerce.real_number(windows, "the width of the windows", 1, 1e6)
         places.windows = _windows(instance, width, rng)

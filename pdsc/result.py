@@ -9,15 +9,17 @@ import numpy as np
 
 from pdsc.formats.files import PathLike
 from pdsc.formats.json_text import Raw, dump_json
-from pdsc.formats.native import PLAN_FORMAT, PLAN_VERSION, instance_to_document, write_json
+from pdsc.formats.native import PLAN_FORMAT, PLAN_VERSIONS, instance_to_document, write_json
 from pdsc.instance import Instance
 from pdsc.plan import Plan
+from pdsc.plan.costs import cost_of
 
 
 @dataclass(frozen=True)
 class Result:
     """`status` is "optimal" or "feasible". `run` says how the plan and the bound came about.
 
+    `lower_bound`, `status` and `gap` speak of the `objective`: the makespan or the cost.
     A `certificate` lets the verifier check a bound; see `certified_bound`.
     """
 
@@ -27,6 +29,7 @@ class Result:
     status: str
     run: Mapping[str, Any]
     certificate: Mapping[str, Any] | None = None
+    objective: str = "makespan"
 
     @property
     def certified_bound(self) -> float | None:
@@ -37,10 +40,20 @@ class Result:
     def makespan(self) -> float:
         return self.plan.makespan
 
+    @functools.cached_property
+    def cost(self) -> float:
+        """At the instance's rates. Without any, it is the trucks' time on the road."""
+        return cost_of(self.instance, self.plan)
+
+    @property
+    def value(self) -> float:
+        """Of the objective."""
+        return self.cost if self.objective == "cost" else self.makespan
+
     @property
     def gap(self) -> float:
-        """The share of the makespan that a better plan could save at the most."""
-        return (self.makespan - self.lower_bound) / self.makespan if self.makespan else 0.0
+        """The share of the value that a better plan could save at the most."""
+        return (self.value - self.lower_bound) / self.value if self.value else 0.0
 
     def to_document(self) -> dict[str, Any]:
         """Plain data in the JSON format for plans."""
@@ -57,8 +70,10 @@ class Result:
         plan = self.plan.to_document()
         return {
             "format": PLAN_FORMAT,
-            "version": PLAN_VERSION,
+            "version": PLAN_VERSIONS[self.objective],
+            **({"objective": "cost"} if self.objective == "cost" else {}),
             "makespan": plan.pop("makespan"),
+            "cost": self.cost if self.cost < np.inf else None,
             "lower_bound": self.lower_bound,
             "status": self.status,
             **plan,
@@ -70,7 +85,8 @@ class Result:
 
     def __repr__(self) -> str:
         bound, status = self.lower_bound, self.status
-        return f"Result(makespan={self.makespan}, lower_bound={bound}, status={status!r})"
+        cost = f"cost={self.cost}, " if self.objective == "cost" else ""
+        return f"Result(makespan={self.makespan}, {cost}lower_bound={bound}, status={status!r})"
 
 
 def truck_only(instance: Instance) -> list[dict[str, Any]]:

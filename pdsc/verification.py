@@ -1,5 +1,6 @@
 """Plans from objects and files, through the independent verifier."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -36,6 +37,8 @@ class Checked:
     makespan: float | None  # as the verifier works it out
     certified_bound: float | None = None
     certified_optimal: bool = False
+    cost: float | None = None  # like the makespan
+    objective: str = "makespan"
 
     def result(self) -> Result:
         """The plan as an object. Of an invalid one, that is whatever can still be made out."""
@@ -56,6 +59,7 @@ class Checked:
             "invalid" if self.violations else claims.status,
             run if isinstance(run, Mapping) else {},
             None if self.certified_bound is None else self.document["certificate"],
+            self.objective,
         )
 
 
@@ -64,6 +68,8 @@ def verify(instance: Instance, plan: Plan | Result | Mapping[str, Any]) -> list[
     document: Any = plan
     if isinstance(plan, Result):
         document = plan.plan.to_document() | {
+            "objective": plan.objective,
+            "cost": _stated_cost(instance, plan),
             "lower_bound": plan.lower_bound,
             "status": plan.status,
             "certificate": plan.certificate,
@@ -76,12 +82,22 @@ def verify(instance: Instance, plan: Plan | Result | Mapping[str, Any]) -> list[
         raise InputError(str(error)) from None
 
 
+def _stated_cost(instance: Instance, result: Result) -> float | None:
+    """A plan for the makespan may be tried on another instance, whatever it costs there."""
+    if result.objective != "cost" and instance is not result.instance:
+        return None
+    try:
+        return result.cost if result.cost < math.inf else None
+    except IndexError:  # an unknown customer, which the verifier will name
+        return None
+
+
 def check_file(
     path: PathLike,
     instance: Instance | None = None,
     fleet: Mapping[str, int] | None = None,
     on_progress: Callable[[float], None] | None = None,
-    with_certificate: bool = True,
+    with_claims: bool = True,
     or_no_plan: bool = False,
 ) -> Checked:
     """Judge a plan in any format against `instance`, or else against the one that it carries.
@@ -97,7 +113,7 @@ def check_file(
                     raise InputError("this is the proof that no plan exists; pdsc-verify checks it")
                 check_format(document, NO_PLAN_FORMAT if says_no_plan(document) else PLAN_FORMAT)
                 instance = instance or instance_from_document(document, fleet)
-                judged = document if with_certificate else document | {"certificate": None}
+                judged = document if with_claims else _without_claims(document)
                 world = instance_to_document(instance, arrays=True)
                 verdict = pdsc_verifier.judge(world, judged, Watch(on_progress))
             elif instance:
@@ -109,14 +125,21 @@ def check_file(
     return Checked(instance, document, **vars(verdict))
 
 
+def _without_claims(document: Mapping[str, Any]) -> dict[str, Any]:
+    claims = {"certificate", "cost"}
+    if document.get("objective") == "cost":
+        claims |= {"objective", "version", "lower_bound", "status"}
+    return {key: value for key, value in document.items() if key not in claims}
+
+
 def load(path: PathLike, instance: Instance | None = None) -> Result:
     """Read a saved plan. One that is not valid is an error."""
     return _valid_result(path, check_file(path, instance))
 
 
 def load_plan(path: PathLike, instance: Instance | None = None) -> Result:
-    """Like `load`, without the certificate, which need not hold for another fleet."""
-    return _valid_result(path, check_file(path, instance, with_certificate=False))
+    """Like `load`, without its cost and certificate, which need not hold for another day."""
+    return _valid_result(path, check_file(path, instance, with_claims=False))
 
 
 def _valid_result(path: PathLike, checked: Checked) -> Result:

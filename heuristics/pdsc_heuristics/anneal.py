@@ -4,6 +4,7 @@ import math
 
 from pdsc_heuristics.data import BROKEN, Formations, Network, Rules
 from pdsc_heuristics.drones import copy
+from pdsc_heuristics.fares import kept_fare
 from pdsc_heuristics.jit import Record, helper, kernel, subroutine
 from pdsc_heuristics.recreate import recreate, relaunch, sort_removed
 from pdsc_heuristics.rewire import rewire, untangle
@@ -15,6 +16,8 @@ from pdsc_heuristics.tours import settle
 
 REWIRE_RATE = 0.3
 REWIRED_TOUR = 200  # rewiring walks whole tours, so longer ones get less of it
+# The least and the most that the whole fleet's time can weigh: for the makespan, and for fares.
+DRONE_WEIGHTS, PRICED_DRONE_WEIGHTS = (0.1, 20.0), (1e-3, 1e4)
 
 
 @subroutine
@@ -22,8 +25,10 @@ def take_aim(network: Network, rules: Rules | None, state: State) -> None:
     """Aim under the target by the temperature, which is how far the vehicles' times scatter."""
     run = state.run
     scatter = int(run.temperature / network.tour_step) * network.tour_step
-    aim = max(run.target - scatter, 0)
-    run.tour_aim, run.drone_aim = aim - aim % network.tour_step, aim - aim % run.flight_step
+    aim = run.target if run.priced else max(run.target - scatter, 0)
+    drone_aim = min(aim, run.back_by)
+    run.tour_aim = aim - aim % network.tour_step
+    run.drone_aim = drone_aim - drone_aim % run.flight_step
     run.cost = total_cost(rules, state)
 
 
@@ -38,9 +43,11 @@ def drone_finish(state: State) -> float:
 @helper
 def record_if_best(network: Network, rules: Rules | None, state: State) -> None:
     run, schedule, overload = state.run, state.schedule, state.tours.count.overload
-    score = max(run.driving, math.ceil(drone_finish(state) / run.flight_step) * run.flight_step)
-    if run.lateness or overload:
-        score = BROKEN + run.lateness + int(min(run.load_scale * overload, 1e17))
+    landed = math.ceil(drone_finish(state) / run.flight_step) * run.flight_step
+    score = run.fare if run.priced else max(run.driving, landed)
+    lateness = run.lateness + max(landed - run.back_by, 0)
+    if lateness or overload:
+        score = BROKEN + lateness + int(min(run.load_scale * overload, 1e17))
     if score > run.best or (score == run.best and run.work >= run.best_work):
         return
     run.best, run.best_work, run.best_missions = score, run.work, schedule.count.kept
@@ -48,18 +55,20 @@ def record_if_best(network: Network, rules: Rules | None, state: State) -> None:
         state.best_successors[node] = state.tours.nodes[node].next
     if run.scheduled:
         copy(schedule.kept, state.best_missions, schedule.count.kept)
-    if score <= run.target and not run.lean:
+    if score <= run.target and not (run.lean or run.priced):
         run.target = score - 1
         take_aim(network, rules, state)
 
 
 @helper
 def rebalance(state: State) -> None:
-    """Make drone time dearer while the drones are the later ones, and else cheaper."""
+    """Make drone time dearer while the drones are the later ones or too late, and else cheaper."""
     run, drones = state.run, max(len(state.schedule.front), 1)
-    later = drone_finish(state) - run.drone_aim > run.driving - run.tour_aim
-    weight = run.drone_weight * (run.drone_step if later else 1 / run.drone_step)
-    run.drone_weight = min(max(weight, 0.1 / drones), 20.0 / drones)
+    finish = drone_finish(state)
+    later = finish - run.drone_aim > run.driving - run.tour_aim and not run.priced
+    factor = run.drone_step if later or finish > run.back_by else 1 / run.drone_step
+    least, most = PRICED_DRONE_WEIGHTS if run.priced else DRONE_WEIGHTS
+    run.drone_weight = min(max(run.drone_weight * factor, least / drones), most / drones)
 
 
 @kernel
@@ -76,6 +85,7 @@ def anneal(
     sites = len(network.times)
     rewire_rate = REWIRE_RATE * min(1.0, REWIRED_TOUR * (tours.first_reload - sites) / sites)
     run.late_drafts = run.overloaded_drafts = late = 0
+    run.kept_fare = kept_fare(state.fares, tours, state.pooled_fares) if run.priced else 0
     for iteration in range(-1, iterations):
         first, work, gap = iteration < 0, run.work, (schedule.count.kept, schedule.count.kept)
         if not first:
@@ -98,6 +108,7 @@ def anneal(
         settle(tours, accept)
         if accept:
             run.cost, late = cost, run.lateness > 0
+            run.kept_fare += run.changed_fare
             if run.scheduled:
                 close_gap(rules, schedule)
             record_if_best(network, rules, state)

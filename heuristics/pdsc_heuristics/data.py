@@ -1,4 +1,4 @@
-"""What the search is given and what it gives back. All times are whole numbers."""
+"""What the search is given and what it gives back. All times and fares are whole numbers."""
 
 from typing import NamedTuple
 
@@ -22,6 +22,11 @@ class Formations(NamedTuple):
     site: Ints
     first_of_job: Ints  # job j has the formations first_of_job[j]:first_of_job[j + 1]
     first_job: Ints  # site v has the jobs first_job[v]:first_job[v + 1]
+    back_by: int = NEVER  # the end of the drones' own shift
+
+    def limit(self, target: int) -> int:
+        """By when the drones must be back. The methods below all allow for this."""
+        return min(target, self.back_by)
 
     def site_costs(self, costs: np.ndarray, target: int) -> np.ndarray:
         """Per site, the sum over its jobs of the least cost of a formation back by `target`.
@@ -29,7 +34,7 @@ class Formations(NamedTuple):
         The cost is infinite where a job has no such formation.
         """
         least = np.full(len(self.first_of_job) - 1, np.inf)
-        np.minimum.at(least, self.job, np.where(self.time <= target, costs, np.inf))
+        np.minimum.at(least, self.job, np.where(self.time <= self.limit(target), costs, np.inf))
         sites = len(self.first_job) - 1
         owner = np.repeat(np.arange(sites), np.diff(self.first_job))
         return np.bincount(owner, least, sites).astype(float)
@@ -37,17 +42,17 @@ class Formations(NamedTuple):
     def in_time(self, rules: "Rules | None", target: int) -> np.ndarray:
         """Per formation, whether it alone could keep to its window and be back by the target."""
         if not rules:
-            return self.time <= target
-        return rules.release <= np.minimum(rules.deadline, target - self.time)
+            return self.time <= self.limit(target)
+        return rules.release <= np.minimum(rules.deadline, self.limit(target) - self.time)
 
     def step(self, target: int) -> int:
         """Drones that never wait needlessly and meet the target are back at a multiple of this."""
-        return max(int(np.gcd.reduce(self.time[self.time <= target], initial=0)), 1)
+        return max(int(np.gcd.reduce(self.time[self.in_time(None, target)], initial=0)), 1)
 
     def leanest(self, sites: Ints, target: int) -> Ints:
         """For each job of these sites, the formation of least work among those least late."""
         mine = np.flatnonzero(np.isin(self.site, sites))
-        time = self.time[mine]
+        time, target = self.time[mine], self.limit(target)
         mine = mine[np.lexsort((self.size[mine] * time, np.maximum(time, target), self.job[mine]))]
         return mine[np.unique(self.job[mine], return_index=True)[1]]
 
@@ -89,7 +94,17 @@ class Rules(NamedTuple):
     deadline: Ints
 
 
+class Fares(NamedTuple):
+    """What the user pays, as opposed to the costs by which the search steers."""
+
+    legs: Ints
+    reloading: Ints  # per site, what its leg to the depot costs more if the truck reloads there
+    flights: Ints  # per formation
+
+
 class Task(NamedTuple):
+    """With fares, the aim is the cheapest plan within the horizon, and otherwise the earliest."""
+
     network: Network
     formations: Formations
     rules: Rules | None
@@ -97,3 +112,12 @@ class Task(NamedTuple):
     drones: int
     horizon: int  # no plan of interest takes longer
     round_trips: Ints  # per site, the least time of any tour that serves it
+    fares: Fares | None = None
+
+    def site_fares(self) -> Ints:
+        """The least that flying each site costs. 0 where it cannot be flown."""
+        if not self.fares:
+            return np.zeros(len(self.round_trips), np.int64)
+        in_time = self.formations.in_time(self.rules, self.horizon)
+        fares = np.where(in_time, self.fares.flights, np.inf)
+        return np.nan_to_num(self.formations.site_costs(fares, NEVER), posinf=0).astype(np.int64)

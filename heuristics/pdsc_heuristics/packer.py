@@ -34,9 +34,20 @@ class Packer:
     """Looks for an order of missions that is done by a target, a few moves at a time."""
 
     def __init__(
-        self, task: Task, missions: Ints, target: int, rng: Record, in_order: bool = False
+        self,
+        task: Task,
+        missions: Ints,
+        target: int,
+        rng: Record,
+        in_order: bool = False,
+        resizing: bool = True,
     ) -> None:
-        formations = self._formations = task.formations
+        formations = task.formations
+        if not resizing:  # each formation is then the only one of its job
+            each = np.arange(len(formations.job) + 1)
+            formations = formations._replace(job=each[:-1], first_of_job=each)
+        self._formations = formations
+        target = formations.limit(target)
         self._windows = task.rules if task.rules and task.rules.timed else None
         order = missions.copy() if in_order else self._first_order(missions, target)
         run = record(target=np.int64, best=np.int64, work=np.int64, temperature=np.float64)

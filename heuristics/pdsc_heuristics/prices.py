@@ -2,6 +2,7 @@
 
 from pdsc_heuristics.data import Task
 from pdsc_heuristics.jit import Record
+from pdsc_heuristics.rounds import typical_step
 
 FIRST_PRICE, CHEAPEST, DEAREST = 10.0, 0.05, 1e5
 # A full trip is hard to relieve once the timetable has settled round it, so loads come first.
@@ -17,9 +18,13 @@ class Prices:
         self._load = FIRST_LOAD_PRICE_UNDER_WINDOWS if timed else FIRST_PRICE
         self._drone = 1.5 / max(task.drones, 1)
         self._load_scale = short_leg / max(task.rules.load.mean(), 1e-9) if task.rules else 0.0
+        self._fare = 0.0  # a short leg weighs as much in fares as in time
+        if task.fares:
+            self._fare = short_leg / typical_step(task, task.fares.legs, task.fares.flights)
 
     def apply(self, run: Record, strictness: float = 1.0) -> None:
         run.drone_weight, run.load_scale = self._drone, self._load_scale
+        run.fare_weight = self._fare
         run.late_weight = strictness * self._late
         run.load_weight = strictness * self._load * self._load_scale
 

@@ -7,10 +7,11 @@ import numpy as np
 
 from pdsc_heuristics.data import Formations, Network, Rules
 from pdsc_heuristics.drones import sort_by
+from pdsc_heuristics.fares import added_fare
 from pdsc_heuristics.jit import Record, helper
 from pdsc_heuristics.rng import below, uniform
 from pdsc_heuristics.schedule import keep_trial, try_jobs
-from pdsc_heuristics.state import State, pool_cost, truck_cost, truck_end
+from pdsc_heuristics.state import State, overtime, pool_cost, truck_cost, truck_end
 from pdsc_heuristics.tours import FLOWN, drive, insert_after, touch
 from pdsc_heuristics.trips import added_overload, load_up
 from pdsc_heuristics.windows import retime, with_stop
@@ -51,7 +52,12 @@ def position(rules: Rules | None, state: State, anchor: int, site: int, own_trip
         if rules.timed:
             tour = with_stop(rules, tours, state.segments, anchor, there, site, back)
             end, late = tour.span, tour.lateness - late_before
-    cost = truck_cost(run, end, detour, late) - truck_cost(run, before, 0, 0)
+    if run.priced:
+        late += overtime(run, end) - overtime(run, before)
+        cost = run.fare_weight * added_fare(state.fares, tours, anchor, site, own_trip)
+        cost += run.late_weight * late
+    else:
+        cost = truck_cost(run, end, detour, late) - truck_cost(run, before, 0, 0)
     cost += run.load_weight * overload if overload else 0.0
     return Position(cost, anchor, own_trip, late <= 0 and overload <= 0)
 
@@ -106,7 +112,8 @@ def flying_cost(formations: Formations, rules: Rules | None, state: State, site:
     if state.run.scheduled:
         lo, hi = formations.first_job[site], formations.first_job[site + 1]
         return try_jobs(formations, rules, state.schedule, state.run, lo, hi)
-    return pool_cost(state, state.site_work[site]) - pool_cost(state, 0.0)
+    fare = state.run.fare_weight / state.run.drone_weight * state.pooled_fares[site]
+    return fare + pool_cost(state, state.site_work[site]) - pool_cost(state, 0.0)
 
 
 @helper

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pdsc_heuristics.data import Network, Rules
+from pdsc_heuristics.fares import fare
 from pdsc_heuristics.jit import Record, helper, subroutine
 from pdsc_heuristics.rng import below, uniform
 from pdsc_heuristics.state import State, truck_end
@@ -60,6 +61,16 @@ def reversal_pays(rules: Rules | None, state: State, before: int, last: int) -> 
     return detour + leg < 0
 
 
+@subroutine
+def reversal_costs_more(state: State, before: int, last: int) -> bool:
+    fares, tours, nodes = state.fares, state.tours, state.tours.nodes
+    change, origin, stop = -fare(fares, tours, before, nodes[before].next), before, last
+    while stop != before:
+        change += fare(fares, tours, origin, stop) - fare(fares, tours, stop, nodes[stop].next)
+        origin, stop = stop, nodes[stop].previous
+    return change + fare(fares, tours, origin, nodes[last].next) > 0
+
+
 @helper
 def two_opt(network: Network, rules: Rules | None, state: State, one: int, other: int) -> bool:
     """Cross the legs that leave two nodes of a trip, if that shortens it."""
@@ -76,6 +87,7 @@ def two_opt(network: Network, rules: Rules | None, state: State, one: int, other
             a = nodes[a].next
         before, last = (one, other) if a < len(tours.times) else (other, one)
     pays = (rules is None and network.symmetric) or reversal_pays(rules, state, before, last)
+    pays = pays and not (state.run.priced and reversal_costs_more(state, before, last))
     if pays:
         reverse_after(tours, before, last)
     return pays

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from pdsc_heuristics.data import Task
+from pdsc_heuristics.jit import Ints
 
 # Temperatures are multiples of a short leg.
 HOTTEST, HOTTEST_UNDER_RULES = 15.0, 5.0
@@ -19,6 +20,7 @@ FIRST_ROUND = 5
 LONGEST_ROUND = 400
 LONGEST_UNDER_LOADS = 30_000
 LONGEST_UNDER_WINDOWS = 150  # many restarts beat one slow cooling
+LONGEST_FOR_FARES = 2000
 CHUNK = 1000  # iterations between pauses
 SHORT_CHUNK = 32  # with fewer, the pauses take longer than the work
 STAGES, FEWEST_STAGES = 50, 8  # temperatures in a round, and in one that is too short for those
@@ -29,11 +31,13 @@ class Rounds:
 
     def __init__(self, task: Task, left: Callable[[], float], random: np.random.Generator) -> None:
         self._left, self._random, self._sites = left, random, len(task.network.times) - 1
-        self.short_leg = _short_leg(task)
+        self.short_leg = typical_step(task, task.network.times, task.formations.time)
         self._hottest, longest = HOTTEST, LONGEST_ROUND
         if task.rules:
             self._hottest = HOTTEST_UNDER_RULES
             longest = LONGEST_UNDER_WINDOWS if task.rules.timed else LONGEST_UNDER_LOADS
+        if task.fares:
+            self._hottest, longest = HOTTEST_UNDER_RULES, LONGEST_FOR_FARES
         self._longest = int(self._sites * max(longest, 1.5 * self._sites))
 
     def __iter__(self) -> Iterator[tuple[int, float]]:
@@ -67,11 +71,10 @@ class Rounds:
             done += chunk
 
 
-def _short_leg(task: Task) -> float:
-    """The scale of a small change in cost, from which all temperatures follow."""
-    network = task.network
-    near = np.take_along_axis(network.times, network.neighbours[:, :3], axis=1)
-    for times in (near, network.times[0], task.formations.time):
+def typical_step(task: Task, legs: Ints, flights: Ints) -> float:
+    """The scale of a small change in times or in fares, from which all temperatures follow."""
+    near = np.take_along_axis(legs, task.network.neighbours[:, :3], axis=1)
+    for times in (near, legs[0], flights):
         if times.any():
             positive = times[times > 0]  # a few huge legs must not set the scale
             return float(np.minimum(positive, HUGE_LEG * np.median(positive)).mean())

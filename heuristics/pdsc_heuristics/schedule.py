@@ -26,15 +26,16 @@ class Schedule(NamedTuple):
     back: Ints  # how long each drone needs for the tail
     trial: Ints  # `front`, with missions that may yet be dropped
     scratch: Ints
+    fares: Ints  # per formation
     count: Record
 
 
-def new_schedule(formations: Formations, drones: int, missions: Ints) -> Schedule:
+def new_schedule(formations: Formations, drones: int, missions: Ints, fares: Ints) -> Schedule:
     lists = np.zeros((6, len(formations.first_of_job)), np.int64)
     fields = ("kept", "head", "tail", "trial", "lateness", "work")
     count = record(**dict.fromkeys(fields, np.int64))
     lists[0, : len(missions)], count.kept = missions, len(missions)
-    return Schedule._make([*lists, *np.zeros((4, drones), np.int64), count])
+    return Schedule._make([*lists, *np.zeros((4, drones), np.int64), fares, count])
 
 
 @helper
@@ -146,12 +147,15 @@ def try_jobs(
     copy(schedule.front, schedule.trial, drones)
     count.trial = count.head
     before = least = overrun(rules, schedule.front, schedule.back, run)
+    per_fare, paid, best = run.fare_weight / run.drone_weight, 0.0, 0
     for job in range(lo, hi):
+        paid += per_fare * schedule.fares[best] if job > lo else 0.0
         best, least = 0, float(NEVER)
         for mission in range(formations.first_of_job[job], formations.first_of_job[job + 1]):
             copy(schedule.trial, schedule.scratch, drones)
             late = fly(formations, rules, schedule.scratch, mission)
             cost = overrun(rules, schedule.scratch, schedule.back, run)
+            cost += per_fare * schedule.fares[mission]
             if rules is not None and rules.timed:
                 cost += window_cost(run, formations.size[mission] * formations.time[mission], late)
             if cost < least or mission == formations.first_of_job[job]:
@@ -159,7 +163,7 @@ def try_jobs(
         fly(formations, rules, schedule.trial, best)
         schedule.head[count.trial] = best
         count.trial += 1
-    return least - before
+    return paid + least - before
 
 
 @helper

@@ -40,8 +40,8 @@ Steps = Generator[None, None, Draft]
 class Search:
     """`steps` pauses every few milliseconds, and `best` is then up to date.
 
-    Its `score` is its makespan. Until a draft keeps to the rules, the best is the closest, and
-    its score is past BROKEN. With `iterations`, the clock has no influence.
+    Its `score` is its makespan or its fare. Until a draft keeps to the rules, the best is the
+    closest, and its score is past BROKEN. With `iterations`, the clock has no influence.
     """
 
     def __init__(
@@ -60,7 +60,8 @@ class Search:
         self._rounds = Rounds(task, self._left, self._random)
         self._prices = Prices(task, self._rounds.short_leg)
         self._timed_flights = bool(task.rules and task.rules.timed and len(task.formations.size))
-        several, flies = task.trucks > 1 and not task.rules, len(task.formations.size) > 0
+        self._plain = not task.rules and not task.fares
+        several, flies = task.trucks > 1 and self._plain, len(task.formations.size) > 0
         self._has_long_steps = several and flies and task.network.tour_step > self._rounds.short_leg
         self._may_restart = several and len(task.round_trips) <= MOST_FRESH_SITES
         self.best, self.score, self._nearly_beaten = start, NEVER, -1
@@ -73,18 +74,19 @@ class Search:
 
     @property
     def _target(self) -> int:
-        return min(self.score - 1, self._task.horizon)
+        return self._task.horizon if self._task.fares else min(self.score - 1, self._task.horizon)
 
     def consider(self, draft: Draft) -> None:
         """Take this draft as the best one unless it is worse. Equals vary where rounds start."""
         if (score := self._score(draft)) <= self.score:
             self.best, self.score = draft, score
 
-    def steps(self) -> Iterator[None]:
+    def steps(self, patience: float = math.inf) -> Iterator[None]:
+        """To the end of the budget, or until so many rounds in a row gain next to nothing."""
         if self._task.rules:
             order = 1 + np.argsort(self._task.rules.closes[1:], kind="stable")
             self.consider(self._served(order[:0], [], order.tolist()))
-        idle = 0  # rounds since the last better draft
+        idle = futile = 0  # rounds since the last better draft, and since one worth showing
         for length, heat in self._rounds:
             start, before = self.best, self.score
             lean = self._has_long_steps and self._random.random() < LEAN_SHARE
@@ -93,6 +95,9 @@ class Search:
                 start = self._fresh_draft()
             yield from self._round(start, length, LEAN_HEAT if lean else heat, lean)
             idle = idle + 1 if self.score == before else 0
+            futile = futile + 1 if self.score >= WORTH_SHOWING * before else 0
+            if futile >= patience:
+                return
 
     def polish(self, tours: list[Ints], waiting: Sequence[int] = ()) -> Iterator[None]:
         """One short, mild round from these tours. Sites that are not waiting either are flown."""
@@ -110,17 +115,25 @@ class Search:
         work = (self._formations.size * self._formations.time)[routed.missions].sum()
         pooled, step = work / max(self._drones, 1), self._formations.step(self._target)
         driving = self._score(routed._replace(missions=routed.missions[:0]))
-        ideal = max(driving, math.ceil(pooled / step) * step)
+        ideal = finish = max(driving, math.ceil(pooled / step) * step)
+        if self._task.fares:
+            flown = np.unique(self._formations.site[routed.missions])
+            ideal, finish = driving + int(self._task.site_fares()[flown].sum()), self._target
         if ideal >= min(self.score, BROKEN):
             return
         length = int(length * min(1.0, EASY_SCHEDULE / max(len(routed.missions) * self._drones, 1)))
-        packer = Packer(self._task, routed.missions, ideal, self._rng, in_order=self._timed_flights)
+        packer = Packer(
+            self._task, routed.missions, finish, self._rng, in_order=self._timed_flights
+        )
         yield from self._pack(
             packer, length // 2 if self._timed_flights else PACKING_MOVES * length
         )
         self.consider(packed := Draft(routed.tours, packer.missions))
         if self.score > ideal and not self._timed_flights:
-            self._loss = min(packer.finish, self.score) - pooled
+            if not self._task.fares:
+                self._loss = min(packer.finish, self.score) - pooled
+            elif not packer.done:
+                self._loss = min(packer.finish, finish) - pooled
             self._nearly_beaten = self.score if lean else self._nearly_beaten
             heat = WARM * self._random.choice([1, 3])
             yield from self._anneal(packed, length // 2, heat, scheduled=True)
@@ -128,14 +141,14 @@ class Search:
     def _anneal(
         self, start: Draft, length: int, heat: float, scheduled: bool, lean: bool = False
     ) -> Steps:
-        state = new_state(self._task, start, self._target)
+        state = new_state(self._task, start, self._target, scheduled)
         run, one_truck = state.run, self._task.trucks == 1
-        run.scheduled, run.lean, run.reserve = scheduled, lean, self._reserve
-        if one_truck and not scheduled and self._random.random() < SOFT_SHARE:
+        run.lean, run.reserve = lean, self._reserve
+        if one_truck and not (scheduled or run.priced) and self._random.random() < SOFT_SHARE:
             run.busy_weight = SOFT_BUSY_WEIGHT
         share = 1.0 if scheduled else 0.9 if self._drones > 1 else 0.97  # packing needs the rest
         shown, bend = NEVER, 0.0
-        if not one_truck and not self._task.rules:
+        if not one_truck and self._plain:
             stops = len(state.site_work) / self._task.trucks
             bend = min(BEND_PER_STOP * max(stops - UNBENT_STOPS, 0), WIDEST_BEND)
         run.steepest = max(bend / 2, 1)
@@ -167,11 +180,11 @@ class Search:
         times, rules = self._task.network.times, self._task.rules
         (last,) = list_tours(state.tours.nodes["next"], len(times), 1)
         flying = state.site_work / max(self._drones, 1)
-        score = self._score(draft) if rules else NEVER  # the crossover knows legs alone
+        score = NEVER if self._plain else self._score(draft)  # the crossover knows legs alone
         for tour in children(times, flying, draft.tours[0], last, self._reserve):
             if tour.all() or (rules and rules.reloads):
                 child = self._with_missions([tour])
-                if not rules or self._score(child) < score:
+                if self._plain or self._score(child) < score:
                     return child
         return draft
 
@@ -190,16 +203,15 @@ class Search:
         return self._served(seeds[:0], list(seeds[:, None]), others.tolist())
 
     def _served(self, missions: Ints, tours: list[Ints], waiting: Sequence[int]) -> Draft:
-        state = new_state(self._task, Draft(tours, missions), self._target, waiting)
-        state.run.tour_aim = state.run.drone_aim = self._target
+        state = new_state(self._task, Draft(tours, missions), self._target, True, waiting)
+        state.run.tour_aim, state.run.drone_aim = self._target, self._formations.limit(self._target)
         self._settle(state, FIRST_STRICTNESS)
         return self._best_of(state)
 
     def _score(self, draft: Draft) -> int:
-        return self._settle(new_state(self._task, draft, self._target))
+        return self._settle(new_state(self._task, draft, self._target, True))
 
     def _settle(self, state: State, strictness: float = 1.0) -> int:
-        state.run.scheduled = True
         self._prices.apply(state.run, strictness)
         self._iterate(state, 0)
         return int(state.run.best)

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pdsc_heuristics.data import NEVER, Draft, Rules, Task
+from pdsc_heuristics.data import NEVER, Draft, Fares, Rules, Task
+from pdsc_heuristics.fares import changed_fare, scheduled_fare
 from pdsc_heuristics.jit import Floats, Ints, Record, helper, record
 from pdsc_heuristics.schedule import Schedule, new_schedule, schedule_cost
 from pdsc_heuristics.tours import FLOWN, UNSERVED, Tours, link_tours
@@ -17,9 +18,11 @@ from pdsc_heuristics.windows import whole_tour
 # Time under the target is not free: shorter tours and leaner missions make room for others.
 BUSY_WEIGHT = 0.1
 
-_PRICES = ("drone_weight", "busy_weight", "late_weight", "load_weight")  # in time past the aim
+# In time past the aim.
+_PRICES = ("drone_weight", "busy_weight", "late_weight", "load_weight", "fare_weight")
 RUN = {
     "scheduled": np.bool_,  # False: the drones are a pool of work, to be packed afterwards
+    "priced": np.bool_,  # the target is a deadline that stays, and the score is the sum of fares
     "lean": np.bool_,  # the target stays, and all of the pool's work counts as past it
     **dict.fromkeys(("temperature", "cost", "work", "best_work", *_PRICES), np.float64),
     "drone_step": np.float64,  # the factor by which the drones' weight may change at a time
@@ -28,7 +31,9 @@ RUN = {
     "reserve": np.float64,  # time that pooled drones hold back for what packing will lose
     **dict.fromkeys(("target", "flight_step", "removed", "best", "best_missions"), np.int64),
     **dict.fromkeys(("tour_aim", "drone_aim"), np.int64),  # at or a little under the target
-    **dict.fromkeys(("driving", "lateness"), np.int64),  # of the draft that was priced last
+    "back_by": np.int64,  # past this, the drones break a rule
+    **dict.fromkeys(("driving", "lateness", "fare"), np.int64),  # of the draft that was judged last
+    **dict.fromkeys(("kept_fare", "changed_fare"), np.int64),  # without scheduled missions
     **dict.fromkeys(("late_drafts", "overloaded_drafts"), np.int64),  # counts that set the prices
 }
 
@@ -38,6 +43,8 @@ class State(NamedTuple):
     segments: Ints  # [node, up to it or from it on, field]
     schedule: Schedule
     site_work: Floats  # the least drone time that serves each site; infinite if none does
+    fares: Fares
+    pooled_fares: Ints  # the least for each site; zeros where the drones have a schedule
     round_trips: Ints
     removed: Ints
     sort_keys: Ints
@@ -46,7 +53,9 @@ class State(NamedTuple):
     run: Record
 
 
-def new_state(task: Task, draft: Draft, target: int, waiting: Sequence[int] = ()) -> State:
+def new_state(
+    task: Task, draft: Draft, target: int, scheduled: bool, waiting: Sequence[int] = ()
+) -> State:
     """Start from a draft, with formations that are back by `target` or already in use.
 
     The sites that are `waiting` are not in the draft, and are to be served in that order.
@@ -58,7 +67,8 @@ def new_state(task: Task, draft: Draft, target: int, waiting: Sequence[int] = ()
     site_work = formations.site_costs(work, target)
     removed = np.zeros(sites, np.int64)
     removed[: len(waiting)] = waiting
-    tours.nodes["tour"][removed[: len(waiting)]] = UNSERVED
+    for nodes in (tours.nodes, tours.kept):
+        nodes["tour"][removed[: len(waiting)]] = UNSERVED
     flown = np.flatnonzero(tours.nodes["tour"] == FLOWN)[1:]
     site_work[flown[np.isinf(site_work[flown])]] = 2.0 * task.drones * (target + 1)
 
@@ -67,12 +77,17 @@ def new_state(task: Task, draft: Draft, target: int, waiting: Sequence[int] = ()
     run.flight_step = 1 if rules and rules.timed else formations.step(target)
     run.busy_weight, run.drone_weight, run.removed = BUSY_WEIGHT, 1.0, len(waiting)
     run.drone_step, run.steepest = 1.0, 1.0
+    run.scheduled, run.priced = scheduled, task.fares is not None
+    run.back_by = formations.limit(target if task.fares else NEVER)
     set_bend(run, 0.0)
+    fares = task.fares or Fares(tours.times, removed[:0], np.zeros_like(formations.time))
     return State(
         tours,
         np.zeros((len(tours.nodes) if rules else 0, 2, 4), np.int64),
-        new_schedule(formations, task.drones, draft.missions),
+        new_schedule(formations, task.drones, draft.missions, fares.flights),
         site_work,
+        fares,
+        np.zeros(sites, np.int64) if scheduled else task.site_fares(),
         task.round_trips,
         removed,
         np.zeros(sites, np.int64),
@@ -109,6 +124,11 @@ def truck_cost(run: Record, end: int, length: int, lateness: int) -> float:
 
 
 @helper
+def overtime(run: Record, end: int) -> int:
+    return max(end - run.target, 0)
+
+
+@helper
 def pool_cost(state: State, added_work: float) -> float:
     run, work = state.run, state.run.work + added_work
     room = 0.0 if run.lean else len(state.schedule.front) * (run.drone_aim - run.reserve)
@@ -123,6 +143,14 @@ def total_cost(rules: Rules | None, state: State) -> float:
     run.driving, run.lateness = 0, schedule.count.lateness
     for truck in range(len(tours.times), tours.first_reload):
         end, lateness = truck_end(rules, state, truck)
-        cost += truck_cost(run, end, tours.nodes[truck].length, lateness)
+        if run.priced:
+            lateness += overtime(run, end)
+            cost += run.late_weight * lateness
+        else:
+            cost += truck_cost(run, end, tours.nodes[truck].length, lateness)
         run.driving, run.lateness = max(run.driving, end), run.lateness + lateness
+    if run.priced:
+        run.changed_fare = changed_fare(state.fares, tours, state.pooled_fares)
+        run.fare = run.kept_fare + run.changed_fare + scheduled_fare(schedule)
+        cost += run.fare_weight * run.fare
     return cost

@@ -1,5 +1,6 @@
-"""Names for the kinds of array that the code passes around, and two sums over them."""
+"""Names for the kinds of array that the code passes around, and a few helpers for them."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,15 @@ Bools = NDArray[np.bool_]
 def dot(table: np.ndarray, vector: np.ndarray) -> Any:
     """`table @ vector` without BLAS, whose threads would take the cores from the engines."""
     return np.einsum("...i,i->...", table, vector)
+
+
+def square_table(measure: Callable[[Ints, Ints], Floats], nodes: Ints) -> Floats:
+    """A few rows at a time, to keep temporary arrays small."""
+    table = np.empty((len(nodes), len(nodes)))
+    rows = max(1, 50_000 // len(nodes))
+    for row in range(0, len(nodes), rows):
+        table[row : row + rows] = measure(nodes[row : row + rows, None], nodes)
+    return table
 
 
 def done_at_each_stop(legs: np.ndarray, earliest: np.ndarray | int) -> np.ndarray:

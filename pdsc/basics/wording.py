@@ -33,6 +33,15 @@ def duration(value: float, unit: str, down: bool = False) -> str:
     return f"{number(value, down)} {unit}".strip()
 
 
+def unit_of(instance: Instance, objective: str) -> str:
+    """Rates name no currency, and without them a cost is a time."""
+    return "" if objective == "cost" and instance.has_rates else instance.time_unit
+
+
+def driving_text(time: float, km: float | None, unit: str) -> str:
+    return duration(time, unit) + ("" if km is None else f" and {number(round(km, 2))} km")
+
+
 def hours_and_minutes(value: float, unit: str) -> str:
     """As in 2 h 09 min. Nothing for less than an hour, or for an unknown unit."""
     minutes = round(value * {"s": 1 / 60, "min": 1, "h": 60}.get(unit, 0))

@@ -34,7 +34,13 @@ _DAY: tuple[tuple[str, type, str, str], ...] = (
     ("--no-reload", bool, "", "each truck is loaded only once"),
     ("--start", str, "HH:MM", "the clock when the vehicles leave"),
     ("--back-by", str, "HH:MM", "the end of the shift"),
+    ("--drones-back-by", str, "HH:MM", "the end of the drones' shift, if that is earlier"),
     ("--open-tours", bool, "", "trucks finish at their last stop"),
+)
+_COSTS: tuple[tuple[str, type, str, str], ...] = (
+    ("--objective", str, "WHAT", "makespan or cost (default: makespan, unless a file has prices)"),
+    ("--truck-cost", list, "RATE", "as 1.25/km or 30/h; given twice, they add up"),
+    ("--drone-cost", list, "RATE", "likewise, for each drone of a formation"),
 )
 
 
@@ -61,6 +67,7 @@ class Parser(argparse.ArgumentParser):
     def add_reading(self) -> None:
         self._add_group("reading the instance", _READING)
         self.add_day()
+        self._add_group("costs", _COSTS)
 
     def add_day(self) -> None:
         self._add_group("the rules of the day", _DAY)
@@ -101,11 +108,17 @@ class Parser(argparse.ArgumentParser):
         group.add_argument(
             "--certify", action="store_true", help="store a proof of the bound for pdsc-verify"
         )
+        group.add_argument(
+            "--no-tidy",
+            dest="tidy",
+            action="store_false",
+            help="stop at the first plan of the best makespan, however much it drives",
+        )
         return group
 
 
 def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    names = [flag[2:].replace("-", "_") for flag, *_ in (*_READING, *_DAY)]
+    names = [flag[2:].replace("-", "_") for flag, *_ in (*_READING, *_DAY, *_COSTS)]
     return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
 
 

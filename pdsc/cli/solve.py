@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import dataclasses
 from collections.abc import Sequence
 from contextlib import suppress
 from time import monotonic, sleep
@@ -25,6 +26,7 @@ _WEAKER = (
 _EXAMPLES = """\
   pdsc-solve                                       the bundled example
   pdsc-solve deliveries.csv --trucks 2 --drones 6  your own list of places
+  pdsc-solve deliveries.csv --objective cost --truck-cost 1.25/km --start 08:00 --back-by 17:00
   pdsc-solve 200-r-e.txt --trucks 2 -o plan.json   an ORLab instance
   pdsc-solve 15-r-e.txt --model cp1 --warm-start none
 
@@ -84,6 +86,7 @@ def _solve(arguments: argparse.Namespace) -> int:
                 workers=arguments.workers,
                 seed=arguments.seed,
                 certify=arguments.certify,
+                tidy=arguments.tidy,
                 on_progress=watcher.on_progress,
                 on_message=watcher.on_message,
                 stop=interrupted,
@@ -131,7 +134,7 @@ class _Watcher:
     def __init__(self, instance: pdsc.Instance, arguments: argparse.Namespace) -> None:
         self.progress, self._output = Progress(arguments.quiet), arguments.output
         self._saved: pdsc.Result | None = None
-        self._shown: tuple[float, float] | None = None
+        self._shown: tuple[float, ...] | None = None
         self._save_failed = False
         source = arguments.instance or f"the bundled example, {instance.name}"
         # Held back until the options have been accepted, so that an error stands alone.
@@ -148,16 +151,18 @@ class _Watcher:
         self._shown = _figures(result)
         if not self._saved or _figures(self._saved) != self._shown:
             self._save(result)
+        seconds = result.run["seconds"] + result.run["tidy_seconds"]
         line = (
-            f"{result.run['seconds']:7.1f} s   makespan {number(result.makespan):>9}   "
+            f"{seconds:7.1f} s   {result.objective} {number(result.value):>9}   "
             f"bound {number(result.lower_bound, down=True):>9}   gap {result.gap:7.2%}"
         )
+        line += f"   tidying: cost {number(result.cost)}" if result.run["tidy_seconds"] else ""
         self.progress.update(line, news)
 
     def withdraw_bound(self) -> None:
         """After a contradiction the saved plan is still verified, but its bound is in doubt."""
         if saved := self._saved:
-            self._save(pdsc.Result(saved.instance, saved.plan, 0, "feasible", saved.run))
+            self._save(dataclasses.replace(saved, lower_bound=0, status="feasible"))
 
     def _save(self, result: pdsc.Result) -> None:
         from pdsc.formats.files import WriteError
@@ -172,5 +177,5 @@ class _Watcher:
             self._saved, self._save_failed = result, False
 
 
-def _figures(result: pdsc.Result) -> tuple[float, float]:
-    return result.makespan, result.lower_bound
+def _figures(result: pdsc.Result) -> tuple[float, ...]:
+    return result.makespan, result.cost, result.lower_bound

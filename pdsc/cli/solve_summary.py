@@ -10,13 +10,17 @@ from pdsc.basics.wording import (
     NO_FLY_REASONS,
     certification,
     count,
+    driving_text,
     duration,
     fleet_size,
     hours_and_minutes,
+    number,
+    unit_of,
 )
 
 
 def summary(result: pdsc.Result, output: str, interrupted: bool) -> Iterator[str]:
+    from pdsc.plan.costs import driving
     from pdsc.result import truck_only
 
     instance, missions, run = result.instance, result.plan.missions, result.run
@@ -26,18 +30,25 @@ def summary(result: pdsc.Result, output: str, interrupted: bool) -> Iterator[str
     yield from (f"          {note}" for note in instance.notes)
     if "replanned" in run:
         yield f"Changed   since the warm start: {run['replanned']}"
-    yield f"Makespan  {duration(result.makespan, unit)} ({verdict}), found by the {run['found_by']}"
+    own_unit, title = unit_of(instance, result.objective), result.objective.capitalize()
+    value = duration(result.value, own_unit)
+    yield f"{title:10}{value} ({verdict}), found by the {run['found_by']}"
+    if result.objective == "cost":
+        yield f"Makespan  {duration(result.makespan, unit)}"
+    elif instance.has_rates:
+        yield f"Cost      {number(result.cost)}"
     if instance.start:
         day = f"{instance.clock(0)} to {instance.clock(result.makespan)}"
         yield f"Day       {day}, {hours_and_minutes(result.makespan, unit)}".rstrip(", ")
     source = f", from the {run['proved_by']}" if run["proved_by"] else ""
-    yield f"Bound     {duration(result.lower_bound, unit, down=True)}{source}"
+    yield f"Bound     {duration(result.lower_bound, own_unit, down=True)}{source}"
     if result.certificate:
-        yield f"Proof     {certification(result.lower_bound, result.certified_bound, unit)}"
+        yield f"Proof     {certification(result.lower_bound, result.certified_bound, own_unit)}"
     driven = count(instance.customers - len(missions), "customer")
     reloads = sum(tour[1:-1].count(0) for tour in result.plan.tours)
     reloading = f", with {count(reloads, 'reload')}" if reloads else ""
     yield f"Trucks    {driven} on {count(len(result.plan.tours), 'tour')}{reloading}"
+    yield f"Driving   {driving_text(*driving(instance, result.plan), unit)}"
     if instance.drones:
         yield f"Drones    {count(len(missions), 'customer')}, {coupled} of them by formations"
     if reasons := Counter(entry["reason"] for entry in truck_only(instance)):
@@ -46,4 +57,4 @@ def summary(result: pdsc.Result, output: str, interrupted: bool) -> Iterator[str
         )
         yield f"No flight {listed}"
     ending = "interrupted after" if interrupted else "after"
-    yield f"Saved     {output}, verified, {ending} {run['seconds']:.1f} s"
+    yield f"Saved     {output}, verified, {ending} {run['seconds'] + run['tidy_seconds']:.1f} s"

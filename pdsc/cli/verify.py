@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from pdsc.basics.wording import count, duration, fleet_size, listing
+from pdsc.basics.wording import count, duration, fleet_size, listing, unit_of
 from pdsc.cli import exits, flags
 from pdsc.cli.streams import say, tell, warn, write_output
 
@@ -86,6 +86,8 @@ def _verify(arguments: argparse.Namespace) -> int:
         verdict = {
             "valid": not violations,
             "makespan": None if checked.makespan is None else plain(checked.makespan),
+            "cost": None if checked.cost is None else plain(checked.cost),
+            "objective": checked.objective,
             "violations": [dataclasses.asdict(violation) for violation in violations],
             "certified_bound": None if no_plan else checked.certified_bound,
             **({"no_plan": True} if no_plan else {}),
@@ -100,10 +102,12 @@ def _verify(arguments: argparse.Namespace) -> int:
         say(f"Certified: no plan exists for {fleet_size(instance)}.")
         say(note)
     else:
+        cost = f", cost {duration(checked.cost or 0, unit_of(instance, 'cost'))}"
+        cost *= instance.has_rates or checked.objective == "cost"
         say(
             f"Valid: {count(instance.customers, 'customer')} served with "
             f"{count(instance.trucks, 'truck')} and {count(instance.drones, 'drone')}, "
-            f"makespan {duration(checked.makespan or 0, instance.time_unit)}."
+            f"makespan {duration(checked.makespan or 0, instance.time_unit)}{cost}."
         )
         for line in (*_bounds(checked), note):
             say(line)
@@ -111,9 +115,10 @@ def _verify(arguments: argparse.Namespace) -> int:
 
 
 def _bounds(checked: Checked) -> Iterator[str]:
-    unit, certified = checked.instance.time_unit, checked.certified_bound
+    unit, certified = unit_of(checked.instance, checked.objective), checked.certified_bound
     if certified is not None:
         verdict = "Certified optimal" if checked.certified_optimal else "Certified"
-        yield f"{verdict}: no plan ends before {duration(certified, unit, down=True)}."
+        beats = "costs less than" if checked.objective == "cost" else "ends before"
+        yield f"{verdict}: no plan {beats} {duration(certified, unit, down=True)}."
     if (stated := checked.document.get("lower_bound") or 0) > (certified or 0):
         yield f"The bound of {duration(stated, unit, down=True)} is only stated, not certified."

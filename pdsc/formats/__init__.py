@@ -100,6 +100,7 @@ def _parse_text(text: str, path: Path, options: ReadOptions) -> Places:
     for recognises, parse in (
         (tsplib.is_tsplib, lambda: tsplib.parse_tsplib(text, options)),
         (solomon.is_solomon, lambda: solomon.parse_solomon(text, options)),
+        (benchmark_files.is_least_cost, lambda: benchmark_files.parse_least_cost(text, options)),
         (benchmark_files.is_orlab, lambda: benchmark_files.parse_orlab(text, path, options)),
     ):
         if recognises(text):

@@ -13,23 +13,26 @@ from pdsc.formats.literature.drone_times import read_drone_times
 from pdsc.formats.places import Places
 from pdsc.formats.plausibility import reviewed
 from pdsc.formats.read_options import ReadOptions
-from pdsc.formats.roads.road_times import read_road_times
-from pdsc.instance import Instance
+from pdsc.formats.roads.road_times import UNUSED_DISTANCES, read_road_times
+from pdsc.instance import Instance, rates
 from pdsc.travel import Travel, straight_line
 
 _ROUNDINGS = {"none": "not rounded", "up": "rounded up", "nearest": "rounded to the nearest"}
 
 
 def build_instance(name: str, places: Places, options: ReadOptions) -> Instance:
-    notes = list(places.notes)
+    notes = places.notes = list(places.notes)
     trucks = _trucks(places, options, notes)
+    if (rates.rate(options.truck_cost, "--truck-cost") or rates.Rate()).per_km:
+        for fault in (note for note in notes if note.startswith(UNUSED_DISTANCES)):
+            raise InputError(f"the trucks' rate per km needs distances. {fault}")
     flights = _flights(places, options, notes)
     drones = places.drones if options.drones is None else options.drones
     if options.drones is None and not drones:
         notes.append("There are no drones: give their number with --drones.")
     instance = Instance(
         name=name,
-        trucks=options.trucks or 1,
+        trucks=options.trucks or places.trucks,
         drones=drones,
         **trucks,
         drone_times=flights.minutes,
@@ -45,19 +48,23 @@ def build_instance(name: str, places: Places, options: ReadOptions) -> Instance:
         windows=places.windows,
         truck_capacity=places.truck_capacity,
         start=places.start,
+        **places.further,
     )
-    return reviewed(with_day_options(instance, options), places)
+    instance = with_day_options(instance, options)
+    if places.drone_distances is not None and instance.drone_cost and instance.drone_cost.per_km:
+        raise InputError("this file's distances have a unit of their own; give a rate per hour")
+    return reviewed(instance, places)
 
 
 def _trucks(places: Places, options: ReadOptions, notes: list[str]) -> dict[str, Any]:
     if options.truck_times:
         notes.append("Trucks take the given road times.")
-        times = read_road_times(
+        times, distances = read_road_times(
             options.truck_times, options.truck_times_unit, options.encoding, places
         )
         if missing := np.count_nonzero(np.isinf(times)):
             notes.append(f"Pairs of places with no road between them: {missing:,}.")
-        return {"truck_times": times}
+        return {"truck_times": times, "truck_distances": distances}
     if places.truck_times is not None:
         options.refuse("to a file's own distances", "truck_speed", "truck_metric", "truck_rounding")
         return {"truck_times": places.truck_times}

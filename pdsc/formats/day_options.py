@@ -1,22 +1,25 @@
-"""The rules of the day that options add to an instance of any format."""
+"""The rules and the costs of the day that options add to an instance of any format."""
 
 from typing import Any
 
 from pdsc.basics import limits
 from pdsc.basics.clock_times import MINUTES_PER_UNIT, clock_minutes
 from pdsc.errors import InputError
+from pdsc.formats.plausibility import WARNING
 from pdsc.formats.read_options import ReadOptions
 from pdsc.formats.tables import parse_number
 from pdsc.instance import Instance, coerce
 
-DAY_OPTIONS = ("truck_capacity", "reload_time", "no_reload", "start", "back_by", "open_tours")
+_AS_GIVEN = (
+    *("truck_capacity", "reload_time", "start", "open_tours"),
+    *("truck_cost", "drone_cost", "objective"),
+)
+DAY_OPTIONS = (*_AS_GIVEN, "no_reload", "back_by", "drones_back_by")
 
 
 def with_day_options(instance: Instance, options: ReadOptions) -> Instance:
     changes: dict[str, Any] = {
-        name: value
-        for name in ("truck_capacity", "reload_time", "start", "open_tours")
-        if (value := getattr(options, name)) is not None
+        name: value for name in _AS_GIVEN if (value := getattr(options, name)) is not None
     }
     if options.no_reload:
         changes["reload_time"] = None
@@ -24,22 +27,31 @@ def with_day_options(instance: Instance, options: ReadOptions) -> Instance:
         options.refuse("without --truck-capacity", "reload_time", "no_reload")
     elif instance.weights is None:
         raise InputError("--truck-capacity needs weights; for demands, give --conventions file")
+    if options.drone_cost is not None and options.truck_cost is instance.truck_cost is None:
+        changes["notes"] = (*instance.notes, f"{WARNING}without --truck-cost, driving is free.")
     instance = instance.replace(**changes) if changes else instance
+    if options.drones_back_by is not None:
+        length = _shift_length(instance, options.drones_back_by, "--drones-back-by")
+        instance = instance.replace(drones_back_by=length)
     if options.back_by is None:
         return instance
+    return with_shift(instance, _shift_length(instance, options.back_by, "--back-by"))
+
+
+def with_shift(instance: Instance, length: float) -> Instance:
     windows = instance.opening_hours.copy()
-    windows[0, 1] = _shift_length(instance, options.back_by)
+    windows[0, 1] = length
     return instance.replace(windows=windows)
 
 
-def _shift_length(instance: Instance, back_by: str | float) -> float:
+def _shift_length(instance: Instance, back_by: str | float, flag: str) -> float:
     """From a time of day or, where there is no start, a plain number."""
     plain = parse_number(str(back_by))
     if instance.start is None and plain is not None:
-        return coerce.real_number(plain, "--back-by", 0, limits.MAX_TIME)
-    end = clock_minutes(back_by, "--back-by")
+        return coerce.real_number(plain, flag, 0, limits.MAX_TIME)
+    end = clock_minutes(back_by, flag)
     if instance.start is None:
-        raise InputError("--back-by needs the time at which the vehicles leave: --start HH:MM")
+        raise InputError(f"{flag} needs the time at which the vehicles leave: --start HH:MM")
     if (minutes := end - clock_minutes(instance.start, "--start")) < 0:
-        raise InputError("--back-by is before the start; past midnight, go on with 24:00, 25:00")
+        raise InputError(f"{flag} is before the start; past midnight, go on with 24:00, 25:00")
     return minutes / MINUTES_PER_UNIT[instance.time_unit]

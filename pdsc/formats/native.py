@@ -14,14 +14,15 @@ from pdsc.flight import Drone, fly
 from pdsc.formats.files import PathLike, blaming, room_for, write_atomically
 from pdsc.formats.json_text import check_structure, dump_json
 from pdsc.instance import Instance, coerce
+from pdsc.instance.rates import Rate
 from pdsc.plan import plain
 from pdsc.travel import ORLAB_SPEED_KMH, Travel, straight_line
 
 INSTANCE_FORMAT = "pdsc-instance"
 PLAN_FORMAT = "pdsc-solution"
 NO_PLAN_FORMAT = "pdsc-no-plan"
-PLAN_VERSION = 1
-_VERSIONS = {INSTANCE_FORMAT: (1, 2), PLAN_FORMAT: (PLAN_VERSION,), NO_PLAN_FORMAT: (1,)}
+PLAN_VERSIONS = {"makespan": 1, "cost": 2}
+_VERSIONS = {INSTANCE_FORMAT: (1, 2, 3), PLAN_FORMAT: (1, 2), NO_PLAN_FORMAT: (1,)}
 # The keys of version 2, each with the value that it has where it is absent.
 _DAY_KEYS = {
     "windows": None,
@@ -32,6 +33,15 @@ _DAY_KEYS = {
     "start": None,
 }
 
+# Those of version 3.
+_COST_KEYS = {
+    "drones_back_by": None,
+    "truck_distances": None,
+    "truck_cost": None,
+    "drone_cost": None,
+    "objective": "makespan",
+}
+_LATER_KEYS = _DAY_KEYS | _COST_KEYS
 _KEYS = [field.name for field in dataclasses.fields(Instance)]
 
 
@@ -57,9 +67,8 @@ def instance_from_document(document: Any, fleet: Mapping[str, int] | None = None
             raise InputError("this plan carries no instance; name one with --instance")
         document = document["instance"]
     check_format(document, INSTANCE_FORMAT)
-    fields: dict[str, Any] = {key: document[key] for key in _KEYS if key in document} | dict(
-        fleet or {}
-    )
+    fields = {key: document[key] for key in _keys_of(document) if key in document}
+    fields |= fleet or {}
     notes = _unknown_keys(document)
     if "drones" not in fields and fields.get("drone_times"):
         raise InputError('there are drone_times, but no "drones"; add that, or give --drones')
@@ -88,12 +97,16 @@ def instance_to_document(instance: Instance, arrays: bool = False) -> dict[str, 
             document[key] = value if arrays else _plain_table(value)
         elif isinstance(value, Travel):
             document[key] = dataclasses.asdict(value)
-        elif key in _DAY_KEYS:
-            if value != _DAY_KEYS[key]:
+        elif isinstance(value, Rate):
+            document[key] = {part: plain(amount) for part, amount in value._asdict().items()}
+        elif key in _LATER_KEYS:
+            if value != _LATER_KEYS[key]:
                 document[key] = plain(value) if isinstance(value, float) else value
         elif value or key == "drones":
             document[key] = list(value) if isinstance(value, tuple) else value
-    if instance.day_rules or document.keys() & _DAY_KEYS:
+    if document.keys() & _COST_KEYS:
+        document["version"] = 3
+    elif instance.day_rules or document.keys() & _DAY_KEYS:
         document["version"] = 2
     return document
 
@@ -130,15 +143,21 @@ def ignored_keys(notes: Iterable[str]) -> list[str]:
     return [note for note in notes if note.startswith("The key ") and note.endswith(" is ignored.")]
 
 
+def _keys_of(document: Mapping[str, Any]) -> set[str]:
+    """A file of an earlier version may have had other uses for the keys of version 3."""
+    return {key for key in _KEYS if document["version"] == 3 or key not in _COST_KEYS}
+
+
 def _unknown_keys(document: Mapping[str, Any]) -> list[str]:
-    notes = []
-    for key in sorted(document.keys() - {"format", "version", *_KEYS}):
-        absent = set(_KEYS) - document.keys()
+    notes, known = [], _keys_of(document)
+    for key in sorted(document.keys() - {"format", "version", *known}):
+        absent = known - document.keys()
         if document["version"] == 1:  # it had other uses for such keys before they were rules
             absent -= {rule for rule in _DAY_KEYS if not _could_state(rule, document[key])}
         if meant := difflib.get_close_matches(key[:40].lower(), absent, 1, 0.82):
             raise InputError(f"the key {shown(key)} is unknown; is it meant to be {meant[0]!r}?")
-        notes.append(f"The key {shown(key)} is ignored.")
+        later = ", which needs version 3," * (key in _COST_KEYS)
+        notes.append(f"The key {shown(key)}{later} is ignored.")
     return notes[:10]
 
 

@@ -1,11 +1,12 @@
 """The one description of places in which every reader ends."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from pdsc.basics.arrays import Floats
-from pdsc.flight import Drone
+from pdsc.flight import Drone, SimpleDrone
 from pdsc.travel import ORLAB_SPEED_KMH
 
 
@@ -27,16 +28,18 @@ class Places:
     notes: list[str] = field(default_factory=list)
 
     physical: bool = True  # kilometres, kilograms and minutes, as opposed to a benchmark's units
+    trucks: int = 1
     drones: int = 0
     truck_speed: float = ORLAB_SPEED_KMH
     truck_metric: str = "manhattan"
     truck_rounding: str = "none"
     truck_times: Floats | None = None
     truck_capacity: float | None = None
-    drone: Drone = field(default_factory=Drone)
+    drone: Drone | SimpleDrone = field(default_factory=Drone)
     drone_speed: float = 1.0
     drone_times: Floats | None = None
     drone_distances: Floats | None = None  # where straight lines between the coordinates are not
+    further: dict[str, Any] = field(default_factory=dict)  # other fields of the instance
 
     # For the check of plausibility.
     sources: list[str] | None = None  # where each node stands in the file

@@ -8,7 +8,7 @@ from pdsc.basics.clock_times import clock_minutes
 from pdsc.errors import InputError
 from pdsc.flight import Drone, SimpleDrone
 from pdsc.formats.files import PathLike
-from pdsc.instance import coerce
+from pdsc.instance import coerce, rates
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +39,10 @@ class ReadOptions:
     start: str | None = None
     back_by: str | float | None = None
     open_tours: bool | None = None
+    drones_back_by: str | float | None = None
+    truck_cost: str | Sequence[str] | Mapping[str, float] | None = None
+    drone_cost: str | Sequence[str] | Mapping[str, float] | None = None
+    objective: str | None = None
 
     def __post_init__(self) -> None:
         for name, (lowest, highest) in {
@@ -61,6 +65,10 @@ class ReadOptions:
             coerce.real_number(self.truck_capacity, "--truck-capacity", 0, limits.MAX_TIME)
         if self.start is not None:
             clock_minutes(self.start, "--start")
+        rates.rate(self.truck_cost, "--truck-cost")
+        rates.rate(self.drone_cost, "--drone-cost")
+        if self.objective is not None:
+            rates.objective(self.objective, "--objective")
         if self.conventions not in (None, "classic", "file"):
             raise InputError("--conventions must be classic or file")
         if self.no_reload:

@@ -15,7 +15,8 @@ from pdsc.basics import limits
 from pdsc.basics.arrays import Floats
 from pdsc.basics.clock_times import MINUTES_PER_UNIT, clock_minutes, clock_text
 from pdsc.errors import InputError
-from pdsc.instance import coerce, fields
+from pdsc.instance import coerce, fields, rates
+from pdsc.instance.rates import Rate
 from pdsc.instance.rules import DayRules
 from pdsc.travel import Travel
 
@@ -31,7 +32,8 @@ class Instance:
     node, depot first. `notes` say what a reader assumed or ignored.
 
     The rules of a real day are optional; docs/formats.md describes them. Here, a road that is
-    missing and a window that never closes are infinite.
+    missing and a window that never closes are infinite. `objective` is what `solve` minimises
+    unless it is told otherwise.
     """
 
     name: str
@@ -54,6 +56,11 @@ class Instance:
     reload_time: float | None
     open_tours: bool
     start: str | None
+    drones_back_by: float | None
+    truck_distances: Floats | None
+    truck_cost: Rate | None
+    drone_cost: Rate | None
+    objective: str
 
     def __init__(
         self,
@@ -78,13 +85,18 @@ class Instance:
         reload_time: float | None = 0,
         open_tours: bool = False,
         start: str | None = None,
+        drones_back_by: float | None = None,
+        truck_distances: Any = None,
+        truck_cost: Any = None,
+        drone_cost: Any = None,
+        objective: str = "makespan",
     ) -> None:
         nodes = fields.count_nodes(truck_times, coordinates, travel)
         clean = {
             "name": fields.one_text(name, "name"),
             "trucks": coerce.whole_number(trucks, "trucks", 1, limits.MAX_TRUCKS),
             "drones": coerce.whole_number(drones, "drones", 0, limits.MAX_DRONES),
-            "truck_times": fields.road_matrix(truck_times, nodes),
+            "truck_times": fields.road_matrix(truck_times, "truck_times", nodes),
             "drone_times": fields.per_formation(drone_times, "drone_times", nodes - 1),
             "geographic": coerce.flag(geographic, "geographic"),
             "coordinates": fields.positions(coordinates, nodes, geographic),
@@ -103,6 +115,11 @@ class Instance:
             "reload_time": fields.amount(reload_time, "reload_time"),
             "open_tours": coerce.flag(open_tours, "open_tours"),
             "start": fields.clock_start(start),
+            "drones_back_by": fields.amount(drones_back_by, "drones_back_by"),
+            "truck_distances": fields.road_matrix(truck_distances, "truck_distances", nodes),
+            "truck_cost": rates.rate(truck_cost, "truck_cost"),
+            "drone_cost": rates.rate(drone_cost, "drone_cost"),
+            "objective": rates.objective(objective, "objective"),
         }
         for key, value in clean.items():
             if isinstance(value, np.ndarray):
@@ -114,6 +131,7 @@ class Instance:
         everyone = np.arange(nodes)
         if travel and self.driving_times(0, everyone).max() > limits.MAX_TIME / 2:
             raise InputError(f"at this speed a truck leg may take more than {limits.MAX_TIME:g}")
+        _check_costs(self)
 
     @classmethod
     def from_records(cls, records: Iterable[Mapping[str, Any]], **options: Any) -> Instance:
@@ -154,6 +172,48 @@ class Instance:
         times = self.driving_times(origins, destinations)
         return times + service * np.not_equal(origins, destinations) if service.any() else times
 
+    @property
+    def has_distances(self) -> bool:
+        return self.truck_distances is not None or self.travel is not None
+
+    def driving_distances(self, origins: ArrayLike, destinations: ArrayLike) -> Floats:
+        """Like `driving_times`, for an instance that `has_distances`."""
+        here, there = np.asarray(origins, np.int64), np.asarray(destinations, np.int64)
+        if self.truck_distances is not None:
+            return np.where(here == there, 0.0, self.truck_distances[here, there])
+        assert self.travel and self.coordinates is not None
+        ends = self.coordinates[here], self.coordinates[there]
+        return Travel(self.travel.metric).times(*ends, self.geographic)
+
+    @property
+    def has_rates(self) -> bool:
+        return self.truck_cost is not None or self.drone_cost is not None
+
+    def driving_costs(self, origins: ArrayLike, destinations: ArrayLike) -> Floats:
+        """Like `driving_times`, which they are without rates. A missing road is infinite."""
+        times = self.driving_times(origins, destinations)
+        if not self.has_rates:
+            return times
+        rate, missing = self.truck_cost or Rate(), np.isinf(times)
+        km = self.driving_distances(origins, destinations) if rate.per_km else 0.0
+        costs = self._charged(rate, np.where(missing, 0.0, km), np.where(missing, 0.0, times))
+        return np.where(missing, np.inf, costs)
+
+    @cached_property
+    def flight_costs(self) -> Floats:
+        """For each of `flight_times`, what all the drones of the formation cost."""
+        rate, missing = self.drone_cost or Rate(), np.isinf(self.flight_times)
+        km = np.zeros((self.customers, 1))
+        if rate.per_km and self.coordinates is not None:
+            ends = self.coordinates[0], self.coordinates[1:, None]
+            km = 2 * Travel("euclidean").times(*ends, self.geographic)
+        each = self._charged(rate, km, np.where(missing, 0.0, self.flight_times))
+        return np.where(missing, np.inf, each * np.arange(1, each.shape[1] + 1))
+
+    def _charged(self, rate: Rate, km: Floats, times: Floats) -> Floats:
+        units_per_hour = round(60 / MINUTES_PER_UNIT.get(self.time_unit, 1))
+        return rate.per_km * km + rate.per_hour * times / units_per_hour
+
     @cached_property
     def flight_times(self) -> Floats:
         """`drone_times` for the formations that this fleet can make; infinite where impossible."""
@@ -178,6 +238,12 @@ class Instance:
         return always if self.windows is None else self.windows
 
     @property
+    def drones_shift(self) -> float:
+        """By when the drones must be back. Infinite if there is no limit."""
+        own = np.inf if self.drones_back_by is None else self.drones_back_by
+        return min(own, float(self.opening_hours[0, 1]))
+
+    @property
     def reloads(self) -> bool:
         """Whether a tour may call at the depot."""
         return self.truck_capacity is not None and self.reload_time is not None
@@ -188,6 +254,7 @@ class Instance:
         return DayRules(
             windows=bool(earliest.any() or np.isfinite(latest[1:]).any()),
             shift_end=bool(np.isfinite(latest[0])),
+            drones_shift_end=self.drones_back_by is not None,
             capacity=self.truck_capacity is not None,
             open_tours=self.open_tours,
             missing_roads=self.truck_times is not None and bool(self.truck_times.max() == np.inf),
@@ -222,3 +289,33 @@ def _check_day(instance: Instance) -> None:
             raise InputError("drop_times needs the rows and columns of drone_times")
         for row, size in np.argwhere(np.isfinite(drops) & (drops > instance.drone_times))[:1]:
             raise InputError(f"drop_times[{row}][{size}] is longer than the whole flight")
+
+
+def _check_costs(instance: Instance) -> None:
+    times, distances = instance.truck_times, instance.truck_distances
+    if distances is not None:
+        roads = True if times is None else np.isfinite(times)
+        for origin, destination in np.argwhere(np.isinf(distances) & roads)[:1]:
+            raise InputError(
+                f"truck_distances[{origin}][{destination}] is missing, but not its road"
+            )
+    if not instance.has_rates:
+        return
+    trucks, drones = instance.truck_cost or Rate(), instance.drone_cost or Rate()
+    if trucks.per_km and not instance.has_distances:
+        raise InputError(
+            "the trucks' rate per km needs distances, but their road times come without any; "
+            "give a table or a router's answer that has them, or a rate per hour"
+        )
+    if drones.per_km and instance.coordinates is None:
+        raise InputError("the drones' rate per km needs coordinates; give a rate per hour")
+    if (trucks.per_hour or drones.per_hour) and instance.time_unit not in MINUTES_PER_UNIT:
+        raise InputError("a rate per hour needs a time_unit of s, min or h")
+    nodes = np.arange(instance.customers + 1)
+    origins = nodes[:1] if times is None and distances is None else nodes
+    for costs in (
+        instance.flight_costs,
+        *(instance.driving_costs(node, nodes) for node in origins),
+    ):
+        if costs.max(initial=0, where=np.isfinite(costs)) > limits.MAX_COST:
+            raise InputError(f"at these rates a leg or flight costs more than {limits.MAX_COST:g}")

@@ -31,11 +31,10 @@ def count_nodes(truck_times: Any, coordinates: Any, travel: Travel | None) -> in
     return nodes
 
 
-def road_matrix(rows: Any, nodes: int) -> Floats | None:
+def road_matrix(rows: Any, what: str, nodes: int) -> Floats | None:
     if rows is None:
         return None
-    rows = coerce.sized(rows, "truck_times")
-    times = coerce.table(rows, "truck_times", nodes, 0, limits.MAX_TIME, gaps=True)
+    times = coerce.table(coerce.sized(rows, what, nodes), what, nodes, 0, limits.MAX_TIME, True)
     np.fill_diagonal(times, np.nan_to_num(times.diagonal(), posinf=0))
     return times
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 _NAMES = {
     "windows": "time windows",
     "shift_end": "the end of the shift",
+    "drones_shift_end": "the end of the drones' shift",
     "capacity": "a truck capacity",
     "open_tours": "open tours",
     "missing_roads": "missing roads",
@@ -17,6 +18,7 @@ class DayRules:
 
     windows: bool
     shift_end: bool
+    drones_shift_end: bool
     capacity: bool
     open_tours: bool
     missing_roads: bool

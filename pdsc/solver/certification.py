@@ -34,9 +34,9 @@ class _Entry(NamedTuple):
     reduction: Reduction
 
     @property
-    def time(self) -> float:
+    def stated(self) -> float:
         """The bound in the user's unit, as proofs differ in their ticks."""
-        return self.reduction.time_bound(self.bound)
+        return self.reduction.stated_bound(self.bound)
 
 
 class Proofs:
@@ -48,11 +48,15 @@ class Proofs:
 
     def record(self, reduction: Reduction, bound: int, proof: Proof) -> None:
         with self._lock:
-            if reduction.time_bound(bound) > (self._entries[-1].time if self._entries else 0):
+            if reduction.stated_bound(bound) > (self._entries[-1].stated if self._entries else 0):
                 earlier = [entry for entry in self._entries if entry.proof is not proof]
                 alike = [entry for entry in earlier if type(entry.proof) is type(proof)]
                 kept = [entry for entry in earlier if len(alike) < _KEPT or entry is not alike[1]]
                 self._entries = [*kept, _Entry(bound, proof, reduction)]
+
+    def forget(self) -> None:
+        with self._lock:
+            self._entries = []
 
     def certificate(self, instance: Instance, time_left: Callable[[], float]) -> dict[str, Any]:
         """A bound of 0 needs no proof, so there always is one.
@@ -63,15 +67,15 @@ class Proofs:
             kept = (1 - _SHARE_PER_TRY) * time_left()
             if kept <= 0:
                 break
+            stated, units = reduction.stated_bound(bound), {"tick": reduction.scale.tick}
+            if reduction.problem.rules:
+                units["load_unit"] = load_scale(instance).tick
+            if reduction.cost_scale:
+                units["cost_unit"] = reduction.cost_scale.tick
             certificate = {
-                "bound": plain(time) if (time := reduction.time_bound(bound)) < math.inf else None,
-                "tick": plain(reduction.scale.tick),
+                "bound": plain(stated) if stated < math.inf else None,
+                **{key: plain(unit) for key, unit in units.items()},
                 "sites": reduction.members,
-                **(
-                    {"load_unit": plain(load_scale(instance).tick)}
-                    if reduction.problem.rules
-                    else {}
-                ),
                 **proof.statement(bound),
             }
             text = dump_json(certificate)
@@ -86,13 +90,16 @@ class Proofs:
         for entry in self._entries:
             for bound in (entry.bound, *entry.proof.weaker_bounds(entry.bound)):
                 weaker = entry._replace(bound=bound)
-                entries.setdefault(weaker.time, weaker)
-        return (entries[time] for time in sorted(entries, reverse=True) if time > 0)
+                entries.setdefault(weaker.stated, weaker)
+        return (entries[bound] for bound in sorted(entries, reverse=True) if bound > 0)
 
 
 def _is_checked_in_time(instance: Instance, certificate: dict[str, Any], watch: Watch) -> bool:
+    world = World(instance_to_document(instance, arrays=True))
     try:
-        certified_bound(World(instance_to_document(instance, arrays=True)), certificate, watch)
+        certified_bound(
+            world, certificate, watch, "cost" if "cost_unit" in certificate else "makespan"
+        )
     except LimitError:
         return False
     except RejectedError as error:

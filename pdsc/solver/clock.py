@@ -1,5 +1,6 @@
 """The time limit of one run."""
 
+import math
 import threading
 import time
 from collections.abc import Iterator
@@ -17,11 +18,25 @@ class Clock:
         self._state: tuple[float, float | None] = (time.monotonic(), None)  # started, paused
         self._halted = threading.Event()
         self.share = 1.0  # of the time limit, after which the present work must end
+        self._tidying: tuple[float, float] | None = None  # from and until
 
     @property
     def seconds(self) -> float:
         started, paused = self._state
         return (time.monotonic() if paused is None else paused) - started
+
+    @property
+    def tidy_seconds(self) -> float:
+        """The part of `seconds` that was spent tidying."""
+        began, ended = self._tidying or (0.0, 0.0)
+        return min(ended, self.seconds) - began
+
+    @contextmanager
+    def tidying(self) -> Iterator[None]:
+        began = self.seconds
+        self._tidying = began, math.inf
+        yield
+        self._tidying = began, self.seconds
 
     def time_left(self) -> float:
         left = self.share * self._time_limit - self.seconds

@@ -6,8 +6,9 @@ from typing import NamedTuple
 class Goal(NamedTuple):
     """Is there a plan that ends by the deadline, and costs at most the cutoff? Both are in ticks.
 
-    The least makespan has no cutoff, and lowers the deadline. Meeting the goal gives a better
-    plan, and refuting it proves the best one optimal.
+    The least makespan has no cutoff, and lowers the deadline. The least cost keeps the deadline,
+    and lowers the cutoff. Meeting the goal gives a better plan, and
+    refuting it proves the best one optimal.
     """
 
     deadline: int

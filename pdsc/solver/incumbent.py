@@ -3,6 +3,7 @@
 import math
 import threading
 from collections import Counter
+from collections.abc import Callable
 from typing import NamedTuple
 
 from pdsc.errors import InternalError
@@ -21,24 +22,31 @@ from pdsc_verifier.tolerance import OPTIMALITY_GAP
 
 class Standing(NamedTuple):
     plan: Plan | None = None
-    makespan: float = math.inf
+    value: float = math.inf  # its makespan or its cost
     bound: float = 0
     optimal: bool = False
     found_by: str | None = None
     proved_by: str | None = None
-    history: tuple[tuple[float, float, float], ...] = ()  # seconds, makespan, bound
+    history: tuple[tuple[float, float, float], ...] = ()  # seconds, value, bound
 
 
 class Incumbent:
     """Safe to share between threads. `standing` is replaced whole, so it can be read unlocked."""
 
-    def __init__(self, clock: Clock, reports_to: "Incumbent | None" = None) -> None:
-        self.clock, self._reports_to = clock, reports_to
+    def __init__(
+        self,
+        clock: Clock,
+        on_plan: Callable[[Plan, str, int], None] | None = None,
+        on_bound: Callable[[float, str], None] | None = None,
+    ) -> None:
+        self.clock, self._on_plan, self._on_bound = clock, on_plan, on_bound
+        self.value_of: Callable[[Plan], float] = lambda plan: plan.makespan
+        self.any_plan_will_do = False
         self.standing = Standing()
         self.allowed_gap = 0.0  # until the times are known not to be whole numbers
         self.iterations: dict[int, int] = {}  # of each search
         self.close_searches: dict[int, bool] = {}  # whether each has all but found a better plan
-        self.handed_over: float | None = None  # the makespan with which an exact model began
+        self.handed_over: float | None = None  # the value with which an exact model began
         self.attempt: Plan | None = None  # breaks a rule, but comes close
         self._rank = 0
         self._improvements: Counter[int] = Counter()
@@ -46,7 +54,8 @@ class Incumbent:
 
     @property
     def finished(self) -> bool:
-        return self.standing.optimal or not self.clock.time_left()
+        content = self.standing.optimal or (self.any_plan_will_do and self.standing.plan)
+        return bool(content) or not self.clock.time_left()
 
     def improvements_here(self) -> int:
         """How often the calling thread has narrowed the gap."""
@@ -61,32 +70,40 @@ class Incumbent:
 
     def offer(self, plan: Plan, found_by: str, rank: int = 0) -> None:
         """Keep a better plan. Of equal ones the lowest rank wins, whichever came first."""
-        if self._reports_to:
-            self._reports_to.offer(plan, found_by, rank)
+        if self._on_plan:
+            self._on_plan(plan, found_by, rank)
+        value = self.value_of(plan)
         with self._lock:
-            if (plan.makespan, rank) < (self.standing.makespan, self._rank):
+            if (value, rank) < (self.standing.value, self._rank):
                 self._rank = rank
-                self._update(
-                    self.standing._replace(plan=plan, makespan=plan.makespan, found_by=found_by)
-                )
+                self._update(self.standing._replace(plan=plan, value=value, found_by=found_by))
+
+    def exchange(self, plan: Plan) -> None:
+        """Take a plan that is as good, or better, and has some other merit."""
+        with self._lock:
+            value = self.value_of(plan)
+            if value == self.standing.value:
+                self.standing = self.standing._replace(plan=plan)
+            else:
+                self._update(self.standing._replace(plan=plan, value=value))
 
     def raise_bound(self, bound: float, proved_by: str) -> None:
-        if self._reports_to:
-            self._reports_to.raise_bound(bound, proved_by)
+        if self._on_bound:
+            self._on_bound(bound, proved_by)
         with self._lock:
             if bound > self.standing.bound:
                 self._update(self.standing._replace(bound=plain(bound), proved_by=proved_by))
 
     def _update(self, new: Standing) -> None:
-        if new.bound > new.makespan:
+        if new.bound > new.value:
             raise InternalError(
                 f"the {new.proved_by} claims a bound of {new.bound}, "
-                f"but the {new.found_by} has a plan of {new.makespan}"
+                f"but the {new.found_by} has a plan of {new.value}"
             )
         self._improvements[threading.get_ident()] += 1
-        moment = round(self.clock.seconds, 3), new.makespan, new.bound
+        moment = round(self.clock.seconds, 3), new.value, new.bound
         self.standing = new._replace(
-            optimal=new.bound >= new.makespan * (1 - self.allowed_gap),
+            optimal=new.bound >= new.value * (1 - self.allowed_gap),
             history=(*new.history, moment) if new.plan else (),
         )
 
@@ -99,16 +116,19 @@ class Context:
     ) -> None:
         """With `proofs`, a bound counts only if it comes with one."""
         self.problem, self.incumbent = reduction.problem, incumbent
-        self._reduction, self._scale, self.horizon = reduction, reduction.scale, reduction.horizon
+        self._reduction, self.horizon = reduction, reduction.horizon
+        self._scale = reduction.objective_scale
         self._proofs, self.certifying = proofs, proofs is not None
         self._converted: tuple[Plan, Draft] | None = None
         incumbent.allowed_gap = 0.0 if self._scale.whole else OPTIMALITY_GAP
 
     @property
     def goal(self) -> Goal:
-        """What a better plan must meet. Without a plan, any will do."""
-        makespan = self.incumbent.standing.makespan
-        return Goal(self._scale.target(makespan) if makespan < math.inf else self.horizon)
+        """What a better plan must meet. Without a plan any will do, and there are no fares yet."""
+        value = self.incumbent.standing.value
+        if self.problem.fares:
+            return Goal(self.horizon, self._scale.target(value))
+        return Goal(self._scale.target(value) if value < math.inf else self.horizon)
 
     @property
     def is_open(self) -> bool:
@@ -131,7 +151,7 @@ class Context:
 
     @property
     def needs_finer_ticks(self) -> bool:
-        return self._scale.is_blunt(self.incumbent.standing.makespan, self.problem.sites)
+        return self._scale.is_blunt(self.incumbent.standing.value, self.problem.sites)
 
     @property
     def has_plan(self) -> bool:
@@ -147,14 +167,14 @@ class Context:
         return converted[1]
 
     def with_finer_ticks(self) -> "Context":
-        reduction = rescaled(self._reduction, self.incumbent.standing.makespan)
+        reduction = rescaled(self._reduction, self.incumbent.standing.value)
         return Context(reduction, self.incumbent, self._proofs)
 
     def for_a_model(self, as_stated: bool = False) -> "Context":
         """With no more ticks than CP-SAT can take and, `as_stated`, with nothing merged."""
         reduction = self._reduction
-        if self._scale.horizon_ticks > MOST_CPSAT_TICKS:
-            reduction = rescaled(reduction, self.incumbent.standing.makespan, for_cpsat=True)
+        if max(reduction.scale.horizon_ticks, self._scale.horizon_ticks) > MOST_CPSAT_TICKS:
+            reduction = rescaled(reduction, self.incumbent.standing.value, for_cpsat=True)
         if as_stated:
             reduction = unreduced(reduction.instance, reduction.scale)
         return Context(reduction, self.incumbent, self._proofs)
@@ -167,8 +187,8 @@ class Context:
         self.incumbent.attempt = self._reduction.to_plan(draft)
 
     def prove(self, bound: int, proved_by: str, proof: Proof | None = None) -> None:
-        """Record that no plan takes fewer ticks than `bound`."""
+        """Record that no plan has fewer ticks than `bound`."""
         if self._proofs and proof:
             self._proofs.record(self._reduction, bound, proof)
         if proof or not self._proofs:
-            self.incumbent.raise_bound(self._reduction.time_bound(bound), proved_by)
+            self.incumbent.raise_bound(self._reduction.stated_bound(bound), proved_by)

@@ -21,8 +21,8 @@ def misfits(instance: Instance, attempt: Plan | None) -> dict[int, str]:
     for mission in attempt.missions if attempt else ():
         if not is_in_time(instance, mission):
             found[mission.customer] = _window(instance, mission.customer)
-        elif not within(mission.end, instance.opening_hours[0, 1]):
-            found[mission.customer] = _shift(instance)
+        elif not within(mission.end, instance.drones_shift):
+            found[mission.customer] = _shift(instance, instance.drones_shift)
     return dict(sorted(found.items()))
 
 
@@ -34,7 +34,7 @@ def _hopeless(instance: Instance) -> dict[int, str]:
     starts = np.maximum(opens[1:, None] - instance.flight_drops, 0)
     flights = np.isfinite(instance.flight_times)
     timely = (starts + instance.flight_drops <= surely_accepted(closes[1:, None])) & flights
-    timely &= starts + instance.flight_times <= surely_accepted(closes[0])
+    timely &= starts + instance.flight_times <= surely_accepted(instance.drones_shift)
     found = {}
     for customer in (np.flatnonzero(~timely.any(axis=1)) + 1).tolist():
         weight = 0.0 if instance.weights is None else instance.weights[customer]
@@ -47,7 +47,8 @@ def _hopeless(instance: Instance) -> dict[int, str]:
             soonest = _moment(instance, there[customer])
             cause = f"{_window(instance, customer)}, but no truck is there before {soonest}"
         elif not within(end, closes[0]):
-            cause = f"{_shift(instance)}, but no truck is done before {_moment(instance, end)}"
+            soonest = _moment(instance, end)
+            cause = f"{_shift(instance, closes[0])}, but no truck is done before {soonest}"
         else:
             continue
         drones = "drones are too late" if flights[customer - 1].any() else "no drone can fly it"
@@ -75,7 +76,7 @@ def _left_behind(instance: Instance, tour: tuple[int, ...]) -> dict[int, str]:
         elif not within(begin, closes[stop]):
             found[stop] = _window(instance, stop)
         elif not within(done + (home if home < np.inf else 0), closes[0]):
-            found[stop] = _shift(instance)
+            found[stop] = _shift(instance, closes[0])
         else:
             here, now, load = stop, done, load + weight
     return found
@@ -97,8 +98,9 @@ def _window(instance: Instance, customer: int) -> str:
     return f"its window closes at {_moment(instance, instance.opening_hours[customer, 1])}"
 
 
-def _shift(instance: Instance) -> str:
-    return f"the shift ends at {_moment(instance, instance.opening_hours[0, 1])}"
+def _shift(instance: Instance, end: float) -> str:
+    whose = "the shift" if end == instance.opening_hours[0, 1] else "the drones' shift"
+    return f"{whose} ends at {_moment(instance, end)}"
 
 
 def _moment(instance: Instance, time: float) -> str:

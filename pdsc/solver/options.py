@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from pdsc.basics.wording import shown
 from pdsc.errors import InputError
-from pdsc.instance import coerce
+from pdsc.instance import coerce, rates
 from pdsc.solver.cores import MOST_WORKERS
 
 PAPER_MODELS = ("cp1", "cp2", "cp3", "milp")
@@ -21,12 +21,19 @@ class Options:
     workers: int
     seed: int
     certify: bool = False
+    objective: str = "makespan"
+    tidy: bool = True
 
     def __post_init__(self) -> None:
         if self.model not in MODELS:
             raise InputError(
                 f"the model must be one of {', '.join(MODELS)}, not {shown(self.model)}"
             )
+        if (
+            rates.objective(self.objective, "the objective") == "cost"
+            and self.model in PAPER_MODELS
+        ):
+            raise InputError(f"the {self.model} model knows only the makespan; use --model auto")
         if self.model == "none" == self.warm_start:
             raise InputError("with no model and no warm start there is nothing to run")
         checked = {

@@ -16,6 +16,7 @@ from pdsc.version import __version__
 
 _HEARTBEAT_SECONDS = 1.0
 _MOST_HISTORY = 300
+_UNSTATED = {"certify": False, "objective": "makespan", "tidy": True}
 
 
 class Reporter:
@@ -36,15 +37,17 @@ class Reporter:
         standing = self._incumbent.standing
         if not standing.plan:
             return None
-        history = standing.history
+        history, clock = standing.history, self._incumbent.clock
+        tidying = clock.tidy_seconds
         run = {
             "options": {
                 name: value
                 for name, value in dataclasses.asdict(self._options).items()
-                if value or name != "certify"
+                if value != _UNSTATED.get(name, ...)
             },
             "versions": _versions(),
-            "seconds": round(self._incumbent.clock.seconds, 3),
+            "seconds": round(clock.seconds - tidying, 3),
+            "tidy_seconds": round(tidying, 3),
             "iterations": sum(self._incumbent.iterations.values()),
             "handed_over": self._incumbent.handed_over,
             "found_by": standing.found_by,
@@ -55,8 +58,8 @@ class Reporter:
             ],
         }
         run |= {"replanned": self._replanned} if self._replanned else {}
-        status = "optimal" if standing.optimal else "feasible"
-        result = Result(self._instance, standing.plan, standing.bound, status, run)
+        status, objective = "optimal" if standing.optimal else "feasible", self._options.objective
+        result = Result(self._instance, standing.plan, standing.bound, status, run, None, objective)
         if standing is not self._verified and (violations := verify(self._instance, result)):
             raise InternalError(f"the {standing.found_by} made an invalid plan: {violations[0]}")
         self._verified = standing

@@ -1,6 +1,7 @@
 """`solve`: from an instance to a verified plan with a bound."""
 
 import dataclasses
+import functools
 import math
 import threading
 from collections.abc import Callable
@@ -11,6 +12,7 @@ from pdsc.errors import NoPlanError
 from pdsc.formats.files import PathLike
 from pdsc.instance import Instance
 from pdsc.plan import Plan
+from pdsc.plan.costs import cost_of
 from pdsc.result import Result
 from pdsc.solver.certification import Proofs
 from pdsc.solver.clock import Clock
@@ -43,6 +45,8 @@ def solve(
     workers: int | None = None,
     seed: int = 0,
     certify: bool = False,
+    objective: str | None = None,
+    tidy: bool = True,
     on_progress: Callable[[Result], None] | None = None,
     on_message: Callable[[str], None] | None = None,
     stop: threading.Event | None = None,
@@ -51,6 +55,8 @@ def solve(
 
     `warm_start` is "rnr" (the search), "none", or a plan or its file. `on_progress` gets a verified
     result after each improvement and about once a second, and `on_message` hears of compilation.
+    The `objective` is "makespan" or "cost", and by default the instance's. With `tidy`, a plan for
+    the makespan is then made cheaper without ending later.
     With `certify`, the final result has a certificate of its bound, or else of a weaker one.
     Setting `stop` ends the run early. Without a plan, it raises `NoPlanError`.
     """
@@ -64,11 +70,15 @@ def solve(
         workers=usable_cores() if workers is None else workers,
         seed=seed,
         certify=bool(certify),
+        objective=instance.objective if objective is None else objective,
+        tidy=bool(tidy),
     )
     check_model_fits(instance, model)
     given = warm_start_from(instance, warm_start) if warm_start and kind == "plan" else None
     clock = Clock(options.time_limit)
     incumbent, stop = Incumbent(clock), stop or threading.Event()
+    if options.objective == "cost":
+        incumbent.value_of = functools.partial(cost_of, instance)
     proofs = Proofs() if certify else None
     clock.share = 1 - _CHECKING_SHARE if certify else 1
     deadline = clock.share * options.time_limit

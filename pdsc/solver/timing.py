@@ -52,6 +52,9 @@ def keeps_rules(instance: Instance, plan: Plan) -> bool:
             return False
         if capacity is not None and not within(loads(instance, tour), capacity):
             return False
+    landed = max((mission.end for mission in plan.missions), default=0)
+    if not within(landed, instance.drones_shift):
+        return False
     return all(is_in_time(instance, mission) for mission in plan.missions)
 
 

@@ -23,5 +23,5 @@ def test_a_subset_is_printed_beside_the_published_values():
 
 @needs_data
 def test_the_stored_plans_are_valid():
-    found = plans.violations_by_case()
+    found = plans.violations_by_case("orlab")
     assert len(found) == 240 and not any(found.values())

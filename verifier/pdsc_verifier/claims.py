@@ -10,7 +10,7 @@ from pdsc_verifier.world import World
 _LATEST = 1e15  # past this a float cannot tell whole minutes apart
 _PLAN_KEYS = {
     *("format", "version", "instance", "truck_only", "run"),
-    *("tours", "missions", "makespan", "lower_bound", "status", "certificate"),
+    *("tours", "missions", "makespan", "lower_bound", "status", "certificate", "cost"),
 }
 _MISSION_KEYS = {"customer", "drones", "start", "end"}
 
@@ -44,6 +44,13 @@ class Claims:
         bound = document.get("lower_bound")
         self.lower_bound = None if bound is None else self._time(bound, "the lower bound")
         self.status = document.get("status", "feasible")
+        objective = document.get("objective", "makespan")
+        self.objective = "cost" if objective == "cost" else "makespan"
+        if document.get("version") == 2 and document.get("objective") != self.objective:
+            self._report("malformed", "the objective must be makespan or cost")
+        self.cost = None
+        if document.get("cost") is not None or self.objective == "cost":
+            self.cost = self._time(document.get("cost"), "the cost", "a number")
 
     def _screen_tour(self, truck: int, tour: Any) -> None:
         where, last = f"the tour of truck {truck}", self._world.customers
@@ -92,11 +99,11 @@ class Claims:
         self._report("malformed", f"{what} must be a list, not {quoted(value)}")
         return []
 
-    def _time(self, value: Any, what: str) -> float | None:
+    def _time(self, value: Any, what: str, kind: str = "a time") -> float | None:
         if _is_number(value) and -_LATEST <= value <= _LATEST:
             return float(value)
         self._report(
-            "malformed", f"{what} must be a time of at most {_LATEST:g}, not {quoted(value)}"
+            "malformed", f"{what} must be {kind} of at most {_LATEST:g}, not {quoted(value)}"
         )
         return None
 
@@ -116,4 +123,5 @@ def unknown_keys(plan: Mapping[str, Any]) -> list[str]:
     """The keys of a plan and its missions that no check looks at, and that pdsc does not write."""
     missions = plan["missions"] if isinstance(plan.get("missions"), list) else []
     inner = {key for mission in missions if isinstance(mission, Mapping) for key in mission}
-    return sorted(plan.keys() - _PLAN_KEYS) + sorted(inner - _MISSION_KEYS)
+    known = _PLAN_KEYS | ({"objective"} if plan.get("objective") in ("makespan", "cost") else set())
+    return sorted(plan.keys() - known) + sorted(inner - _MISSION_KEYS)

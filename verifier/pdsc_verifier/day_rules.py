@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pdsc_verifier import kernels
 from pdsc_verifier.claims import Flight
 from pdsc_verifier.findings import Violation
+from pdsc_verifier.tariff import measured
 from pdsc_verifier.tolerance import exceeds
 from pdsc_verifier.world import World
 
@@ -18,14 +18,15 @@ class Drive(NamedTuple):
     legs: list[float]  # with the service at their ends
     begins: list[float]  # the service at each stop after the first
     end: float
+    cost: float
 
 
 def drive(world: World, truck: int, tour: list[int]) -> Drive:
     """A truck leaves at 0, and waits where it is early."""
-    rules, legs = world.rules, np.zeros(max(len(tour) - 1, 0))
-    kernels.time_legs(world.roads, np.array(tour, np.int64), legs)
+    rules, ends = world.rules, (np.array(tour[:-1], np.int64), np.array(tour[1:], np.int64))
+    legs, costs = measured(world.roads, *ends), world.tariff.legs(*ends)
     if rules.open_tours and len(legs) and not tour[-1]:
-        legs[-1] = 0
+        legs[-1] = costs[-1] = 0
     stops, now, begins = tour[1:], 0.0, []
     services, openings = world.roads.service[stops].tolist(), rules.windows[stops, 0].tolist()
     for index, leg in enumerate(legs.tolist()):
@@ -33,7 +34,7 @@ def drive(world: World, truck: int, tour: list[int]) -> Drive:
         begins.append(now - services[index])
         if not stops[index] and index < len(stops) - 1 and rules.reload_time < np.inf:
             now += rules.reload_time
-    return Drive(truck, tour, legs.tolist(), begins, now)
+    return Drive(truck, tour, legs.tolist(), begins, now, float(costs.sum()))
 
 
 def truck_violations(world: World, drive: Drive) -> Iterator[Violation]:
@@ -41,7 +42,8 @@ def truck_violations(world: World, drive: Drive) -> Iterator[Violation]:
         yield from _missing_roads(world, drive)
     else:
         yield from _late_stops(world, drive)
-        yield from _overtime(world, f"truck {drive.truck}", drive.end, truck=drive.truck)
+        shift = world.rules.windows[0, 1]
+        yield from _overtime(world, f"truck {drive.truck}", drive.end, shift, truck=drive.truck)
     if world.rules.capacity < np.inf:
         yield from _overloads(world, drive)
 
@@ -71,9 +73,11 @@ def early_drops(world: World, flights: list[Flight]) -> Iterator[Violation]:
 
 
 def late_flights(world: World, flights: list[Flight]) -> Iterator[Violation]:
-    for flight in flights if np.isfinite(world.rules.windows[:, 1]).any() else ():
+    shift = min(world.rules.windows[0, 1], world.rules.drones_back_by)
+    for flight in flights if min(shift, world.rules.windows[:, 1].min()) < np.inf else ():
         who, latest = world.customer(flight.customer), world.rules.windows[flight.customer, 1]
-        yield from _overtime(world, f"the mission to {who}", flight.end, customer=flight.customer)
+        mission = f"the mission to {who}"
+        yield from _overtime(world, mission, flight.end, shift, customer=flight.customer)
         if latest < (drop := _drop(world, flight)) < np.inf and exceeds(drop, latest):
             yield _dropped(world, flight, drop, f"closed at {world.moment(latest)}")
 
@@ -111,9 +115,12 @@ def _late_stops(world: World, drive: Drive) -> Iterator[Violation]:
             yield Violation("window", message, stop, truck=drive.truck)
 
 
-def _overtime(world: World, who: str, end: float, **where: int) -> Iterator[Violation]:
-    if exceeds(end, latest := world.rules.windows[0, 1]):
-        message = f"{who} ends at {world.moment(end)}, but the shift ends at {world.moment(latest)}"
+def _overtime(
+    world: World, who: str, end: float, shift: float, **where: int
+) -> Iterator[Violation]:
+    if exceeds(end, shift):
+        whose = "the shift" if shift == world.rules.windows[0, 1] else "the drones' shift"
+        message = f"{who} ends at {world.moment(end)}, but {whose} ends at {world.moment(shift)}"
         yield Violation("shift-end", message, **where)
 
 

@@ -56,9 +56,11 @@ def leg_time(roads: Roads, origin: int, destination: int) -> float:
 
 
 @compiled
-def time_legs(roads: Roads, stops: np.ndarray, times: np.ndarray) -> None:
-    for index in range(1, len(stops)):
-        times[index - 1] = leg_time(roads, stops[index - 1], stops[index])
+def time_legs(
+    roads: Roads, origins: np.ndarray, destinations: np.ndarray, times: np.ndarray
+) -> None:
+    for index in range(len(times)):
+        times[index] = leg_time(roads, origins[index], destinations[index])
 
 
 @compiled

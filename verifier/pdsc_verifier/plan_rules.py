@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any
 
@@ -15,7 +15,7 @@ from pdsc_verifier.findings import DocumentError, Violation, quoted
 from pdsc_verifier.tolerance import OPTIMALITY_GAP, exceeds
 from pdsc_verifier.world import World, check_version
 
-_VERSIONS = (1,)
+_VERSIONS = (1, 2)
 NO_PLAN_FORMAT = "pdsc-no-plan"
 
 
@@ -25,6 +25,8 @@ class Verdict:
     makespan: float | None  # as worked out here; None if part of the plan is unreadable
     certified_bound: float | None = None
     certified_optimal: bool = False
+    cost: float | None = None  # like the makespan
+    objective: str = "makespan"
 
 
 def check(instance: Any, plan: Any) -> list[Violation]:
@@ -37,7 +39,7 @@ def judge(instance: Any, plan: Any, watch: Watch | None = None) -> Verdict:
     world = World(instance)
     check_version(plan, "plan", _VERSIONS)
     if isinstance(plan, Mapping) and plan.get("format") == NO_PLAN_FORMAT:
-        bound, violations = _certified(world, plan.get("certificate"), watch)
+        bound, violations = _certified(world, plan.get("certificate"), watch, "makespan")
         if bound is not None and bound < np.inf:
             bound, violations = (
                 None,
@@ -54,6 +56,8 @@ def judge(instance: Any, plan: Any, watch: Watch | None = None) -> Verdict:
     flights = claims.flights if mistimed else day_rules.as_flown(world, claims.flights)
     last_back = max([0.0, *(drive.end for drive in drives), *(flight.end for flight in flights)])
     makespan = last_back if claims.complete and last_back < np.inf else None
+    cost = _cost(world, drives, flights) if claims.complete else None
+    verdict = Verdict([], makespan, cost=cost, objective=claims.objective)
     violations = [
         *claims.violations,
         *_tour_shapes(world, claims),
@@ -61,27 +65,28 @@ def judge(instance: Any, plan: Any, watch: Watch | None = None) -> Verdict:
         *mistimed,
         *(found for drive in drives for found in day_rules.truck_violations(world, drive)),
         *day_rules.late_flights(world, flights),
-        *_summary(world, claims, makespan),
+        *_totals(world, claims, verdict),
+        *_summary(world, claims),
     ]
     if not isinstance(plan, Mapping) or plan.get("certificate") is None:
-        return Verdict(violations, makespan)
-    bound, rejection = _certified(world, plan["certificate"], watch)
+        return replace(verdict, violations=violations)
+    bound, rejection = _certified(world, plan["certificate"], watch, claims.objective)
     if bound is None:
-        return Verdict([*violations, *rejection], makespan)
-    for end in (claims.makespan, makespan):
-        if end is not None and exceeds(bound, end):
-            certified = f"the certified bound of {world.time(bound)}"
-            message = f"{certified} is above the makespan of {world.time(end)}"
-            return Verdict([*violations, Violation("bound", message)], makespan)
-    optimal = not violations and _closes(world, bound, claims.makespan or 0)
-    return Verdict(violations, makespan, bound, optimal)
+        return replace(verdict, violations=[*violations, *rejection])
+    stated = getattr(claims, claims.objective)
+    for value in (stated, getattr(verdict, claims.objective)):
+        if value is not None and exceeds(bound, value):
+            found = _bound_above(world, claims, "certified", bound, value)
+            return replace(verdict, violations=[*violations, found])
+    optimal = not violations and _closes(world, claims, bound, stated or 0)
+    return replace(verdict, violations=violations, certified_bound=bound, certified_optimal=optimal)
 
 
 def _certified(
-    world: World, certificate: Any, watch: Watch | None
+    world: World, certificate: Any, watch: Watch | None, objective: str
 ) -> tuple[float | None, list[Violation]]:
     try:
-        return certified_bound(world, certificate, watch or Watch()), []
+        return certified_bound(world, certificate, watch or Watch(), objective), []
     except RejectedError as error:
         return None, [
             Violation("certificate", f"the certificate does not prove its bound: {error}")
@@ -92,6 +97,14 @@ def _certified(
 
 def _ids(values: Any) -> np.ndarray:
     return np.fromiter(values, np.int64)
+
+
+def _cost(world: World, drives: list[day_rules.Drive], flights: list[Flight]) -> float | None:
+    flying = np.zeros(len(flights))
+    customers, sizes = _ids(f.customer for f in flights), _ids(f.size for f in flights)
+    kernels.time_flights(world.tariff.flights, customers, sizes, flying)
+    cost = sum(drive.cost for drive in drives) + float(flying.sum())
+    return cost if cost < np.inf else None
 
 
 def _tour_shapes(world: World, claims: Claims) -> Iterator[Violation]:
@@ -163,14 +176,21 @@ def _clashes(world: World, flights: list[Flight]) -> Iterator[Violation]:
         yield Violation("overlap", message, customer, drone)
 
 
-def _summary(world: World, claims: Claims, makespan: float | None) -> Iterator[Violation]:
-    stated, bound = claims.makespan, claims.lower_bound
+def _totals(world: World, claims: Claims, truth: Verdict) -> Iterator[Violation]:
+    stated, makespan = claims.makespan, truth.makespan
     if stated is not None and makespan is not None and _differ(stated, makespan):
         message = (
             f"the plan states a makespan of {world.time(stated)}, "
             f"but the last vehicle is back at {world.time(makespan)}"
         )
         yield Violation("makespan", message)
+    if claims.cost is not None and truth.cost is not None and _differ(claims.cost, truth.cost):
+        message = f"the plan states a cost of {claims.cost:.12g}, but it costs {truth.cost:.12g}"
+        yield Violation("cost", message)
+
+
+def _summary(world: World, claims: Claims) -> Iterator[Violation]:
+    stated, bound = getattr(claims, claims.objective), claims.lower_bound
     if not isinstance(claims.status, str) or claims.status not in ("optimal", "feasible"):
         yield Violation(
             "status", f"the status must be optimal or feasible, not {quoted(claims.status)}"
@@ -178,24 +198,32 @@ def _summary(world: World, claims: Claims, makespan: float | None) -> Iterator[V
     elif stated is None:
         return
     elif bound is not None and exceeds(bound, stated):
-        message = (
-            f"the lower bound of {world.time(bound)} is above the makespan of {world.time(stated)}"
-        )
-        yield Violation("bound", message)
-    elif claims.status == "optimal" and not _closes(world, bound, stated):
-        below = (
-            "it gives no lower bound" if bound is None else f"its bound is only {world.time(bound)}"
-        )
-        yield Violation(
-            "status", f"the plan is called optimal at {world.time(stated)}, but {below}"
-        )
+        yield _bound_above(world, claims, "lower", bound, stated)
+    elif claims.status == "optimal" and not _closes(world, claims, bound, stated):
+        below = "it gives no lower bound"
+        if bound is not None:
+            below = f"its bound is only {_amount(world, claims, bound)}"
+        value = _amount(world, claims, stated)
+        yield Violation("status", f"the plan is called optimal at {value}, but {below}")
+
+
+def _bound_above(world: World, claims: Claims, kind: str, bound: float, value: float) -> Violation:
+    high, low = (_amount(world, claims, amount) for amount in (bound, value))
+    return Violation(
+        "bound", f"the {kind} bound of {high} is above the {claims.objective} of {low}"
+    )
+
+
+def _amount(world: World, claims: Claims, value: float) -> str:
+    return f"{value:.12g}" if claims.objective == "cost" else world.time(value)
 
 
 def _differ(one: float, other: float) -> bool:
     return exceeds(one, other) or exceeds(other, one)
 
 
-def _closes(world: World, bound: float | None, makespan: float) -> bool:
-    if bound is None or bound < makespan * (1 - OPTIMALITY_GAP):
+def _closes(world: World, claims: Claims, bound: float | None, value: float) -> bool:
+    if bound is None or bound < value * (1 - OPTIMALITY_GAP):
         return False
-    return bound >= makespan or not world.has_whole_times()
+    is_whole = world.tariff.is_whole if claims.objective == "cost" else world.has_whole_times
+    return bound >= value or not is_whole()

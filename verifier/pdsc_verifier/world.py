@@ -8,17 +8,19 @@ import numpy as np
 
 from pdsc_verifier import kernels
 from pdsc_verifier.findings import DocumentError, quoted
+from pdsc_verifier.tables import LARGEST, table_of
+from pdsc_verifier.tariff import Tariff
 
 _METRICS = {"manhattan": kernels.MANHATTAN, "euclidean": kernels.EUCLIDEAN}
 _ROUNDINGS = {"none": kernels.UNROUNDED, "up": kernels.UP, "nearest": kernels.NEAREST}
-_LARGEST = 1e12
 _SECONDS_PER_UNIT = {" s": 1, " h": 3600}
-_VERSIONS = (1, 2)
+_VERSIONS = (1, 2, 3)
 _KEYS = {
     *("format", "version", "name", "notes", "names", "no_fly_reasons", "time_unit", "start"),
     *("trucks", "truck_times", "coordinates", "geographic", "travel", "service_times"),
     *("drones", "drone_times", "drop_times"),
     *("windows", "weights", "truck_capacity", "reload_time", "open_tours"),
+    *("drones_back_by", "truck_distances", "truck_cost", "drone_cost", "objective"),
 }
 
 
@@ -29,6 +31,7 @@ class Rules(NamedTuple):
     capacity: float
     reload_time: float  # infinite if a tour may not call at the depot
     open_tours: bool
+    drones_back_by: float
 
 
 class World:
@@ -46,6 +49,7 @@ class World:
         self.customers = len(self.roads.service) - 1
         self.flights = _flights(document.get("drone_times"), self.customers)
         self.rules = _rules(document, self.customers + 1, self.flights)
+        self.tariff = Tariff(document, self.roads, self.flights)
         names, unit = document.get("names"), document.get("time_unit")
         listed = isinstance(names, list | tuple) and len(names) == self.customers + 1
         self._names: Any = names if listed else None
@@ -61,7 +65,7 @@ class World:
 
     def moment(self, value: float) -> str:
         """With the time of day, if the instance has a start."""
-        if not self._start or not 0 <= value <= _LARGEST:
+        if not self._start or not 0 <= value <= LARGEST:
             return self.time(value)
         hours, minutes, seconds = map(int, self._start.groups("0"))
         total = round(
@@ -95,30 +99,11 @@ def _count(document: Mapping[str, Any], key: str, least: int) -> int:
     return value
 
 
-def _array(
-    values: Any, key: str, dimensions: int, signed: bool = False, gaps: bool = False
-) -> np.ndarray:
-    """With `gaps`, null becomes infinity."""
-    try:
-        array = np.ascontiguousarray(values, float).view()
-    except (TypeError, ValueError, OverflowError):
-        array = np.zeros((0,) * 3)
-    largest = array.max(initial=0)
-    if gaps and not largest < np.inf:  # null arrives as NaN
-        array = np.where(np.isnan(array), np.inf, array)
-        largest = array.max(initial=0, where=array < np.inf)
-    least = -_LARGEST if signed else 0
-    if array.ndim != dimensions or not least <= array.min(initial=0) <= largest <= _LARGEST:
-        raise DocumentError(f"the instance's {key} is not a table of usable numbers")
-    array.setflags(write=False)  # one type for the kernels, whatever was passed
-    return array
-
-
 def _rules(document: Mapping[str, Any], nodes: int, flights: np.ndarray) -> Rules:
     def stated(key: str, otherwise: Any, gaps: bool = False) -> np.ndarray:
         if document.get(key) is None or not np.size(otherwise):
             return np.array(otherwise, float)
-        values = _array(document[key], key, max(np.ndim(otherwise), 1), gaps=gaps)
+        values = table_of(document[key], key, max(np.ndim(otherwise), 1), gaps=gaps)
         if values.shape != (np.shape(otherwise) or (1,)):
             raise DocumentError(f"the instance's {key} does not fit its nodes")
         return values.reshape(np.shape(otherwise)).copy()
@@ -135,15 +120,16 @@ def _rules(document: Mapping[str, Any], nodes: int, flights: np.ndarray) -> Rule
         capacity,
         float(stated("reload_time", 0)) if reloads else np.inf,
         document.get("open_tours") is True,
+        float(stated("drones_back_by", np.inf)),
     )
 
 
 def _roads(document: Mapping[str, Any]) -> kernels.Roads:
     if document.get("truck_times") is not None:
-        table = _array(document["truck_times"], "truck_times", 2, gaps=True)
+        table = table_of(document["truck_times"], "truck_times", 2, gaps=True)
         metric, speed, rounding, width = kernels.MATRIX, 1.0, kernels.UNROUNDED, len(table)
     else:
-        table, width = _array(document.get("coordinates"), "coordinates", 2, signed=True), 2
+        table, width = table_of(document.get("coordinates"), "coordinates", 2, signed=True), 2
         try:
             travel = {"metric": "manhattan", "speed": 1, "rounding": "none", **document["travel"]}
             metric, rounding = _METRICS[travel["metric"]], _ROUNDINGS[travel["rounding"]]
@@ -153,8 +139,8 @@ def _roads(document: Mapping[str, Any]) -> kernels.Roads:
                 "the instance has neither truck_times nor a usable travel"
             ) from None
     stated = document.get("service_times")
-    service = _array(np.zeros(len(table)) if stated is None else stated, "service_times", 1)
-    if not len(table) or table.shape != (len(service), width) or not 1e-12 <= speed <= _LARGEST:
+    service = table_of(np.zeros(len(table)) if stated is None else stated, "service_times", 1)
+    if not len(table) or table.shape != (len(service), width) or not 1e-12 <= speed <= LARGEST:
         raise DocumentError("the instance's truck times do not fit together")
     return kernels.Roads(
         metric, table, document.get("geographic") is True, speed, rounding, service

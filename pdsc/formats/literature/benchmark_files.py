@@ -1,4 +1,4 @@
-"""The text formats of the literature: ORLab's instances, and the classic PDSTSP in its forms."""
+"""The text formats of the literature: ORLab's, the least-cost one, and the classic PDSTSP."""
 
 import itertools
 import re
@@ -9,7 +9,7 @@ import numpy as np
 from pdsc.basics import limits
 from pdsc.basics.arrays import Floats
 from pdsc.errors import InputError
-from pdsc.flight import Drone
+from pdsc.flight import Drone, SimpleDrone
 from pdsc.formats.literature.drone_times import read_drone_times
 from pdsc.formats.places import Places
 from pdsc.formats.read_options import ReadOptions
@@ -45,6 +45,10 @@ def is_orlab(text: str) -> bool:
     return bool(_settings(text).keys() & _ORLAB_DRONE.keys())
 
 
+def is_least_cost(text: str) -> bool:
+    return bool(_settings(text).keys() & {"truck unit cost", "drone unit cost", "drone endurance"})
+
+
 def is_classic(text: str) -> bool:
     """Settings that name a drone speed, or a row of four cells for node 0."""
     head = text[:2000].replace('"', "")
@@ -74,6 +78,36 @@ def parse_orlab(text: str, path: Path, options: ReadOptions) -> Places:
         if sizes < min(options.drones or 0, drone.max_formation):
             places.notes.append(f"The time table has formations of at most {sizes} drones.")
     return places
+
+
+def parse_least_cost(text: str, options: ReadOptions) -> Places:
+    """The files of Nguyen, Dang, Hà and Pham (2022), in km, kg and hours."""
+    options.refuse_own_conventions()
+    settings, nodes = _settings(text), _nodes(text, "the weight", 1e9)
+    speed, windows = _setting(settings, "drone speed"), np.tile([0, np.inf], (len(nodes), 1))
+    windows[0, 1] = 60 * _setting(settings, "truck time limit")
+    trucks = _setting(settings, "num trucks")
+    return Places(
+        coordinates=nodes[:, :2],
+        weights=nodes[:, 2],
+        windows=windows,
+        trucks=coerce.whole_number(trucks, "NUM TRUCKS", 1, limits.MAX_TRUCKS),
+        drones=_drone_count(settings),
+        truck_speed=_setting(settings, "truck speed"),
+        truck_capacity=_setting(settings, "truck cap"),
+        drone=SimpleDrone(
+            speed_kmh=speed,
+            payload_kg=_setting(settings, "drone cap"),
+            range_km=speed * _setting(settings, "drone endurance"),
+        ),
+        further={
+            "reload_time": None,
+            "drones_back_by": 60 * _setting(settings, "drone time limit", 0),
+            "truck_cost": {"per_km": _setting(settings, "truck unit cost", 0)},
+            "drone_cost": {"per_km": _setting(settings, "drone unit cost", 0)},
+            "objective": "cost",
+        },
+    )
 
 
 def time_table_beside(path: Path) -> Path | None:

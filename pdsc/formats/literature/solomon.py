@@ -6,7 +6,7 @@ import numpy as np
 
 from pdsc.basics import limits
 from pdsc.errors import InputError
-from pdsc.formats.literature.tsplib import set_windows
+from pdsc.formats.literature.tsplib import set_fleet, set_windows
 from pdsc.formats.places import Places
 from pdsc.formats.read_options import ReadOptions
 from pdsc.formats.tables import (
@@ -62,5 +62,10 @@ def parse_solomon(text: str, options: ReadOptions) -> Places:
     places.weights = np.append(0.0, table[1:, 2])
     places.truck_capacity = number_at(numbers, fleet, 1, "the capacity", 0, _FAR)
     set_windows(places, table[:, 3:5])
-    places.notes.append("The file's NUMBER of vehicles is an upper limit; the fleet is --trucks.")
+    if options.objective == "cost":
+        set_fleet(places, number_at(numbers, fleet, 0, "the number of vehicles", 1, _FAR), options)
+    else:
+        places.notes.append(
+            "The file's NUMBER of vehicles is an upper limit; the fleet is --trucks."
+        )
     return places

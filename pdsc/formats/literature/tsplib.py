@@ -56,9 +56,10 @@ def parse_tsplib(text: str, options: ReadOptions) -> Places:
         physical=False,
         truck_speed=1.0,
     )
-    if options.conventions == "file" or (places.coordinates is None and not options.conventions):
+    own_by_default = places.coordinates is None or options.objective == "cost"
+    if options.conventions == "file" or (own_by_default and not options.conventions):
         _own_distances(file, kind, points, order, places)
-        _own_rules(file, order, places)
+        _own_rules(file, order, places, options)
     elif places.coordinates is None:
         raise InputError("the classic conventions need a NODE_COORD_SECTION with x and y")
     else:
@@ -81,6 +82,14 @@ def set_windows(places: Places, windows: Floats) -> None:
         name = places.names[node] if places.names else node
         raise InputError(f"the window of node {name} closes before it or the depot opens")
     places.windows = np.maximum(windows - opens, 0)
+
+
+def set_fleet(places: Places, vehicles: float, options: ReadOptions) -> None:
+    """For the least cost, the literature has up to so many trucks, each with one load."""
+    places.trucks = max(min(int(vehicles), limits.MAX_TRUCKS, places.count - 1), 1)
+    if places.truck_capacity is not None and options.reload_time is None:
+        places.further["reload_time"] = None
+        places.notes.append("Each truck is loaded once, as in the literature; see --reload-time.")
 
 
 def _depot_first(file: Sections, count: int) -> list[int]:
@@ -118,7 +127,7 @@ def _own_distances(
         places.drone_distances = places.truck_times[0, 1:]
 
 
-def _own_rules(file: Sections, order: list[int], places: Places) -> None:
+def _own_rules(file: Sections, order: list[int], places: Places, options: ReadOptions) -> None:
     count = len(order)
     if "DEMAND" in file.sections:
         places.weights = np.append(0.0, file.table("DEMAND", 1, count)[order[1:]])
@@ -129,7 +138,11 @@ def _own_rules(file: Sections, order: list[int], places: Places) -> None:
         places.service_times = np.full(count, file.number("SERVICE_TIME"))
     if "TIME_WINDOW" in file.sections:
         set_windows(places, file.table("TIME_WINDOW", 2, count)[order])
-    if "VEHICLES" in file.keys:
+    if options.objective == "cost" and ("VEHICLES" in file.keys or places.windows is not None):
+        is_tour = "VEHICLES" not in file.keys and places.truck_capacity is None
+        vehicles = file.number("VEHICLES") if "VEHICLES" in file.keys else 1 if is_tour else count
+        set_fleet(places, vehicles, options)
+    elif "VEHICLES" in file.keys:
         places.notes.append("The file's VEHICLES are an upper limit; the fleet is --trucks.")
     unknown = [f"{name}_SECTION" for name in file.sections if name not in _KNOWN_SECTIONS]
     if unknown := unknown + [key for key in file.keys if key.endswith(("DISTANCE", "DURATION"))]:

@@ -28,6 +28,7 @@ from pdsc.formats.tables import (
 _FROM = {"from", "origin", "source", "orig", "src"}
 _TO = {"to", "destination", "target", "dest", "dst"}
 _TIME = {"time", "duration", "traveltime", *MINUTES}
+_DISTANCE = {"distance", "dist", "length", *KILOMETRES}
 _HEAD_ROWS = 50
 _MOST_ROWS = limits.MAX_ROAD_CUSTOMERS + _HEAD_ROWS
 _MISSING = ("", "-")
@@ -57,6 +58,25 @@ def parse_road_table(text: str, nodes: NodeLabels) -> tuple[Floats, list[str]]:
         return _read_list(itertools.chain(head, rows), (0, 1, 2), nodes, numbers), []
     titles, matrix = _find_matrix([*head, *itertools.islice(rows, _MOST_ROWS)], nodes)
     return _read_matrix(matrix, nodes, numbers), titles
+
+
+def parse_road_distances(text: str, nodes: NodeLabels) -> Floats | None:
+    """In km, from a list that has them."""
+    separator = likely_separator(text)
+    rows = split_rows(text, separator)
+    head = list(itertools.islice(rows, _HEAD_ROWS))
+    for index, row in enumerate(head):
+        if columns := _list_columns(row):
+            titles = {n: words(cell) for n, cell in enumerate(row.cells[:50]) if n not in columns}
+            if not (found := [n for n, title in titles.items() if _DISTANCE & set(title)]):
+                return None
+            units = [KILOMETRES[word] for word in titles[found[0]] if word in KILOMETRES]
+            if len(found) > 1 or len(units) != 1:
+                raise InputError("exactly one column must be a distance, as in 'distance (m)'")
+            numbers = NumberReader((cell for row in head for cell in row.cells), separator)
+            body = itertools.chain(head[index + 1 :], rows)
+            return units[0] * _read_list(body, (*columns[:2], found[0]), nodes, numbers)
+    return None
 
 
 def _list_columns(row: Row) -> tuple[int, int, int] | None:

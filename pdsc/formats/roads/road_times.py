@@ -1,48 +1,96 @@
-"""Truck times from a road network: a square matrix, a from-to list, or a router's answer."""
+"""Truck times and distances from a square matrix, a from-to list, or a router's answer."""
+
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from pdsc.basics import limits
 from pdsc.basics.arrays import Floats
-from pdsc.basics.wording import shown
+from pdsc.basics.wording import count, shown
 from pdsc.errors import InputError
 from pdsc.formats.files import PathLike, blaming, read_text
 from pdsc.formats.json_text import looks_like_json, parse_json
 from pdsc.formats.places import Places
 from pdsc.formats.roads.node_labels import NodeLabels
-from pdsc.formats.roads.road_tables import parse_road_table
+from pdsc.formats.roads.road_tables import parse_road_distances, parse_road_table
 from pdsc.formats.roads.routers import Answer, parse_answer
 from pdsc.formats.tables import MINUTES, words
 from pdsc.travel import straight_line
 
 _SNAPPING_KM = 1.0
+_KM_PLACES = 6  # millimetres, which keeps the largest matrices within the limit for a file
+UNUSED_DISTANCES = "The roads' distances are not used: "
+
+
+class Roads(NamedTuple):
+    """Between the nodes, depot first."""
+
+    minutes: Floats
+    km: Floats | None
 
 
 def read_road_times(
     path: PathLike, unit: str | None, encoding: str | None, places: Places
-) -> Floats:
-    """Minutes between the nodes, depot first. What a router says of them is added to `places`."""
+) -> Roads:
+    """What a router says of the places is added to `places`."""
     if unit is not None and unit.lower() not in MINUTES:
         raise InputError(f"--truck-times-unit must be s, min or h, not {shown(unit)}")
     with blaming(path):
-        if places.count - 1 > limits.MAX_ROAD_CUSTOMERS:
-            raise InputError(f"road times are limited to {limits.MAX_ROAD_CUSTOMERS:,} customers")
+        check_road_count(places)
         text, nodes = read_text(path, encoding), NodeLabels(places)
         if looks_like_json(text):
-            answer = parse_answer(parse_json(text))
-            nodes.check_count(len(answer.times), "the table")
-            _note_doubts(answer, nodes, places)
-            times, titles = nodes.from_file_order(answer.times), [answer.unit]
-        else:
-            times, titles = parse_road_table(text, nodes)
-        np.fill_diagonal(times, 0.0)
-        for origin, destination in np.argwhere(np.isnan(times))[:1]:
-            raise InputError(
-                f"there is no time from {nodes.label(origin)} to {nodes.label(destination)} "
-                f"({np.count_nonzero(np.isnan(times)):,} pair(s) are missing in all); "
-                "write null where there is no road"
-            )
-        return times / _per_minute(titles, unit)
+            return roads_of_answer(parse_answer(parse_json(text)), nodes, places, unit)
+        times, titles = parse_road_table(text, nodes)
+        minutes = _complete(times, nodes) / _per_minute(titles, unit)
+        return Roads(minutes, _usable(lambda: parse_road_distances(text, nodes), minutes, places))
+
+
+def check_road_count(places: Places) -> None:
+    if places.count - 1 > limits.MAX_ROAD_CUSTOMERS:
+        raise InputError(f"road times are limited to {limits.MAX_ROAD_CUSTOMERS:,} customers")
+
+
+def roads_of_answer(
+    answer: Answer, nodes: NodeLabels, places: Places, unit: str | None = None
+) -> Roads:
+    def read_km() -> Floats | None:
+        km = answer.read_km() if answer.read_km else None
+        if km is not None and km.shape != answer.times.shape:
+            raise InputError("they are for other places than the times")
+        return None if km is None else nodes.from_file_order(km)
+
+    nodes.check_count(len(answer.times), "the table")
+    _note_doubts(answer, nodes, places)
+    minutes = _complete(nodes.from_file_order(answer.times), nodes) / _per_minute(
+        [answer.unit], unit
+    )
+    return Roads(minutes, _usable(read_km, minutes, places))
+
+
+def _complete(times: Floats, nodes: NodeLabels) -> Floats:
+    np.fill_diagonal(times, 0.0)
+    for origin, destination in np.argwhere(np.isnan(times))[:1]:
+        raise InputError(
+            f"there is no time from {nodes.label(origin)} to {nodes.label(destination)} "
+            f"({np.count_nonzero(np.isnan(times)):,} pair(s) are missing in all); "
+            "write null where there is no road"
+        )
+    return times
+
+
+def _usable(read_km: Callable[[], Floats | None], minutes: Floats, places: Places) -> Floats | None:
+    """Times are of use without distances, so a fault in those is only noted."""
+    try:
+        if (km := read_km()) is None:
+            return None
+        np.fill_diagonal(km, 0.0)
+        if lacking := np.count_nonzero(np.isfinite(minutes) & ~(km <= limits.MAX_TIME)):
+            raise InputError(f"{count(int(lacking), 'pair')} with a time must have one too")
+    except InputError as error:
+        places.notes.append(f"{UNUSED_DISTANCES}{error}.")
+        return None
+    return np.where(np.isfinite(minutes), km.round(_KM_PLACES), np.inf)
 
 
 def _per_minute(titles: list[str], unit: str | None) -> float:

@@ -10,7 +10,7 @@ from pdsc.basics import limits
 from pdsc.basics.arrays import Floats
 from pdsc.basics.wording import shown
 from pdsc.errors import InputError
-from pdsc.formats.tables import parse_number
+from pdsc.formats.tables import KILOMETRES, parse_number
 from pdsc.instance import coerce
 
 # Where there is no road: the largest 32-bit numbers, and OSRM's in tenths of a second.
@@ -31,6 +31,7 @@ class Answer:
     unit: str = "seconds"
     waypoints: list[Waypoint] = field(default_factory=list)
     guessed: list[list[int]] = field(default_factory=list)  # pairs
+    read_km: Callable[[], Floats] | None = None  # apart, as the times are of use without them
 
 
 def router_of(document: Any) -> tuple[str, Callable[[Any], Answer]] | None:
@@ -116,8 +117,19 @@ def _cells(rows: Any, what: str, time_of: Callable[[dict[str, Any], str], Any]) 
     return _matrix(times, what)
 
 
+def _km_in(unit: Any) -> float:
+    if not isinstance(unit, str) or unit not in KILOMETRES:
+        raise InputError(f"the unit of distance {shown(unit)} is unknown")
+    return KILOMETRES[unit]
+
+
 def _osrm(reply: dict[str, Any]) -> Answer:
-    answer = Answer(_matrix(reply["durations"], "durations"))
+    answer, unit = Answer(_matrix(reply["durations"], "durations")), "m"
+    match reply:
+        case {"metadata": {"query": {"units": stated}}}:  # openrouteservice
+            unit = stated
+    if reply.get("distances"):
+        answer.read_km = lambda: _matrix(reply["distances"], "distances") * _km_in(unit)
     for side in ("sources", "destinations"):
         for row, point in enumerate(coerce.sized(reply.get(side) or [], side)):
             if isinstance(point, dict) and "location" in point:
@@ -143,11 +155,19 @@ def _valhalla(reply: dict[str, Any]) -> Answer:
             raise InputError(f"{where} has no time, or is out of order")
         return cell["time"]
 
+    def read_km() -> Floats:
+        if isinstance(table, dict):
+            distances = _matrix(table.get("distances"), "sources_to_targets.distances")
+        else:
+            distances = _cells(table, "sources_to_targets", lambda cell, _: cell.get("distance"))
+        return distances * _km_in(reply.get("units", "km"))
+
     table = reply["sources_to_targets"]
     if isinstance(table, dict):  # the concise form
         answer = Answer(_matrix(table.get("durations"), "sources_to_targets.durations"))
+        answer.read_km = read_km if "distances" in table else None
     else:
-        answer = Answer(_cells(table, "sources_to_targets", time_of))
+        answer = Answer(_cells(table, "sources_to_targets", time_of), read_km=read_km)
     for side in ("sources", "targets"):
         points = coerce.sized(reply.get(side) or [], side)
         for row, point in enumerate(
@@ -160,7 +180,11 @@ def _valhalla(reply: dict[str, Any]) -> Answer:
 
 
 def _graphhopper(reply: dict[str, Any]) -> Answer:
-    return Answer(_matrix((reply if "times" in reply else reply["solution"])["times"], "times"))
+    tables = reply if "times" in reply else reply["solution"]
+    answer = Answer(_matrix(tables["times"], "times"))
+    if tables.get("distances"):
+        answer.read_km = lambda: _matrix(tables["distances"], "distances") / 1000
+    return answer
 
 
 def _google_matrix(reply: dict[str, Any]) -> Answer:
@@ -172,14 +196,19 @@ def _google_matrix(reply: dict[str, Any]) -> Answer:
                 return time
         raise InputError(f"{where} has no duration, and the status {shown(cell.get('status'))}")
 
+    def metres(cell: dict[str, Any], _: str) -> Any:
+        return cell["distance"].get("value") if isinstance(cell.get("distance"), dict) else None
+
     rows = [row.get("elements") if isinstance(row, dict) else None for row in reply["rows"]]
-    return Answer(_cells(rows, "rows", time_of))
+    return Answer(
+        _cells(rows, "rows", time_of), read_km=lambda: _cells(rows, "rows", metres) / 1000
+    )
 
 
 def _google_routes(elements: list[Any]) -> Answer:
     """The elements come in any order, and leave out an index of 0."""
     times: dict[tuple[int, ...], float | None] = {}
-    guessed = []
+    guessed, metres = [], {}
     for number, element in enumerate(elements):
         if not isinstance(element, dict):
             raise InputError(f"element {number} must be an object")
@@ -196,9 +225,14 @@ def _google_routes(elements: list[Any]) -> Answer:
                 f"element {number} repeats a pair, or has no duration; see the field mask"
             )
         times[tuple(pair)] = None if unreachable else time
+        metres[tuple(pair)] = element.get("distanceMeters", None if time else 0)
         guessed += [pair] if element.get("fallbackInfo") else []
     places = range(1 + max(map(max, times)))
     for absent in ((i, j) for i in places for j in places if i != j and (i, j) not in times):
         raise InputError("there is no element from origin {} to destination {}".format(*absent))
     rows = [[times.get((i, j)) for j in places] for i in places]
-    return Answer(_matrix(rows, "the durations"), guessed=guessed)
+    answer = Answer(_matrix(rows, "the durations"), guessed=guessed)
+    if any(metres.values()):
+        lengths = [[metres.get((i, j)) for j in places] for i in places]
+        answer.read_km = lambda: _matrix(lengths, "the distances") / 1000
+    return answer

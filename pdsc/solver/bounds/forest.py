@@ -8,6 +8,8 @@ has two legs unless it is flown, and a leg is not used if one of its ends is flo
 Under a capacity, give each site a height. A trip climbs to its highest site and down again, and so
 at least twice the mean height of a full load. That is a third such rule. Where trucks reload, every
 trip has a last leg, which takes the reloading on top.
+
+For the least cost, legs have their fares in place of their times, and flights have theirs too.
 """
 
 from collections.abc import Iterator
@@ -17,6 +19,7 @@ import numpy as np
 
 from pdsc.basics.arrays import Floats, Ints, dot
 from pdsc.solver.bounds.spanning import UNIT, Surcharges, span, take_cheapest
+from pdsc.solver.goal import Goal
 from pdsc.solver.reduction.problem import Problem
 
 _NEIGHBOURS = 8
@@ -24,6 +27,7 @@ _STAGES = 12  # each ends with a tree over all legs, and only that gives a bound
 _STEPS = 120  # per stage
 _FIRST_STEP, _LAST_STEP = 0.25, 0.004  # in typical legs
 _FIRST_SLOPE, _HEIGHT_STEP = 0.9, 1.0
+_DEAREST_FLYING, _DEAREST_FLYING_IN_FARES = 1000.0 * UNIT, 2.0**39
 _MEMORY = 0.85  # the share of the last direction in the next
 
 
@@ -61,10 +65,14 @@ class ForestBound(NamedTuple):
 
 
 class Forest:
-    def __init__(self, problem: Problem, target: int) -> None:
-        self._problem, self._target, times = problem, target, problem.times
+    def __init__(self, problem: Problem, goal: Goal) -> None:
+        self._problem, self._goal, fares = problem, goal, problem.fares
+        self._times = times = fares.legs if fares else problem.times
+        self._reloading = 0 * problem.reloading if fares else problem.reloading
+        self._spare = 0 if fares else problem.spare
+        self._flight_fares = UNIT * problem.task(goal.deadline).site_fares() if fares else 0
         formations = problem.formations
-        self._work = formations.site_costs(formations.size * formations.time, target)
+        self._work = formations.site_costs(formations.size * formations.time, goal.deadline)
         self._work[0] = np.inf
         # Along a tour, shift[origin] - shift[destination] adds up to 0. It makes times symmetric
         # where they differ only by service.
@@ -73,6 +81,9 @@ class Forest:
         self._home = self._leg_costs(0 * everyone, everyone)
         self._degree, self._flying = np.zeros(problem.sites), UNIT * problem.trucks / 2.0
         self._flying /= max(problem.drones, 1)
+        self._fleet_time = problem.drones * max(formations.limit(goal.deadline), 0)
+        if fares:
+            self._flying = UNIT * max(goal.target, 1) / max(2 * self._fleet_time, 1)
         self._legs, self._flown_end = np.zeros(0, np.int64), np.zeros((2, 0))
         self._fill, self._height = np.zeros(problem.sites), np.zeros(problem.sites)
         if problem.rules and problem.has_loads:
@@ -88,6 +99,7 @@ class Forest:
         near = self._costs[self._costs > 0]
         typical = float(np.median(near - near.min() / 2)) if len(near) else 0.0
         steps = np.geomspace(_FIRST_STEP, _LAST_STEP, _STAGES * _STEPS).reshape(_STAGES, -1)
+        dearest = _DEAREST_FLYING_IN_FARES if self._problem.fares else _DEAREST_FLYING
         for stage in steps:
             by_degree, by_end, by_height, imbalance = np.zeros(1), np.zeros(1), np.zeros(1), 0.0
             for step in stage:
@@ -101,7 +113,7 @@ class Forest:
                 imbalance = late + _MEMORY * (imbalance - late)
                 self._degree += step * typical * by_degree
                 self._flown_end = np.maximum(self._flown_end + step * typical * by_end, 0)
-                self._flying = min(self._flying * np.exp(step * imbalance), 1000.0 * UNIT)
+                self._flying = min(self._flying * np.exp(step * imbalance), dearest)
                 yield None
             yield self._over_all_legs()
 
@@ -132,6 +144,8 @@ class Forest:
         )
         driving = (dot(used, self._costs) + dot(at_depot, self._home)) / UNIT / problem.trucks
         driving += problem.reloading[last].sum() / problem.trucks - problem.spare
+        if problem.fares:
+            driving = self._fleet_time / max(problem.drones, 1)
         flying = self._work[flown > 0].sum() / max(problem.drones, 1)
         late = (flying - driving) / max(flying + abs(driving), 1)
         return degree, used + flown[[one, other]] - 1, climb, late
@@ -153,8 +167,8 @@ class Forest:
             penalties.degree.copy(),
             penalties.height,
         )
-        symmetric = problem.network.symmetric
-        span(problem.times, symmetric, self._shift, surcharges, np.arange(sites), reach, parent)
+        symmetric = problem.symmetric if problem.fares else problem.network.symmetric
+        span(self._times, symmetric, self._shift, surcharges, np.arange(sites), reach, parent)
         last = self._last_leg_costs(home, penalties)[self._last_legs(home, penalties)]
         shares = self._climbs(penalties) - 1  # a checker rounds down
         terms = np.concatenate(
@@ -162,19 +176,24 @@ class Forest:
                 reach[1:],
                 last,
                 shares * self._fill.any(),
-                [-UNIT * problem.trucks * problem.spare],
+                [-UNIT * problem.trucks * self._spare],
+                [-penalties.flying * float(self._fleet_time) if problem.fares else 0],
                 -2 * penalties.degree[1:],
                 -penalties.flown_end.ravel(),
             ]
         )
         total = terms.sum() - 1e-12 * np.abs(terms).sum()
-        capacity = UNIT * problem.trucks + penalties.flying * problem.drones
+        capacity = (
+            UNIT if problem.fares else UNIT * problem.trucks + penalties.flying * problem.drones
+        )
         self._add_legs(np.flatnonzero(parent), parent[parent > 0])
-        bound = min(int(np.ceil(total / capacity)), self._target + 1)
-        return ForestBound(bound, self._shift, penalties, problem.spare)
+        bound = min(int(np.ceil(total / capacity)), self._goal.target + 1)
+        return ForestBound(bound, self._shift, penalties, self._spare)
 
     def _penalties(self) -> Penalties:
-        flying = max(self._flying, 1.0)
+        flying = min(
+            max(self._flying, 1e-9 if self._problem.fares else 1.0), _DEAREST_FLYING_IN_FARES
+        )
         return Penalties(
             flying, self._degree, self._one, self._other, self._flown_end, self._height
         )
@@ -182,7 +201,8 @@ class Forest:
     def _ties(self, penalties: Penalties) -> tuple[Floats, Floats]:
         """Per site, the cost of its leg to the depot, and of flying it."""
         flying, degree, one, other, flown_end, height = penalties
-        flight = flying * self._work + 2 * degree - self._climbs(penalties)
+        flight = np.multiply(flying, self._work, self._work.copy(), where=self._work < np.inf)
+        flight += self._flight_fares + 2 * degree - self._climbs(penalties)
         flight += np.bincount(np.append(one, other), flown_end.ravel(), len(degree))
         home = self._home + degree + degree[0] - height
         home[0] = np.inf
@@ -193,7 +213,7 @@ class Forest:
 
     def _last_leg_costs(self, home: Floats, penalties: Penalties) -> Floats:
         """The depot's penalty cancels between a trip's first and last leg."""
-        return home - 2 * penalties.degree[0] + UNIT * self._problem.reloading
+        return home - 2 * penalties.degree[0] + UNIT * self._reloading
 
     def _last_legs(self, home: Floats, penalties: Penalties) -> Ints:
         costs, problem = self._last_leg_costs(home, penalties), self._problem
@@ -202,7 +222,7 @@ class Forest:
         return cheapest[costs[cheapest] < 0]
 
     def _leg_costs(self, one: Ints, other: Ints) -> Floats:
-        times, shift = self._problem.times, self._shift[one] - self._shift[other]
+        times, shift = self._times, self._shift[one] - self._shift[other]
         there, back = UNIT * times[one, other] + shift, UNIT * times[other, one] - shift
         return np.minimum(there, back).astype(float)
 

@@ -32,6 +32,13 @@ def work_bound(problem: Problem, lowest: int, highest: int) -> int:
     return lowest
 
 
+def fare_bound(problem: Problem, deadline: int) -> int:
+    """Each site is reached by a leg of its own, or is flown."""
+    assert problem.fares
+    flying = np.where(problem.flyable(deadline), problem.task(deadline).site_fares(), NEVER)
+    return int(np.minimum(_shortest_legs_in(problem.fares.legs), flying).sum())
+
+
 def late_work_bound(problem: Problem) -> int:
     """What cannot begin before some moment must fit the time that is left after it.
 

@@ -82,6 +82,9 @@ class LinearProgram:
     def limit_row(self, row: int, lower: float, upper: float) -> None:
         self._highs.changeRowBounds(row, lower, upper)
 
+    def set_entry(self, row: int, column: int, value: float) -> None:
+        self._highs.changeCoeff(row, column, value)
+
     def drop_columns(self, unwanted: Bools) -> Bools:
         """Drop those of the marked columns that are not in the basis. Return which are kept."""
         dropped, basic = unwanted.copy(), self._basic()

@@ -90,7 +90,7 @@ def _capacity() -> None:
 
 
 def _forest() -> None:
-    list(islice(Forest(_tiny_problem(), 9).bounds(), 2))
+    list(islice(Forest(_tiny_problem(), Goal(9)).bounds(), 2))
 
 
 PARTS = {

@@ -9,7 +9,7 @@ from pdsc.basics.arrays import Floats, Ints
 from pdsc.solver.bounds.drones.fitted_row import fitted_row
 from pdsc.solver.bounds.drones.mission_orders import IMPOSSIBLE, PACKED, SEARCHING, OrderSearch
 from pdsc.solver.bounds.drones.parity import parity_refutes
-from pdsc.solver.bounds.drones.work import WorkRow, packing_cut
+from pdsc.solver.bounds.drones.work import WorkRow, dear_cut, packing_cut
 from pdsc.solver.bounds.relaxation import fractional
 from pdsc.solver.incumbent import Context
 from pdsc_heuristics.jit import Record
@@ -29,7 +29,7 @@ class Packed:
     missions: Ints  # the best order found, on time or not
     on_time: bool
     impossible: bool = False
-    row: WorkRow | None = None  # that shows it
+    row: WorkRow | None = None  # that shows it, or that no cheaper order is on time
 
     @property
     def decided(self) -> bool:
@@ -41,19 +41,23 @@ class DroneFit:
 
     def __init__(self, context: Context, target: int, patience: float, rng: Record) -> None:
         self.patience = patience
-        self._context, self.target, self.rng = context, target, rng
+        self._context, self.rng = context, rng
+        self.target = context.problem.formations.limit(target)
         self._known: dict[frozenset[int], Packed] = {}
+        self._cheapest: dict[frozenset[int], Packed] = {}
 
     def be_more_patient(self) -> None:
         self.patience *= 3
         self._known = {key: p for key, p in self._known.items() if p.decided}
+        self._cheapest.clear()
 
     def pack(self, sites: Ints) -> Generator[None, None, Packed]:
         """Test the parity, anneal the missions, fit a row, try every order, and ask CP-SAT."""
         key = frozenset(sites.tolist())
         if key not in self._known:
             refuted = parity_refutes(self._context.problem, sites, self.target)
-            packed = yield from self._anneal(sites, 0 if refuted else _STAGES * self.patience)
+            leanest = self._context.problem.formations.leanest(sites, self.target)
+            packed = yield from self._anneal(leanest, 0 if refuted else _STAGES * self.patience)
             if refuted:
                 packed = replace(packed, impossible=True)
             if not packed.decided and (
@@ -68,6 +72,17 @@ class DroneFit:
                     packed = yield from self._try_orders(sites, packed, _SURE * self.patience)
             self._known[key] = packed
         return self._known[key]
+
+    def pack_cheaply(self, sites: Ints) -> Generator[None, None, Packed]:
+        """Like `pack`, with the cheapest formations that fit. A row comes only the first time."""
+        packed, key = (yield from self.pack(sites)), frozenset(sites.tolist())
+        if not (self._context.problem.fares and packed.on_time):
+            return replace(packed, row=None)
+        if key not in self._cheapest:
+            packed = yield from self._cheapened(sites, packed)
+            self._cheapest[key] = replace(packed, row=None)
+            return packed
+        return self._cheapest[key]
 
     def broken_row(self, flown: Floats) -> Generator[None, None, WorkRow | None]:
         """A row against the sites that a point flies wholly, if they are proven not to fit."""
@@ -95,10 +110,29 @@ class DroneFit:
             return True
         return not (yield from self.pack(sites)).impossible
 
-    def _anneal(self, sites: Ints, stages: float) -> Generator[None, None, Packed]:
-        problem = self._context.problem
-        missions = problem.formations.leanest(sites, self.target)
-        packer = Packer(problem.task(self.target), missions, self.target, self.rng)
+    def _cheapened(self, sites: Ints, packed: Packed) -> Generator[None, None, Packed]:
+        problem, jobs = self._context.problem, self._context.problem.formations.job
+        extras = problem.extra_fares(self.target)
+        if extras[packed.missions].any():
+            cheapest = np.flatnonzero(np.isin(jobs, jobs[packed.missions]) & (extras == 0))
+            cheapest = cheapest[np.unique(jobs[cheapest], return_index=True)[1]]
+            thrifty = yield from self._anneal(cheapest, _STAGES * self.patience, resizing=False)
+            packed = thrifty if thrifty.on_time else packed
+        while extra := int(extras[packed.missions].sum()):
+            cheaper = yield from self._try_orders(sites, packed, self.patience, budget=extra - 1)
+            if cheaper.impossible:
+                divisor = max(self._context.goal.target, extra)
+                return replace(packed, row=dear_cut(sites, problem.sites, extra, divisor))
+            if not cheaper.on_time:
+                break
+            packed = cheaper
+        return packed
+
+    def _anneal(
+        self, missions: Ints, stages: float, resizing: bool = True
+    ) -> Generator[None, None, Packed]:
+        task = self._context.problem.task(self.target)
+        packer = Packer(task, missions, self.target, self.rng, resizing=resizing)
         for stage in range(int(stages)):
             if packer.done:
                 break
@@ -107,9 +141,9 @@ class DroneFit:
         return Packed(packer.missions, packer.finish <= self.target)
 
     def _try_orders(
-        self, sites: Ints, annealed: Packed, patience: float
+        self, sites: Ints, annealed: Packed, patience: float, budget: int | None = None
     ) -> Generator[None, None, Packed]:
-        packer = OrderSearch(self._context.problem, sites, self.target)
+        packer = OrderSearch(self._context.problem, sites, self.target, budget)
         for _ in range(int(_STAGES * patience)):
             if packer.verdict == SEARCHING and packer.can_search:
                 packer.advance(_ORDER_STEPS_PER_STAGE)
@@ -128,7 +162,7 @@ class DroneFit:
             packing.model,
             context.incumbent,
             Effort(_EXACT_SECONDS * self.patience, seed=int(self.patience)),
-            outdated=lambda: context.goal.target < self.target,
+            outdated=lambda: context.goal.deadline < self.target,
         )
         if outcome.values:
             task, order = context.problem.task(self.target), packing.missions(outcome.values)

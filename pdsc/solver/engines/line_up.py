@@ -40,8 +40,11 @@ class Day:
         self.by_legs = self.sites <= _MOST_LEG_SITES
         self.by_routes = self.sites <= _MOST_ROUTE_SITES
         # Only the sum of the trips then counts, and the leg LP knows every rule.
-        self.one_tour = self.trucks == 1 and not self.timed and self._problem.reloads_evenly
+        self.priced, endless = self._problem.fares is not None, self._problem.endless
+        as_one = self.trucks == 1 or (endless and (self.reloads or not self._problem.has_loads))
+        self.one_tour = as_one and not self.timed and self._problem.reloads_evenly
         self.by_tours = self.by_routes and not self.one_tour
+        self.by_climb = self.by_tours and not self.priced  # a lower cutoff rules out no route
         many_trips = bool(rules and rules.load.sum() > _MANY_TRIPS * rules.capacity)
         self.large_with_trips = self.large and self.reloads and many_trips
         self.few_trucks = self.trucks <= 2 or self.sites > _TOO_LONG_TO_PRICE * self.trucks
@@ -115,6 +118,7 @@ TABLE = (
     Row(LEG_TREE, lambda day: day.by_legs and day.large_with_trips, share=0.2, wait=10.0),
     Row(LEG_TREE, lambda day: day.by_legs and day.one_tour, share=2.0, wait=0.03),
     Row(LEG_TREE, lambda day: day.by_legs and day.reloads, share=1.0, wait=0.1),
+    Row(LEG_TREE, lambda day: day.by_legs and day.priced, share=0.5, wait=0.1),
     Row(
         LEG_ROOT, lambda day: day.by_legs and not (day.one_tour or day.reloads), share=0.5, wait=0.3
     ),
@@ -123,8 +127,8 @@ TABLE = (
     Row(TOURS, lambda day: day.by_tours, share=2.0, wait=0.03),
     Row(TRIPS, lambda day: day.by_routes and day.reloads and day.one_tour, share=3.0, wait=0.2),
     Row(TRIPS, lambda day: day.by_routes and day.reloads and not day.small, share=0.7, wait=0.5),
-    Row(CLIMB, lambda day: day.by_tours and day.timed, share=0.3, wait=3.0),
-    Row(CLIMB, lambda day: day.by_tours and day.plain, share=1.0, wait=4.0),
+    Row(CLIMB, lambda day: day.by_climb and day.timed, share=0.3, wait=3.0),
+    Row(CLIMB, lambda day: day.by_climb and day.plain, share=1.0, wait=4.0),
     Row(
         MODEL,
         lambda day: day.timed and day.by_model and day.trucks == 1 and not day.reloads,

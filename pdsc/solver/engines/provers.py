@@ -2,7 +2,7 @@
 
 from pdsc.basics.arrays import Ints
 from pdsc.solver.bounds.forest import Forest
-from pdsc.solver.bounds.least_work import late_work_bound, work_bound
+from pdsc.solver.bounds.least_work import fare_bound, late_work_bound, work_bound
 from pdsc.solver.bounds.legs.leg_lp import LegRelaxation
 from pdsc.solver.bounds.relaxation import Relaxation
 from pdsc.solver.bounds.routes.route_lp import RouteRelaxation
@@ -20,13 +20,17 @@ _WIDEST_STEP = 1.04  # times the bound; pricing a far target can take all the ti
 
 def cheap_bounds(context: Context) -> None:
     problem = context.problem
+    if problem.fares:
+        context.prove(fare_bound(problem, context.horizon), "cheapest legs and flights")
+        return
     context.prove(single_customer_bound(problem), "single-customer bound", SingleCustomerProof())
     context.prove(work_bound(problem, context.bound, context.horizon + 1), "work bound")
     context.prove(late_work_bound(problem), "work bound")
 
 
 def forest(context: Context) -> Engine:
-    for found in Forest(context.problem, max(context.goal.deadline, 0)).bounds():
+    goal = context.goal.at(max(context.goal.target, 0))
+    for found in Forest(context.problem, goal).bounds():
         if found:
             context.prove(found.bound, "forest bound", found)
         yield

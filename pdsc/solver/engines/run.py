@@ -1,5 +1,6 @@
 """One run of the engines, from the instance to the end of its time."""
 
+import dataclasses
 import math
 from contextlib import suppress
 
@@ -11,12 +12,14 @@ from pdsc.solver.compiling.kernels import compile_kernels
 from pdsc.solver.engines import line_up, provers
 from pdsc.solver.engines.conductor import Part, conduct
 from pdsc.solver.engines.search import come_close, search
+from pdsc.solver.engines.tidy import tidy
 from pdsc.solver.incumbent import Context, Incumbent
 from pdsc.solver.options import PAPER_MODELS, Options
 from pdsc.solver.reduction.problem import Reduction
 from pdsc.solver.reduction.reduce import reduce
 from pdsc.solver.timing import first_plan
 
+_TIDYING_SHARE = 0.07  # of the time, at the least
 _FIRST_SHARE = 0.6  # of the time, if a certificate must be made afterwards
 _WARM_START_SHARE = 0.25  # of the time limit, at most
 _WARM_START_ITERATIONS = 2000  # per site
@@ -32,23 +35,66 @@ def run_engines(
 ) -> None:
     if incumbent.finished:
         return
-    known = incumbent.standing.plan
-    if not known and not instance.day_rules:
-        known = first_plan(instance, list(range(1, len(order) + 1)))
-    reduction = reduce(instance, order, known.makespan if known else None)
-    again = proofs is not None and options.model != "auto"  # a checker cannot follow a model
-    context = Context(reduction, incumbent, None if again else proofs)
-    parts = ["search under rules" if context.problem.rules else "search"]
-    parts += line_up.kernels_needed(context) if options.model == "auto" else []
-    compile_kernels(parts, assistant if options.workers > 1 else None)
-    share, clock = incumbent.clock.share, incumbent.clock
-    clock.share = _FIRST_SHARE if again else share
-    (_run_auto if options.model == "auto" else _run_one_model)(context, options)
-    clock.share = share
-    if proofs and again and (incumbent.standing.plan or incumbent.attempt):
-        _prove_again(reduction, incumbent, options, proofs)
-    if incumbent.standing.bound == math.inf and incumbent.attempt:
-        come_close(context, options.seed)
+    run, clock = _Run(instance, order, assistant, proofs), incumbent.clock
+    if options.objective == "cost":
+        if not incumbent.standing.plan:
+            run.find_any_plan(incumbent, options)
+        if incumbent.standing.plan and not incumbent.finished:
+            cost = incumbent.standing.value
+            run.minimise(reduce(instance, order, None, cost=cost), incumbent, options)
+        return
+    reduction, share = run.for_makespan(incumbent), clock.share
+    clock.share *= 1 - _TIDYING_SHARE * options.tidy
+    run.minimise(reduction, incumbent, options)
+    clock.share, unproven = share, not incumbent.standing.optimal
+    if options.tidy:  # an early proof must leave its certificate time to be checked
+        tidy(
+            reduction, incumbent, options, clock.time_left() / (1 if unproven or not proofs else 2)
+        )
+
+
+@dataclasses.dataclass
+class _Run:
+    instance: Instance
+    order: list[int]
+    assistant: Assistant
+    proofs: Proofs | None
+
+    def for_makespan(self, incumbent: Incumbent) -> Reduction:
+        known = incumbent.standing.plan
+        if not known and not self.instance.day_rules:
+            known = first_plan(self.instance, list(range(1, len(self.order) + 1)))
+        return reduce(self.instance, self.order, known.makespan if known else None)
+
+    def find_any_plan(self, incumbent: Incumbent, options: Options) -> None:
+        """Or prove that there is none. Neither is a matter of costs."""
+        scout = Incumbent(incumbent.clock, on_plan=incumbent.offer)
+        scout.attempt, scout.any_plan_will_do = incumbent.attempt, True
+        if options.iterations:  # which of several searches is first depends on the clock
+            options = dataclasses.replace(options, workers=1)
+        self.minimise(self.for_makespan(scout), scout, options)
+        incumbent.attempt = scout.attempt
+        if scout.standing.bound == math.inf:
+            incumbent.raise_bound(math.inf, str(scout.standing.proved_by))
+        elif self.proofs:
+            self.proofs.forget()
+
+    def minimise(self, reduction: Reduction, incumbent: Incumbent, options: Options) -> None:
+        proofs = self.proofs
+        again = proofs is not None and options.model != "auto"  # a checker cannot follow a model
+        context = Context(reduction, incumbent, None if again else proofs)
+        parts = ["search under rules" if context.problem.rules else "search"]
+        parts += line_up.kernels_needed(context) if options.model == "auto" else []
+        compile_kernels(parts, self.assistant if options.workers > 1 else None)
+        share, clock = incumbent.clock.share, incumbent.clock
+        clock.share = _FIRST_SHARE if again else share
+        (_run_auto if options.model == "auto" else _run_one_model)(context, options)
+        clock.share = share
+        plan, attempt = incumbent.standing.plan, incumbent.attempt
+        if proofs and again and (not incumbent.any_plan_will_do if plan else attempt):
+            _prove_again(reduction, incumbent, options, proofs)
+        if incumbent.standing.bound == math.inf and incumbent.attempt:
+            come_close(context, options.seed)
 
 
 def _run_auto(context: Context, options: Options) -> None:
@@ -74,12 +120,13 @@ def _run_one_model(context: Context, options: Options) -> None:
         provers.cheap_bounds(context)
     if options.model == "none":  # with a number of iterations, each worker runs to its own end
         parts = _searches(context, options, workers)
-        conduct(parts, incumbent, workers, lambda: not options.iterations and incumbent.finished)
+        patient = options.iterations and not incumbent.any_plan_will_do
+        conduct(parts, incumbent, workers, lambda: not patient and incumbent.finished)
         return
     if options.warm_start == "rnr":
         _warm_start(context, options)
     if context.has_plan:
-        incumbent.handed_over = incumbent.standing.makespan
+        incumbent.handed_over = incumbent.standing.value
     while not incumbent.finished:
         context = context.with_finer_ticks() if context.needs_finer_ticks else context
         own = context.for_a_model(as_stated=options.model in PAPER_MODELS)
@@ -90,7 +137,8 @@ def _run_one_model(context: Context, options: Options) -> None:
 
 def _warm_start(context: Context, options: Options) -> None:
     """A search that hands over early. It stops at a cheap bound, which it keeps to itself."""
-    incumbent, bound = context.incumbent, single_customer_bound(context.problem)
+    incumbent, problem = context.incumbent, context.problem
+    bound = 0 if problem.fares else single_customer_bound(problem)
     kept = 0.0 if options.iterations else (1 - _WARM_START_SHARE) * incumbent.clock.time_left()
     enough = options.workers * _WARM_START_ITERATIONS * context.problem.sites
 
@@ -137,8 +185,12 @@ def _prove_again(
     reduction: Reduction, incumbent: Incumbent, options: Options, proofs: Proofs
 ) -> None:
     """Run the provers from no bound."""
-    second, standing = Incumbent(incumbent.clock, incumbent), incumbent.standing
-    second.attempt = incumbent.attempt
+    second, standing = (
+        Incumbent(incumbent.clock, incumbent.offer, incumbent.raise_bound),
+        incumbent.standing,
+    )
+    second.attempt, second.value_of = incumbent.attempt, incumbent.value_of
+    second.any_plan_will_do = incumbent.any_plan_will_do
     if standing.plan:
         second.offer(standing.plan, str(standing.found_by))
     context = Context(reduction, second, proofs)

@@ -83,7 +83,8 @@ class Tree:
 
     def aim_at(self, goal: Goal) -> None:
         self.relaxation.aim_at(goal)
-        self.fit = DroneFit(self._context, goal.deadline, self.fit.patience, self.fit.rng)
+        if goal.cutoff is None:
+            self.fit = DroneFit(self._context, goal.deadline, self.fit.patience, self.fit.rng)
         with self.cases.lock:
             self.cases.target = min(self.cases.target, goal.target)
             self.cases.put_back(self.cases.stuck)
@@ -130,16 +131,18 @@ class Tree:
         if point.tours is None:
             return self._divide(node, (yield from relaxation.split(point)))
         if (yield from self.offer(point.tours)):
-            return [node]  # to be solved again for the new target
+            return [node]  # to be solved again
         # These flights may not fit, or the plan breaks a rule that the relaxation does not know.
         return self._divide(node, relaxation.open_flight(point))
 
     def offer(self, tours: list[Ints]) -> Generator[None, None, bool]:
-        """Fly all other sites. Return whether that meets the target."""
+        """Fly all other sites. Return whether that meets the target, or gives the LP a row."""
         flown = np.setdiff1d(np.arange(self._context.problem.sites), np.concatenate([[0], *tours]))
-        packed = yield from self.fit.pack(flown)
+        packed = yield from self.fit.pack_cheaply(flown)
         self._context.offer(Draft(tours, packed.missions), f"{self.relaxation.name} and packer")
-        return self._context.goal.target < self.relaxation.target
+        if packed.row:
+            self.relaxation.add_work_row(packed.row)
+        return bool(packed.row) or self._context.goal.target < self.relaxation.target
 
     def _divide(self, node: Node, split: Split | None) -> list[Node]:
         """The halves of a node, the likelier one last."""

@@ -11,6 +11,7 @@ from pdsc.solver.models.builder import CpBuilder, Expression
 from pdsc.solver.models.cpsat import Effort, run_cpsat
 from pdsc.solver.models.day_rules import TruckRules
 from pdsc.solver.models.drones import CumulativeDrones, DroneFlow, Reader
+from pdsc.solver.models.fares import total_fare
 from pdsc.solver.models.start import Start
 from pdsc.solver.models.trucks import Circuits, MultipleCircuit, driving_time
 from pdsc_heuristics.data import Draft
@@ -73,7 +74,8 @@ def paper_model(context: Context, name: str, valid_inequality: bool) -> CpModel:
 def cumulative_model(context: Context) -> CpModel:
     """Legs and formations that cannot be part of a plan as good as the start are left out."""
     problem, (builder, start, horizon, makespan) = context.problem, _begin(context)
-    builder.require(makespan >= min(context.bound, horizon))
+    if not problem.fares:
+        builder.require(makespan >= min(context.bound, horizon))
     drones = CumulativeDrones(builder, problem, start, horizon, makespan)
     usable, step = problem.usable_legs(horizon), problem.network.tour_step
     if problem.reloads:
@@ -96,15 +98,19 @@ def cumulative_model(context: Context) -> CpModel:
         }
         trucks = MultipleCircuit(builder, problem, start, usable, longest, times or None)
         builder.require(driving_time(builder, problem, trucks.legs) <= problem.trucks * longest)
-    legs = trucks.legs[0] if isinstance(trucks, Circuits) else trucks.legs
-    rules = TruckRules(builder, problem, start, legs, horizon, makespan) if problem.rules else None
+    legs = trucks.legs if isinstance(trucks, Circuits) else [trucks.legs]
+    rules = (
+        TruckRules(builder, problem, start, legs[0], horizon, makespan) if problem.rules else None
+    )
+    if problem.fares:
+        builder.model.minimize(total_fare(builder, problem, start, legs, drones, rules))
     return _join(context, CpModel("cumulative", builder, trucks, drones, rules))
 
 
 def _begin(context: Context) -> tuple[CpBuilder, Start, int, Expression]:
     builder = CpBuilder(context.incumbent, hinted=context.has_plan)
     start = Start(context.problem, context.draft if builder.hinted else None)
-    horizon = start.makespan if builder.hinted else context.horizon
+    horizon = start.makespan if builder.hinted and not context.problem.fares else context.horizon
     makespan = builder.time(horizon, start.makespan)
     builder.model.minimize(makespan)
     return builder, start, horizon, makespan

@@ -29,7 +29,7 @@ class TruckRules:
             site: builder.between(problem.from_depot[site], latest[site], start.arrivals.get(site))
             for site in sites
         }
-        self._reloads = {v: builder.boolean(v in start.reloaded) for v in sites if rules.reloads}
+        self.reloads = {v: builder.boolean(v in start.reloaded) for v in sites if rules.reloads}
         loaded = rules.load.sum() > rules.capacity
         loads = {
             site: builder.between(rules.load[site], rules.capacity, start.loads.get(site))
@@ -45,9 +45,9 @@ class TruckRules:
             least = min(leg, by_depot) if rules.reloads else leg
             builder.require_order(used, done[origin] + least, done[site])
             if rules.reloads and origin:  # it comes straight, or by way of the depot
-                direct.append(~self._reloads[site])
+                direct.append(~self.reloads[site])
                 model.add(done[origin] + by_depot <= done[site]).only_enforce_if(
-                    used, self._reloads[site]
+                    used, self.reloads[site]
                 )
             if leg > least:
                 model.add(done[origin] + leg <= done[site]).only_enforce_if(direct)
@@ -60,6 +60,6 @@ class TruckRules:
         reloaded = [
             i
             for i, site in enumerate(tour.tolist())
-            if i and self._reloads and read(self._reloads[site])
+            if i and self.reloads and read(self.reloads[site])
         ]
         return np.insert(tour, reloaded, 0)

@@ -123,6 +123,8 @@ class CumulativeDrones(DroneChoices):
                 )
             flight = builder.duration(formations.time[missions], map(self.chosen.get, missions))
             builder.require(begins + flight <= makespan)
+            if formations.back_by < horizon:
+                builder.require(begins + flight <= formations.back_by)
         sizes = formations.size[list(intervals)].tolist()
         builder.model.add_cumulative(list(intervals.values()), sizes, problem.drones)
         self.limit_work(makespan)

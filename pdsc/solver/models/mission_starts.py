@@ -25,7 +25,7 @@ class StartsModel:
 
     def __init__(self, problem: Problem, sites: Ints, target: int) -> None:
         self.model = cp_model.CpModel()
-        formations = problem.formations
+        formations, target = problem.formations, problem.formations.limit(target)
         in_time = np.isin(formations.site, sites) & problem.in_time(target)
         step, shapes = problem.mission_shapes(target)
         coarser = target // step // MOST_CPSAT_TICKS + 1

@@ -11,7 +11,7 @@ from pdsc.instance import Instance
 from pdsc.plan import Plan
 from pdsc.solver.reduction.scale import Scale
 from pdsc.solver.timing import timed_plan
-from pdsc_heuristics.data import NEVER, Draft, Formations, Network, Rules, Task
+from pdsc_heuristics.data import NEVER, Draft, Fares, Formations, Network, Rules, Task
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,8 @@ class Problem:
     trucks: int
     drones: int
     rules: Rules | None = None
+    fares: Fares | None = None  # in ticks of their own, if the aim is the least cost
+    endless: bool = False  # with fares: the trucks have no deadline but a formal one
 
     @property
     def times(self) -> Ints:
@@ -51,8 +53,10 @@ class Problem:
 
     @cached_property
     def symmetric(self) -> bool:
-        """Whether every tour is as long backwards."""
-        return self.network.symmetric and self.reloads_evenly
+        """Whether every tour is as long and as dear backwards."""
+        fares = self.fares
+        even = not fares or (np.array_equal(fares.legs, fares.legs.T) and not fares.reloading.any())
+        return self.network.symmetric and self.reloads_evenly and even
 
     @property
     def reloads_evenly(self) -> bool:
@@ -73,6 +77,8 @@ class Problem:
         if not self.rules:
             return np.zeros(self.times.shape, bool)
         ways = np.column_stack([self.times, self.times.T, self.reloading])
+        if fares := self.fares:
+            ways = np.column_stack([ways, fares.legs, fares.legs.T, fares.reloading])
         address = np.unique(ways, axis=0, return_inverse=True)[1]
         rank = np.argsort(np.argsort(self.rules.opens, kind="stable"))
         address[0] = -1
@@ -101,9 +107,29 @@ class Problem:
         """From site to site with a reload on the way."""
         return self.trip_times[:, :1] + self.times[0]
 
+    @cached_property
+    def fares_by_depot(self) -> Ints:
+        assert self.fares
+        return (self.fares.legs[:, 0] + self.fares.reloading)[:, None] + self.fares.legs[0]
+
+    def tour_fare(self, tour: Ints) -> int:
+        assert self.fares
+        stops = np.pad(tour, 1)
+        reloading = self.fares.reloading[stops[:-2][tour == 0]].sum()
+        return int(self.fares.legs[stops[:-1], stops[1:]].sum() + reloading)
+
+    def extra_fares(self, deadline: int) -> Ints:
+        """Per formation, what it costs beyond the cheapest of its job that is in time."""
+        assert self.fares
+        job, in_time = self.formations.job, self.in_time(deadline)
+        least = np.full(len(self.formations.first_of_job), NEVER)
+        np.minimum.at(least, job[in_time], self.fares.flights[in_time])
+        return np.where(in_time, self.fares.flights - least[job], NEVER)
+
     def task(self, horizon: int) -> Task:
         fleet, round_trips = (self.trucks, self.drones), self.from_depot + self.to_depot
-        return Task(self.network, self.formations, self.rules, *fleet, horizon, round_trips)
+        parts = self.network, self.formations, self.rules
+        return Task(*parts, *fleet, horizon, round_trips, self.fares)
 
     def tour_limit(self, target: int) -> int:
         """The longest tour that can exist and meets the target."""
@@ -144,6 +170,7 @@ class Problem:
     def mission_shapes(self, target: int) -> tuple[int, Ints]:
         """A unit of time, and in it each formation's size, time, and earliest and latest start."""
         (size, time, *_), rules = self.formations, self.rules
+        target = self.formations.limit(target)
         if rules and rules.timed:
             latest = np.minimum(rules.deadline, target - time)
             return 1, np.column_stack([size, time, rules.release, latest])
@@ -202,16 +229,21 @@ class Reduction:
     members: list[list[int]]  # the customers at each site; those of site 0 sit on the depot
     job_customers: Ints
     instant_flights: dict[int, int]  # customer: the size of a formation that takes no time
+    cost_scale: Scale | None = None  # of the problem's fares
 
     @cached_property
     def horizon(self) -> int:
         """If there is a plan, an optimal one takes no more ticks."""
         return int(self.scale.limits(self.instance.opening_hours[0, 1:])[0])
 
-    def time_bound(self, ticks: int) -> float:
+    @property
+    def objective_scale(self) -> Scale:
+        return self.cost_scale or self.scale
+
+    def stated_bound(self, ticks: int) -> float:
         """A bound in the user's unit. Past the horizon, a day with rules has no plan."""
-        hopeless = ticks > self.horizon and self.instance.day_rules
-        return math.inf if hopeless else self.scale.bound(ticks)
+        hopeless = not self.cost_scale and ticks > self.horizon and self.instance.day_rules
+        return math.inf if hopeless else self.objective_scale.bound(ticks)
 
     def to_plan(self, draft: Draft) -> Plan:
         formations = self.problem.formations

@@ -5,12 +5,13 @@ import math
 
 import numpy as np
 
-from pdsc.basics.arrays import Floats, Ints
+from pdsc.basics.arrays import Floats, Ints, square_table
 from pdsc.instance import Instance
 from pdsc.solver.reduction import rules as day
+from pdsc.solver.reduction.fares import cost_matrix, take_shortcuts, with_fares
 from pdsc.solver.reduction.problem import Problem, Reduction
 from pdsc.solver.reduction.scale import Scale, fit_scale
-from pdsc_heuristics.data import Formations, Network, Rules
+from pdsc_heuristics.data import NEVER, Formations, Network, Rules
 from pdsc_verifier.tolerance import possibly_accepted
 
 NEIGHBOURS = 64
@@ -18,12 +19,17 @@ _SHORTCUT_TEST_CELLS = 200_000_000  # past this, sites stay apart rather than de
 
 
 def reduce(
-    instance: Instance, order: list[int], horizon: float | None, for_cpsat: bool = False
+    instance: Instance,
+    order: list[int],
+    horizon: float | None,
+    for_cpsat: bool = False,
+    cost: float | None = None,
 ) -> Reduction:
     """Merge customers into sites, and drop formations that are no faster than a smaller one.
 
     `order` lists the customers so that neighbours are close, which keeps the search in the
-    processor's cache. `horizon` is the makespan of any plan, if one is known.
+    processor's cache. `horizon` is the makespan of any plan, if one is known. To minimise the
+    cost instead, give that of any plan.
     """
     nodes = np.array([0, *order])
     times = _leg_matrix(instance, nodes)
@@ -31,23 +37,18 @@ def reduce(
     further = np.append(day.further_times(instance), instance.flight_times)
     scale = fit_scale(times, further, horizon, for_cpsat)
     if instance.day_rules.beyond_legs:
-        return _with_rules(instance, scale, nodes, scale.ticks_in_place(times))
-    groups = _group_twins(times)
-    if len(groups) < len(times):
-        leaders = [group[0] for group in groups]
-        times = times[np.ix_(leaders, leaders)]
-    members = [[int(nodes[index]) for index in group if index] for group in groups]
-    ticks = scale.ticks_in_place(times)
-    for site, group in enumerate(groups):
-        if len(group) > 1 and not scale.exact:  # rounding makes shortcuts, which a checker takes
-            np.minimum(ticks, ticks[:, [site]] + ticks[site], out=ticks)
-    return _assemble(instance, scale, ticks, members, lean=True)
+        reduction = _with_rules(instance, scale, nodes, scale.ticks_in_place(times))
+    else:
+        reduction = _merged(instance, scale, nodes, times, priced=cost is not None)
+    return reduction if cost is None else with_fares(reduction, cost, for_cpsat)
 
 
-def rescaled(reduction: Reduction, makespan: float, for_cpsat: bool = False) -> Reduction:
-    """With the best ticks for plans up to this makespan, which is infinite if none is known."""
+def rescaled(reduction: Reduction, value: float, for_cpsat: bool = False) -> Reduction:
+    """With the best ticks for plans up to this makespan or cost, which may be infinite."""
     order = [customer for members in reduction.members for customer in members]
-    return reduce(reduction.instance, order, min(makespan, reduction.scale.horizon), for_cpsat)
+    if reduction.cost_scale:
+        return reduce(reduction.instance, order, None, for_cpsat, cost=value)
+    return reduce(reduction.instance, order, min(value, reduction.scale.horizon), for_cpsat)
 
 
 def unreduced(instance: Instance, scale: Scale) -> Reduction:
@@ -55,6 +56,24 @@ def unreduced(instance: Instance, scale: Scale) -> Reduction:
     times = scale.ticks_in_place(_leg_matrix(instance, np.arange(instance.customers + 1)))
     members = [[], *([customer] for customer in range(1, instance.customers + 1))]
     return _assemble(instance, scale, times, members, lean=False)
+
+
+def _merged(
+    instance: Instance, scale: Scale, nodes: Ints, times: Floats, priced: bool
+) -> Reduction:
+    groups = _group_twins(times)
+    if len(groups) < len(times) and priced:
+        groups = _group_twins(times, cost_matrix(instance, nodes))
+    if len(groups) < len(times):
+        leaders = [group[0] for group in groups]
+        times = times[np.ix_(leaders, leaders)]
+    members = [[int(nodes[index]) for index in group if index] for group in groups]
+    ticks = scale.ticks_in_place(times)
+    if not scale.exact:
+        take_shortcuts(ticks, members)
+    # Where kilometres are paid for, a flight that takes no time is no gift.
+    lean = not (priced and instance.drone_cost and instance.drone_cost.per_km)
+    return _assemble(instance, scale, ticks, members, lean)
 
 
 def _with_rules(instance: Instance, scale: Scale, nodes: Ints, legs: Ints) -> Reduction:
@@ -83,17 +102,14 @@ def _longest_day(instance: Instance, times: Floats) -> float:
 
 
 def _leg_matrix(instance: Instance, nodes: Ints) -> Floats:
-    times = np.empty((len(nodes), len(nodes)))
-    rows = max(1, 50_000 // len(nodes))
-    for row in range(0, len(nodes), rows):
-        times[row : row + rows] = instance.leg_times(nodes[row : row + rows, None], nodes)
+    times = square_table(instance.leg_times, nodes)
     if instance.open_tours:
         times[:, 0] = 0
     return times
 
 
-def _group_twins(times: Floats) -> list[list[int]]:
-    """Group nodes that have the same times to and from everywhere, and so none between them.
+def _group_twins(times: Floats, *costs: Floats) -> list[list[int]]:
+    """Group nodes that have the same times and costs to and from everywhere, and so none between.
 
     The groups come in the order of their first nodes.
 
@@ -101,15 +117,15 @@ def _group_twins(times: Floats) -> list[list[int]]:
     out unless the place is a shortcut. So some optimal plan serves a group in one stop or flies
     all of it. Service times are part of the legs, and keep customers apart.
     """
-    groups, grouped = [], np.zeros(len(times), bool)
+    groups, grouped, tables = [], np.zeros(len(times), bool), (times, *costs)
     for node in range(len(times)):
         if not grouped[node]:
             twins = [
                 int(other)
                 for other in np.flatnonzero(times[node] == 0)
                 if other > node
-                and np.array_equal(times[node], times[other])
-                and np.array_equal(times[:, node], times[:, other])
+                and all(np.array_equal(table[node], table[other]) for table in tables)
+                and all(np.array_equal(table[:, node], table[:, other]) for table in tables)
             ]
             grouped[twins] = True
             groups.append([node, *twins])
@@ -117,11 +133,13 @@ def _group_twins(times: Floats) -> list[list[int]]:
     if not shared or shared * len(groups) ** 2 > _SHORTCUT_TEST_CELLS:
         return [[node] for node in range(len(times))]
     leaders = [group[0] for group in groups]
-    direct = times[np.ix_(leaders, leaders)]
+    directs = [table[np.ix_(leaders, leaders)] for table in tables]
     result = []
     for site, group in enumerate(groups):
         # The margin forgives floating point in real times, and less than 1 in whole ones.
-        safe = len(group) == 1 or (direct <= (direct[:, [site]] + direct[site]) * (1 + 1e-14)).all()
+        safe = len(group) == 1 or all(
+            (direct <= (direct[:, [site]] + direct[site]) * (1 + 1e-14)).all() for direct in directs
+        )
         result += [group] if safe else [[node] for node in group]
     return sorted(result)
 
@@ -149,8 +167,10 @@ def _assemble(
             first_of_job.append(len(rows))
         first_job.append(len(job_customers))
     size_of, time_of, job_of, site_of = np.array(rows, np.int64).reshape(-1, 4).T.copy()
+    shift = instance.drones_back_by
+    back_by = NEVER if shift is None else int(scale.limits(np.array(shift)))
     formations = Formations(
-        size_of, time_of, job_of, site_of, np.array(first_of_job), np.array(first_job)
+        size_of, time_of, job_of, site_of, np.array(first_of_job), np.array(first_job), back_by
     )
     network = Network(times, _neighbours(times), _is_symmetric(times), _tour_step(times))
     trucks = max(1, min(instance.trucks, len(members) - 1))

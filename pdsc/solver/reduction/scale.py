@@ -1,4 +1,4 @@
-"""Whole ticks for the solver, from times or loads in any unit.
+"""Whole ticks for the solver, from times, loads or costs in any unit.
 
 The problem in ticks is a relaxation of what the verifier accepts. An amount is rounded down, after
 a raise of at most `2 * _NOISE` of it. Sums and maxima keep that, so at every stop of an accepted
@@ -34,10 +34,10 @@ class Scale:
     def horizon_ticks(self) -> int:
         return int(self.horizon / self.tick * (1 + (0 if self.whole else 10 * _NOISE)))
 
-    def is_blunt(self, makespan: float, legs: int) -> bool:
-        """Whether ticks are too long to prove this makespan, only because the horizon is far."""
-        too_long = self.whole or makespan < self.tick * legs * _FEWEST_TICKS_PER_LEG
-        return not self.exact and too_long and makespan < self.horizon / 2
+    def is_blunt(self, value: float, legs: int) -> bool:
+        """Whether ticks are too long to prove this value, only because the horizon is far."""
+        too_long = self.whole or value < self.tick * legs * _FEWEST_TICKS_PER_LEG
+        return not self.exact and too_long and value < self.horizon / 2
 
     def ticks(self, amounts: Floats) -> Ints:
         ratio = np.minimum(amounts, (self.horizon_ticks + 1) * self.tick) / self.tick
@@ -65,13 +65,13 @@ class Scale:
         ticks = round(bound / self.bound(1))
         return ticks if self.bound(ticks) <= bound else ticks - 1
 
-    def target(self, makespan: float) -> int:
-        """The ticks that a better plan must meet: if none can, this makespan is optimal."""
+    def target(self, value: float) -> int:
+        """The ticks that a better plan must meet: if none can, this makespan or cost is optimal."""
         if self.whole:
-            return int((makespan - 1) // self.tick)
+            return int((value - 1) // self.tick)
         if self.exact:
-            return round(makespan / self.tick) - 1
-        return math.ceil(makespan * (1 - 0.9 * OPTIMALITY_GAP) / self.tick) - 1
+            return round(value / self.tick) - 1
+        return math.ceil(value * (1 - 0.9 * OPTIMALITY_GAP) / self.tick) - 1
 
 
 def fit_scale(legs: Floats, further: Floats, horizon: float, for_cpsat: bool) -> Scale:

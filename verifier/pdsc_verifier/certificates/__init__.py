@@ -1,4 +1,4 @@
-"""The check that no plan ends before a certificate's bound, by the rules of docs/certificates.md.
+"""The check that no plan beats a certificate's bound, by the rules of docs/certificates.md.
 
 Nothing in a certificate is believed. It only says which rules to apply, and with which weights.
 """
@@ -18,7 +18,9 @@ from pdsc_verifier.world import World
 __all__ = ["LimitError", "RejectedError", "Watch", "certified_bound"]
 
 
-def certified_bound(world: World, certificate: Any, watch: Watch) -> float:
+def certified_bound(
+    world: World, certificate: Any, watch: Watch, objective: str = "makespan"
+) -> float:
     """Infinite if no plan exists.
 
     Raises `RejectedError` if the proof is wrong, and `LimitError` if it is too much to check.
@@ -27,6 +29,8 @@ def certified_bound(world: World, certificate: Any, watch: Watch) -> float:
     bound = math.inf if stated is None else number(stated, "the bound", 0, 1e15)
     if bound == 0:
         return bound
+    of_cost = objective == "cost"
+    require(of_cost == ("cost_unit" in certificate), f"it does not speak of the {objective}")
     with watch:
         day = Day(world, certificate, bound, watch)
         match entry(certificate, "kind"):

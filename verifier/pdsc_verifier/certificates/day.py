@@ -1,29 +1,31 @@
-"""The instance in whole ticks and in sites, with a target that any sooner plan would meet."""
+"""The instance in whole ticks and in sites, with a target that any better plan would meet."""
 
 import math
-from fractions import Fraction
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from pdsc_verifier import kernels
 from pdsc_verifier.certificates.reading import entry, listed, number, require, whole, wholes
-from pdsc_verifier.certificates.rules import NEVER, Rules, most_units
+from pdsc_verifier.certificates.rules import Rules
+from pdsc_verifier.certificates.units import NEVER, Rounding, most_units
 from pdsc_verifier.certificates.watch import Watch, within
-from pdsc_verifier.compiling import compiled
+from pdsc_verifier.tariff import measured
 from pdsc_verifier.world import World
 
 MOST_SITES = 12_001
 MOST_SHORTCUT_CELLS = 400_000_000
-_MARGIN = Fraction(1, 10**10)  # more than `in_ticks` and floating point can add to a real time
 
-# Of each formation that can be back by the target: its size, time, and earliest and latest start.
-Job = list[tuple[int, int, int, int]]
+# Of each formation that can be back in time: its size, time, earliest and latest start, and cost.
+Job = list[tuple[int, int, int, int, int]]
 
 
 class Day:
-    """Without a `load_unit`, the certificate speaks of the day without its windows and loads."""
+    """Without a `load_unit`, the certificate speaks of the day without its windows and loads.
+
+    With a `cost_unit`, the target is the end of the day, and a better plan keeps to the `cutoff`.
+    """
 
     def __init__(self, world: World, certificate: Any, bound: float, watch: Watch) -> None:
         tick = float(number(entry(certificate, "tick"), "the tick", 1e-300, 1e15))
@@ -31,31 +33,31 @@ class Day:
         self.watch, self.sites, self.ruled = watch, len(members), "load_unit" in certificate
         self.trucks, self.drones = max(min(world.trucks, self.sites - 1), 1), world.drones
         self.spare = whole(certificate.get("spare", 0), "the spare time", 0, NEVER)
-        self._raised = False  # whether some time was rounded up
-
-        self.times, home = self._site_times(world, members, tick)
+        self._world, self._members, self.priced = world, members, "cost_unit" in certificate
+        down = Rounding(tick)
+        reload = np.inf if self.ruled else world.rules.reload_time
+        self.times, home = self._site_table(partial(measured, world.roads), down, reload)
         self.rules = Rules.none(world, self.sites)
         if self.ruled:
             require(self.sites == world.customers + 1, "under rules, each site is one customer")
             unit = float(number(certificate["load_unit"], "the unit of load", 1e-300, 1e15))
-            self.rules = Rules.of(world, np.concatenate(members), home, (tick, unit), self._down)
+            self.rules = Rules.of(world, np.concatenate(members), home, down, Rounding(unit))
         self.timed = self.rules.opens.any() or (self.rules.closes < NEVER).any()
-        flights = self._down(world.flights[:, : self.drones], tick)
-
-        if bound == math.inf:
+        flights = down(world.flights[:, : self.drones])
+        if bound == math.inf or self.priced:
             shift = int(most_units(world.rules.windows[0, 1], tick))
             self.target = min(shift, self._longest_day(flights))
         else:
-            worth = Fraction(tick) * (1 if tick.is_integer() and not self._raised else 1 - _MARGIN)
-            self.target = math.ceil(Fraction(bound) / worth) - 1
+            self.target = down.most_under(bound)
         require(self.target < NEVER - 1, "the tick is too short for the bound")
-
-        self.jobs = [[], *(self._jobs(site - 1, flights) for site in members[1:])]
+        self.flight_target = min(self.target, int(most_units(world.rules.drones_back_by, tick)))
+        fares = self._read_costs(certificate, bound) if self.priced else 0 * flights
+        self.jobs = [[], *(self._jobs(site - 1, flights, fares) for site in members[1:])]
         self.flyable = np.array([all(jobs) for jobs in self.jobs]) & (np.arange(self.sites) > 0)
         # Without windows, drones that never wait needlessly are back at a multiple of this unit.
         times = (way[1] for jobs in self.jobs for job in jobs for way in job)
         self.flight_unit = unit = math.gcd(*times)
-        self.flight_limit = self.target - self.target % unit if unit else 0
+        self.flight_limit = self.flight_target - self.flight_target % unit if unit else 0
 
     @cached_property
     def from_depot(self) -> np.ndarray:
@@ -100,17 +102,30 @@ class Day:
         reloading = self.spare if self.rules.reloading is None else self.rules.reloading
         return np.minimum(reloading, self.spare) * (np.arange(self.sites) > 0)
 
-    def _jobs(self, customers: np.ndarray, flights: np.ndarray) -> list[Job]:
-        """Without windows, a formation no faster than a smaller one is needless, and so is a job
-        of no time."""
-        jobs, tables = [], (flights, self.rules.release, self.rules.deadline)
+    def _read_costs(self, certificate: Any, bound: float) -> np.ndarray:
+        """Set the legs' `costs`, what a reload adds, and the `cutoff`. Return the flights'."""
+        world, rules = self._world, self._world.rules
+        down = Rounding(float(number(certificate["cost_unit"], "the unit of cost", 1e-300, 1e15)))
+        reload = 0.0 if rules.reload_time < np.inf and not self.ruled else np.inf
+        self.costs, home = self._site_table(world.tariff.legs, down, reload)
+        self.reload_costs = down(home if rules.open_tours else 0 * home)
+        flights = down(world.tariff.flights[:, : self.drones])
+        self.cutoff = down.most_under(bound) if bound < math.inf else NEVER
+        require(self.cutoff < NEVER - 1, "the unit of cost is too small for the bound")
+        return flights
+
+    def _jobs(self, customers: np.ndarray, flights: np.ndarray, costs: np.ndarray) -> list[Job]:
+        """Without windows, a formation no faster than a smaller one is needless, unless it is
+        cheaper. So is a job of no time, unless costs count."""
+        jobs, tables = [], (flights, self.rules.release, self.rules.deadline, costs)
         for rows in np.stack([t[customers, : flights.shape[1]] for t in tables], axis=2).tolist():
             job: Job = []
-            for size, (time, release, deadline) in enumerate(rows, 1):
-                deadline = min(deadline, self.target - time)
-                if release <= deadline and (self.timed or not job or time < job[-1][1]):
-                    job.append((size, time, release, deadline))
-            if self.timed or not job or job[-1][1]:
+            for size, (time, release, deadline, cost) in enumerate(rows, 1):
+                deadline = min(deadline, self.flight_target - time)
+                outdone = job and not self.timed and time >= job[-1][1] and cost >= job[-1][4]
+                if release <= deadline and not outdone:
+                    job.append((size, time, release, deadline, cost))
+            if self.timed or self.priced or not job or job[-1][1]:
                 jobs.append(job)
         return jobs
 
@@ -126,25 +141,23 @@ class Day:
         waiting = max(int(rules.opens.max()), int(rules.release.max(initial=0)))
         return waiting + (self.sites - 1) * stop + sum(longest(flights, 1).tolist())
 
-    def _site_times(
-        self, world: World, members: list[np.ndarray], tick: float
+    def _site_table(
+        self, measure: Callable[..., np.ndarray], down: Rounding, reload: float
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The shortest leg between members, or a shorter way through a place that allows a second
-        call. Also return each site's drive to the depot."""
+        """Of times or costs: the least leg between members, or a lesser way through a place that
+        allows a second call. Also return each site's drive to the depot."""
+        members, open_tours = self._members, self._world.rules.open_tours
         sites, nodes = len(members), np.concatenate(members)
         firsts = np.cumsum([0, *map(len, members[:-1])])
         times, home = np.full((sites, sites), NEVER), np.zeros(sites)
-        outward, legs = np.zeros((2, len(nodes)))
-        legs_from(world.roads, 0, nodes, outward)
+        outward = measure(0 * nodes, nodes)
         for site, own in enumerate(members):
             for node in own.tolist():
                 self.watch.look()
-                legs_from(world.roads, node, nodes, legs)
-                if not self.ruled:
-                    np.minimum(legs, legs[0] + world.rules.reload_time + outward, out=legs)
-                home[site], legs[0] = legs[0], 0 if world.rules.open_tours else legs[0]
-                shortest = np.minimum.reduceat(self._down(legs, tick), firsts)
-                np.minimum(times[site], shortest, out=times[site])
+                legs = measure(np.full(len(nodes), node), nodes)
+                np.minimum(legs, legs[0] + reload + outward, out=legs)
+                home[site], legs[0] = legs[0], 0 if open_tours else legs[0]
+                np.minimum(times[site], np.minimum.reduceat(down(legs), firsts), out=times[site])
         shared = [site for site, nodes in enumerate(members) if len(nodes) > 1]
         within(len(shared) * sites**2, MOST_SHORTCUT_CELLS, "tests for shortcuts")
         for site in shared:
@@ -152,15 +165,13 @@ class Day:
                 np.minimum(row, row[site] + times[site], out=row)
         return times, home
 
-    def _down(self, amounts: np.ndarray, unit: float, are_times: bool = True) -> np.ndarray:
-        ticks = np.zeros(amounts.shape, np.int64)
-        raised = in_ticks(np.array(amounts, float).reshape(-1), unit, ticks.reshape(-1))
-        self._raised |= raised and are_times
-        return ticks
-
 
 def least_work(job: Job) -> int:
     return min(size * time for size, time, *_ in job)
+
+
+def least_cost(job: Job) -> int:
+    return min((cost for *_, cost in job), default=0)
 
 
 def _members(world: World, stated: Any) -> list[np.ndarray]:
@@ -172,23 +183,6 @@ def _members(world: World, stated: Any) -> list[np.ndarray]:
     once = np.array_equal(np.sort(np.concatenate(members)), np.arange(world.customers + 1))
     require(once and all(map(len, members)), "the sites must list each customer once")
     return members
-
-
-@compiled
-def legs_from(roads: kernels.Roads, origin: int, nodes: np.ndarray, legs: np.ndarray) -> None:
-    for index in range(len(nodes)):
-        legs[index] = kernels.leg_time(roads, origin, nodes[index])
-
-
-@compiled
-def in_ticks(times: np.ndarray, tick: float, ticks: np.ndarray) -> bool:
-    """Round down, but raise a time that is all but a multiple of the tick. Return if any was."""
-    raised = False
-    for index in range(len(times)):
-        ratio = min(times[index] / tick, NEVER - 1) if times[index] < np.inf else NEVER
-        ticks[index] = int(ratio + min(ratio * 2e-11, 0.5))
-        raised |= ticks[index] * tick > times[index]
-    return raised
 
 
 def _shortest_paths(times: np.ndarray, opens: Any, closes: Any, watch: Watch) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Rows that limit which sites can be flown together."""
+"""Rows that limit which sites can be flown together, and the flights' part of the cost row."""
 
 import functools
 from fractions import Fraction
@@ -6,26 +6,30 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pdsc_verifier.certificates.day import Day
+from pdsc_verifier.certificates.day import Day, least_cost
 from pdsc_verifier.certificates.packing import cannot_fly
 from pdsc_verifier.certificates.reading import listed, require, site_set, whole, wholes
-from pdsc_verifier.certificates.rules import NEVER
+from pdsc_verifier.certificates.units import NEVER
 from pdsc_verifier.certificates.watch import within
 from pdsc_verifier.compiling import compiled
 
 FULL = 55_440  # the parts of a whole in a table
-ROW_SCALE = 1000  # every work, packing and length row is multiplied by this
+ROW_SCALE = 1000  # each of these rows, and a length row, is multiplied by this
 LARGEST_COST = 2**50  # a coefficient may always be lowered, as no variable is negative
 _MOST_ENTRIES = 50_000
 _FINE = 2**20  # rows are added up in these parts, and rounded down afterwards
 
 
 class DroneRow(NamedTuple):
-    """`loads @ flown <= most`, with both sides divided by `divisor`."""
+    """`loads @ flown + extra * e <= most`, with both sides divided by `divisor`.
+
+    `e` is what the flights cost beyond their cheapest formations, from 0 to the cutoff.
+    """
 
     loads: np.ndarray  # of Python's integers
     most: int
     divisor: int
+    extra: int = 0
 
 
 class DroneRows:
@@ -34,16 +38,18 @@ class DroneRows:
 
     def add_up(self, rows: list[tuple[int, list[Any], int]]) -> tuple[np.ndarray, Fraction]:
         """The cost of flying each site, and the right side."""
-        costs, right = np.zeros(self._day.sites, object), Fraction(0)
+        costs, right, on_extra = np.zeros(self._day.sites, object), Fraction(0), Fraction(0)
         for number, row, weight in rows:
             self._day.watch.look()
             if number not in self._checked:
                 within(len(self._checked) * self._day.sites, 10**7, "coefficients of drones' rows")
-                build = _work_row if row[0] == "work" else _packing_row
-                self._checked[number] = build(self._day, row)
-            loads, most, divisor = self._checked[number]
+                self._checked[number] = BUILDERS[row[0]](self._day, row)
+            loads, most, divisor, extra = self._checked[number]
             costs += loads * (weight * ROW_SCALE * _FINE) // divisor
             right += Fraction(weight * ROW_SCALE * most, divisor)
+            on_extra += Fraction(weight * ROW_SCALE * extra, divisor)
+        if on_extra < 0:
+            right -= on_extra * self._day.cutoff
         return np.minimum(costs // _FINE, LARGEST_COST).astype(np.int64), right
 
 
@@ -54,6 +60,28 @@ def _packing_row(day: Day, row: list[Any]) -> DroneRow:
     require(cannot_fly(day, jobs), "the sites of a packing row can be flown in time")
     most = 2 * (int(inside.sum()) - 1)
     return DroneRow(2 * inside.astype(object), most, max(most, 1))
+
+
+def _cost_row(day: Day, row: list[Any]) -> DroneRow:
+    """Without the legs, which each kind of proof adds for itself."""
+    require(day.priced, "a row speaks of a cost that has no unit")
+    loads = np.array([sum(map(least_cost, jobs)) for jobs in day.jobs], object)
+    return DroneRow(loads, day.cutoff, divisor_of(row, 2), 1)
+
+
+def _dear_row(day: Day, row: list[Any]) -> DroneRow:
+    """If all these sites fly, `e` is at least so much."""
+    require(day.priced, "a row speaks of a cost that has no unit")
+    inside = site_set(listed(row, "a dear row", 4)[1], "the dear sites", 1, day.sites)
+    jobs = [job for site in np.flatnonzero(inside) for job in day.jobs[site]]
+    extra = whole(row[2], "the extra cost", 1, NEVER)
+    require(cannot_fly(day, jobs, extra - 1), "the sites of a dear row can be flown for less")
+    most = extra * (int(inside.sum()) - 1)
+    return DroneRow(extra * inside.astype(object), most, divisor_of(row, 4), -1)
+
+
+def divisor_of(row: list[Any], length: int) -> int:
+    return whole(listed(row, f"a {row[0]} row", length)[-1], "a divisor", 1, 2**9 * NEVER)
 
 
 def _work_row(day: Day, row: list[Any]) -> DroneRow:
@@ -73,6 +101,9 @@ def _work_row(day: Day, row: list[Any]) -> DroneRow:
     most = fleet * (day.flight_limit if length is None else FULL)
     divisor = max(fleet, 1) * (whole(divisor, "a divisor", 1, NEVER) if length is None else FULL)
     return DroneRow(np.array(loads, object), most, divisor)
+
+
+BUILDERS = {"work": _work_row, "packing": _packing_row, "cost": _cost_row, "dear": _dear_row}
 
 
 def _table(stated: Any, capacity: int) -> dict[int, int] | None:

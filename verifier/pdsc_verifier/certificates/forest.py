@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pdsc_verifier.certificates.day import Day, least_work
+from pdsc_verifier.certificates.day import Day, least_cost, least_work
 from pdsc_verifier.certificates.reading import entry, listed, require, whole, wholes
 from pdsc_verifier.certificates.watch import within
 
@@ -29,7 +29,8 @@ def check_forest(day: Day, certificate: Any) -> None:
     flight = [_UNFLOWN] * day.sites
     for site in np.flatnonzero(day.flyable).tolist():
         work = sum(map(least_work, day.jobs[site]))
-        flight[site] = 2 * int(degree[site]) - climbs[site] + flying * work
+        fare = driving * sum(map(least_cost, day.jobs[site]))
+        flight[site] = 2 * int(degree[site]) - climbs[site] + flying * work + fare
     total = sum(climbs) - 2 * sum(degree[1:].tolist())
     surcharges: dict[int, dict[int, int]] = defaultdict(dict)
     ends = listed(entry(certificate, "ends"), "the ends")
@@ -42,9 +43,11 @@ def check_forest(day: Day, certificate: Any) -> None:
         flight[other] += at_other
         total -= at_one + at_other
 
+    table, surcharges_home = (day.costs, 0) if day.priced else (day.times, day.surcharges)
+
     def legs_at(site: int) -> np.ndarray:
-        there = driving * day.times[site] + shift[site] - shift
-        back = driving * day.times[:, site] + shift - shift[site]
+        there = driving * table[site] + shift[site] - shift
+        back = driving * table[:, site] + shift - shift[site]
         costs = np.minimum(there, back) + degree[site] + degree - abs(height[site] - height)
         costs[list(surcharges[site])] += np.array(list(surcharges[site].values()), np.int64)
         return costs
@@ -52,7 +55,7 @@ def check_forest(day: Day, certificate: Any) -> None:
     # Each trip has a last leg, from a site of its own.
     home, idle = legs_at(0), 2 * int(degree[0])
     trips = day.trucks if day.rules.reloading is None else day.sites
-    last_legs = np.sort((home + driving * day.surcharges)[1:])[:trips]
+    last_legs = np.sort((home + driving * surcharges_home)[1:])[:trips]
     total += sum(min(cost - idle, 0) for cost in last_legs.tolist())
     reach = np.minimum(home, [min(cost, _UNFLOWN) for cost in flight])
     left = np.arange(1, day.sites)
@@ -61,6 +64,6 @@ def check_forest(day: Day, certificate: Any) -> None:
         site = int(left[reach[left].argmin()])
         total += int(reach[site])
         reach, left = np.minimum(reach, legs_at(site)), left[left != site]
-    room = driving * day.trucks * (day.tour_limit + day.spare)
+    room = driving * (day.cutoff if day.priced else day.trucks * (day.tour_limit + day.spare))
     room += flying * day.drones * day.flight_limit
-    require(total > room, "the cheapest tree fits the time that the vehicles have")
+    require(total > room, "the cheapest tree fits the room that the vehicles have")

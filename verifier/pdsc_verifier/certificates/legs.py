@@ -102,6 +102,11 @@ class LegNode:
             costs[layer == group] += priced(self._times()[layer == group], price, LARGEST_COST)
             right += price * self._room()
 
+        if step.fare:
+            there, back = day.costs[origin, destination], day.costs[destination, origin]
+            costs += priced(
+                there if self.directed else np.minimum(there, back), step.fare, LARGEST_COST
+            )
         excess, low, high = excess_and_limits(costs, self.low, self.high, right)
         return None if excess > 0 else self._limited(low, high)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pdsc_verifier.certificates.day import Day, Job, least_work
+from pdsc_verifier.certificates.day import Day, Job, least_cost, least_work
 from pdsc_verifier.certificates.watch import within
 from pdsc_verifier.compiling import compiled
 
@@ -12,27 +12,31 @@ _MOST_DIFFERENCES = 80_000
 _MEMORY_CELLS = 2**23
 
 
-def cannot_fly(day: Day, jobs: list[Job]) -> bool:
+def cannot_fly(day: Day, jobs: list[Job], budget: int | None = None) -> bool:
+    """With a `budget`, they may cost only so much more than their cheapest formations."""
     if not jobs or not all(jobs):
         return bool(jobs)
     if _fails_by_parity(day, jobs):
         return True
     within(len(jobs), MOST_JOBS, "jobs in a search of orders")
     within(day.drones, MOST_DRONES, "drones in a search of orders")
-    jobs, unit = sorted(jobs, key=_urgency), 1 if day.timed else day.flight_unit
+    jobs, unit = sorted(jobs, key=_urgency), 1 if day.timed else max(day.flight_unit, 1)
     moves = np.array([(j, *way) for j, job in enumerate(jobs) for way in job])
-    moves[:, 2:] //= unit
+    moves[:, 2:5] //= unit
+    moves[:, 5] -= np.array([least_cost(job) for job in jobs])[moves[:, 0]]
+    moves[:, 5] *= budget is not None
     work = np.array([least_work(job) // unit for job in jobs])
     # Of equal jobs, the earlier one goes first.
     waits = np.array([(j and job == jobs[j - 1]) << j >> 1 for j, job in enumerate(jobs)])
-    failed = np.zeros((_MEMORY_CELLS // (day.drones + 1), day.drones + 1), np.int64)
-    found = find_order(moves, work, waits, day.target // unit, failed, day.watch.over)
+    failed = np.zeros((_MEMORY_CELLS // (day.drones + 2), day.drones + 2), np.int64)
+    limits = day.flight_target // unit, budget or 0
+    found = find_order(moves, work, waits, limits, failed, day.watch.over)
     day.watch.look()
     return not found
 
 
 def _urgency(job: Job) -> tuple[int, int, Job]:
-    return max(time + deadline for _, time, _, deadline in job), -least_work(job), job
+    return max(time + deadline for _, time, _, deadline, _ in job), -least_work(job), job
 
 
 def _longest_odd(job: Job) -> int:
@@ -85,19 +89,20 @@ def find_order(
     moves: np.ndarray,
     work: np.ndarray,
     waits: np.ndarray,
-    limit: int,
+    limits: tuple[int, int],
     seen: np.ndarray,
     over: np.ndarray,
 ) -> bool:
     """Depth first. Each mission takes the drones that are free first, and waits for its window.
 
-    No mission starts before the last one did. A state is when the drones are free, in order, and
-    then the jobs that are left, as bits. One that was seen before led nowhere.
+    No mission starts before the last one did. A state is when the drones are free, in order,
+    the jobs that are left, as bits, and the budget that is left. One that was seen before
+    led nowhere.
     """
-    drones = seen.shape[1] - 1
-    states = np.zeros((len(work) + 1, drones + 1), np.int64)
+    drones, (limit, budget) = seen.shape[1] - 2, limits
+    states = np.zeros((len(work) + 1, drones + 2), np.int64)
     tried = np.zeros(len(work) + 1, np.int64)
-    states[0, drones], depth = (1 << len(work)) - 1, 0
+    states[0, drones], states[0, drones + 1], depth = (1 << len(work)) - 1, budget, 0
     while 0 <= depth < len(work) and not over[0]:
         move, left = tried[depth], states[depth, drones]
         if move == len(moves):
@@ -107,7 +112,8 @@ def find_order(
         job, size = moves[move, 0], moves[move, 1]
         start = max(states[depth, size - 1], moves[move, 3])
         end = start + moves[move, 2]
-        if not left >> job & 1 or left & waits[job] or start > moves[move, 4]:
+        budget = states[depth, drones + 1] - moves[move, 5]
+        if not left >> job & 1 or left & waits[job] or start > moves[move, 4] or budget < 0:
             continue
         left, place = left ^ 1 << job, size
         code = left % 2**42  # a hash, which only chooses the slot
@@ -116,11 +122,11 @@ def find_order(
             states[depth + 1, drone] = max(states[depth, place], start) if stays else end
             place += stays
             code = (code * 1_000_003 + states[depth + 1, drone]) & 2**42 - 1
-        states[depth + 1, drones] = left
+        states[depth + 1, drones], states[depth + 1, drones + 1] = left, budget
         if not has_room(moves, work, left, states[depth + 1, :drones], limit):
             continue
         slot, new = code % len(seen), left == 0
-        for cell in range(drones + 1):
+        for cell in range(drones + 2):
             new |= seen[slot, cell] != states[depth + 1, cell]
             seen[slot, cell] = states[depth + 1, cell]
         if new:

@@ -24,7 +24,7 @@ _RIVALS, _CELLS = 1024, 128
 class Market(NamedTuple):
     usable: np.ndarray
     times: np.ndarray
-    spends: np.ndarray  # in the length row
+    spends: np.ndarray  # in the length row, or else in the cost row
     gains: np.ndarray
     prizes: np.ndarray
     triples: list[tuple[np.ndarray, np.ndarray, int]]  # members, memory and weight
@@ -34,13 +34,17 @@ class Pricing:
     def __init__(self, day: Day, market: Market, trips: bool, details: Any) -> None:
         require(np.abs(market.gains).max() <= LARGEST_GAIN, "the weights on a leg are too large")
         within(len(market.triples), MOST_TRIPLES, "triples in a pricing")
-        self._day, self._market, self._trips, load = day, market, trips, day.rules.load
+        self._day, self._market, load = day, market, day.rules.load
+        self._adds_up = trips or day.priced  # otherwise a route spends its time, with the waiting
         self._memory = _memory(day, entry(details, "memory"))
         self._loaded = details.get("loads") is True
         self._clock, self._limit = market.times, day.tour_limit
         self._hours = np.array([day.from_depot, day.latest])
         if details.get("loads") == "clock":  # times are dropped, and each leg has its ends' loads
-            require(trips, "only a trip can have its load as its clock")
+            require(
+                len(market.usable) == 1 and self._adds_up,
+                "only a trip can have its load as its clock",
+            )
             self._clock, self._limit = (load[:, None] + load)[None], 2 * day.rules.capacity
             self._hours = np.array([load, self._limit - load])
         self._half = whole(details.get("half", self._limit // 2), "the half", 0, 2**62)
@@ -60,7 +64,7 @@ class Pricing:
 
     def routes(self, floor: int) -> tuple[np.ndarray, np.ndarray]:
         """After `most`: the sets of sites that earn more than the floor, and the least that each
-        spends, with its waiting unless it is a trip. [site, set] is 1 where a set has the site."""
+        spends. [site, set] is 1 where a set has the site."""
         day, roads = self._day, self._roads(False, loaded=True)
         visited = OPEN + roads.triples.shape[2]
         paths, ends, made = np.zeros((1, visited + day.sites // BITS + 1), np.int64), [], 0
@@ -75,7 +79,7 @@ class Pricing:
             ends.append(paths[~needless & (paths[:, SITE] == 0)])
             paths = paths[~needless & (paths[:, SITE] > 0)]
             within(made := made + len(paths), MOST_PATHS, "paths")
-        length = SPEND if self._trips else TIME
+        length = SPEND if self._adds_up else TIME
         routes, alike = _grouped(np.vstack(ends), list(range(visited, paths.shape[1])), length)
         routes = routes[np.unique(alike)]
         within(len(routes) * day.sites, 2**28, "entries in a list of tours")
@@ -101,7 +105,7 @@ class Pricing:
 
     def _roads(self, backwards: bool, loaded: bool) -> Roads:
         day, market, arcs = self._day, self._market, self._arcs(backwards)
-        spends = market.spends[arcs] * self._trips
+        spends = market.spends[arcs] * self._adds_up
         columns = arcs[2 - backwards], self._clock[arcs], market.gains[arcs], arcs[0], spends
         hours = self._limit - self._hours[::-1] if backwards else self._hours
         triples = np.zeros((2, day.sites, -(-len(market.triples) // BITS)), np.int64)

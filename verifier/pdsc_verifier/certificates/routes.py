@@ -28,7 +28,7 @@ class Terms:
     right: Fraction
     flight_costs: np.ndarray
     legs: np.ndarray  # gains
-    price: Fraction = Fraction(0)  # of a tick
+    price: Fraction = Fraction(0)  # of a tick or, in a proof of the cost, of a unit of that
     sets: list[tuple[np.ndarray, int]] = field(default_factory=list)  # of capacity cuts
     triples: list[tuple[np.ndarray, np.ndarray, int]] = field(default_factory=list)
 
@@ -51,7 +51,8 @@ class RouteNode:
         usable = np.array([day.usable_legs(), *map(day.in_reach, _times(day, trips)[1:])])
         usable[1:, 0] = usable[1:, :, 0] = False
         if day.ruled:  # at one address, no order is sooner than that in which the windows open
-            ways = np.column_stack([day.times, day.times.T, _times(day, False)[-1]])[1:]
+            tables = [_times(day, False), *([_costs(day, False)] if day.priced else [])]
+            ways = np.hstack([part for t in tables for part in (t[0], t[0].T, t[-1])])[1:]
             address = np.unique(ways, axis=0, return_inverse=True)[1]
             rank = np.argsort(np.argsort(day.rules.opens[1:], kind="stable"))
             apart = (address[:, None] != address) | (day.times[1:, 1:] > 0)
@@ -109,11 +110,11 @@ class RouteNode:
 
     def _terms(self, step: Sum) -> Terms:
         day, relief = self.day, np.zeros(self.day.sites, np.int64)
-        terms = Terms(step.right, step.flight_costs, np.zeros_like(day.times))
+        terms = Terms(step.right, step.flight_costs, np.zeros_like(day.times), step.fare)
         for _, row, weight in step.rows:
             day.watch.look()
             match row:
-                case ["length", 0, _]:
+                case ["length", 0, _] if not day.priced:
                     terms.price += (price := length_price(row, weight))
                     terms.right += price * day.trucks * (day.tour_limit + self.trips * day.spare)
                 case ["capacity", 0, _, _] if not self.listed or len(self.usable) == 1:
@@ -146,6 +147,7 @@ class RouteNode:
         usable = self.usable & np.array([allowed, allowed[:, :1] & allowed[0]])[: len(times)]
         spends = times.copy()
         spends[0, :, 0] += self.trips * day.surcharges
+        spends = _costs(day, self.trips) if day.priced else spends
         gains = np.array([legs, legs[:, :1] + legs[0]])[: len(times)]
         gains -= priced(spends, terms.price, LARGEST_GAIN // 2)
         return Market(usable, times, spends, gains, prizes, terms.triples)
@@ -172,6 +174,12 @@ class RouteNode:
             kept = kept & ~listed[0][low > 0].any(axis=0)
             listed = listed[0][:, kept], listed[1][kept]
         return None if (low > high).any() else replace(self, low=low, high=high, listed=listed)
+
+
+def _costs(day: Day, trips: bool) -> np.ndarray:
+    """Of the arcs."""
+    by_depot = (day.costs[:, 0] + day.reload_costs)[:, None] + day.costs[0]
+    return np.array([day.costs, by_depot])[: len(_times(day, trips))]
 
 
 def _times(day: Day, trips: bool) -> np.ndarray:

@@ -1,15 +1,13 @@
 """A day's windows and loads in whole numbers. Every valid plan keeps to them."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from pdsc_verifier.certificates.reading import require
-from pdsc_verifier.tolerance import possibly_accepted
+from pdsc_verifier.certificates.units import NEVER, Rounding, most_units
 from pdsc_verifier.world import World
 
-NEVER = 2**45  # a missing road, which is past every target. Any other time is cut to just below
 MOST_CAPACITY = 2**30
 
 
@@ -31,32 +29,21 @@ class Rules(NamedTuple):
 
     @classmethod
     def of(
-        cls,
-        world: World,
-        nodes: np.ndarray,
-        home: np.ndarray,
-        units: tuple[float, float],
-        down: Callable[..., np.ndarray],  # of amounts, their unit, and whether they are times
+        cls, world: World, nodes: np.ndarray, home: np.ndarray, down: Rounding, weighed: Rounding
     ) -> "Rules":
-        """`home` has the drives to the depot, and `units` are those of times and of loads."""
-        rules, (tick, unit), service = world.rules, units, world.roads.service[nodes]
+        """`home` has the drives to the depot. Times are rounded `down`, and loads `weighed`."""
+        rules, tick, service = world.rules, down.unit, world.roads.service[nodes]
         earliest, latest = rules.windows[nodes].T
         drops = np.where(np.isinf(rules.drops), 0, rules.drops)
-        capacity = int(most_units(rules.capacity, unit)) if rules.capacity < np.inf else 0
+        capacity = int(most_units(rules.capacity, weighed.unit)) if rules.capacity < np.inf else 0
         require(capacity <= MOST_CAPACITY, "the unit of load is too small for the capacity")
         reloading = rules.reload_time + np.where(rules.open_tours, home, 0)
         return cls(
-            down(np.where(earliest > 0, earliest + service, 0), tick),
+            down(np.where(earliest > 0, earliest + service, 0)),
             np.append(NEVER, most_units((latest + service)[1:], tick)),
-            down(np.maximum(rules.windows[1:, :1] - drops, 0), tick),
+            down(np.maximum(rules.windows[1:, :1] - drops, 0)),
             most_units(rules.windows[1:, 1:], tick, less=drops),
-            np.minimum(down(rules.weights[nodes] * (nodes > 0), unit, False), capacity + 1),
+            np.minimum(weighed(rules.weights[nodes] * (nodes > 0)), capacity + 1),
             capacity,
-            down(reloading, tick) if rules.reload_time < np.inf else None,
+            down(reloading) if rules.reload_time < np.inf else None,
         )
-
-
-def most_units(limit: np.ndarray | float, unit: float, less: np.ndarray | float = 0) -> np.ndarray:
-    """That keep to a limit with its tolerance, although each part may have been raised a little."""
-    room = np.clip(possibly_accepted(limit) - less, -unit, min(NEVER * unit, 1e300)) / unit
-    return np.floor(np.minimum(room * (1 + 3e-11), NEVER)).astype(np.int64)

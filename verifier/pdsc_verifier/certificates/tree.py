@@ -6,9 +6,8 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from pdsc_verifier.certificates.day import Day
-from pdsc_verifier.certificates.drone_rows import ROW_SCALE, DroneRows
-from pdsc_verifier.certificates.reading import RejectedError, entry, listed, require, whole, wholes
-from pdsc_verifier.certificates.rules import NEVER
+from pdsc_verifier.certificates.drone_rows import BUILDERS, ROW_SCALE, DroneRows, divisor_of
+from pdsc_verifier.certificates.reading import RejectedError, entry, listed, require, wholes
 from pdsc_verifier.certificates.watch import within
 
 LARGEST_WEIGHT = 2**32
@@ -23,6 +22,7 @@ class Sum(NamedTuple):
     rows: list[tuple[int, list[Any], int]]  # the others: number, statement and weight
     flight_costs: np.ndarray
     right: Fraction
+    fare: Fraction  # what the cost rows charge for a unit of the legs' cost
     details: Any
 
 
@@ -83,8 +83,7 @@ def excess_and_limits(
 
 
 def length_price(row: list[Any], weight: int) -> Fraction:
-    divisor = whole(listed(row, "a length row", 3)[2], "a divisor", 1, 2**9 * NEVER)
-    return Fraction(weight * ROW_SCALE, divisor)
+    return Fraction(weight * ROW_SCALE, divisor_of(row, 3))
 
 
 def priced(ticks: np.ndarray, price: Fraction, most: int) -> np.ndarray:
@@ -103,6 +102,10 @@ def _read_sum(parts: list[Any], rows: list[Any], drone_rows: DroneRows) -> Sum:
     flying, others = list[Any](), list[Any]()
     for number, weight in zip(numbers, weights, strict=True):
         row = listed(rows[number], "a row")
-        (flying if row[:1] in (["work"], ["packing"]) else others).append((number, row, weight))
+        is_flying = any(row[:1] == [kind] for kind in BUILDERS)
+        (flying if is_flying else others).append((number, row, weight))
     equations = wholes(equations, "the weights of equations", -LARGEST_WEIGHT, LARGEST_WEIGHT)
-    return Sum(equations, others, *drone_rows.add_up(flying), details)
+    fares = (
+        Fraction(w * ROW_SCALE, divisor_of(row, 2)) for _, row, w in flying if row[0] == "cost"
+    )
+    return Sum(equations, others, *drone_rows.add_up(flying), sum(fares, Fraction(0)), details)

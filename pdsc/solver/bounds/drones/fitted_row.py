@@ -16,6 +16,7 @@ _MOST_STRETCHES = 5000
 
 def fitted_row(problem: Problem, sites: Ints, target: int) -> WorkRow | None:
     formations, step = problem.formations, problem.formations.step(target)
+    target = formations.limit(target)
     moments, in_time = target // step, formations.time <= target
     mine = np.flatnonzero(np.isin(formations.site, sites) & in_time)
     flights, flight_of = np.unique(formations.time[mine] // step, return_inverse=True)

@@ -32,22 +32,30 @@ class Orders(NamedTuple):
     time: Ints
     release: Ints  # the earliest and the latest start
     deadline: Ints
+    extra: Ints  # what the move takes of the budget
     left: Ints  # per kind
     least_work: Ints
     digit: Ints  # the kind's place value in a number that spells out `left`
     free: Ints  # per depth
     move: Ints  # per depth, the move being tried
-    failed: Ints  # states known to lead nowhere: the free times, and the number for `left`
+    failed: Ints  # states known to lead nowhere: the free times, the number for `left`, the budget
     run: Record
 
 
 class OrderSearch:
-    """For sites whose jobs all have a formation that is back by the target."""
+    """For sites whose jobs all have a formation that is back by the target.
 
-    def __init__(self, problem: Problem, sites: Ints, target: int) -> None:
+    With a `budget`, they may cost only so much more than their cheapest formations.
+    """
+
+    def __init__(
+        self, problem: Problem, sites: Ints, target: int, budget: int | None = None
+    ) -> None:
         formations, drones = problem.formations, problem.drones
         options, by_kind = defaultdict(list), defaultdict(list)
         step, shapes_of = problem.mission_shapes(target)
+        extras = 0 * formations.time if budget is None else problem.extra_fares(target)
+        shapes_of = np.column_stack([shapes_of, extras])
         for mission in np.flatnonzero(np.isin(formations.site, sites) & problem.in_time(target)):
             options[formations.job[mission]].append(mission)
         for missions in options.values():
@@ -58,23 +66,22 @@ class OrderSearch:
         self.can_search = math.prod(count + 1 for count in counts) < 2**62
         self.verdict = SEARCHING
         moves = [(kind, *shape) for kind, shapes in enumerate(kinds) for shape in shapes]
-        kind, size, time, release, deadline = np.array(moves, np.int64).reshape(-1, 5).T.copy()
-        run = record(target=np.int64, depth=np.int64, number=np.int64)
+        columns = np.array(moves, np.int64).reshape(-1, 6).T.copy()
+        run = record(target=np.int64, depth=np.int64, number=np.int64, budget=np.int64)
         digits = np.cumprod([1, *(count + 1 for count in counts)] if self.can_search else [1])
-        run.target, run.number = target // step, digits[-1]
-        self._orders = Orders(
-            kind,
-            size,
-            time,
-            release,
-            deadline,
-            np.array(counts, np.int64),
-            np.array([_least_work(shapes) for shapes in kinds], np.int64),
-            digits,
-            np.zeros((len(options) + 1, drones), np.int64),
-            np.full(len(options) + 1, -1),
-            np.zeros((_MEMORY_CELLS // (drones + 1), drones + 1), np.int64),
-            run,
+        run.target, run.number = formations.limit(target) // step, digits[-1]
+        run.budget = budget or 0
+        self._orders = Orders._make(
+            [
+                *columns,
+                np.array(counts, np.int64),
+                np.array([_least_work(shapes) for shapes in kinds], np.int64),
+                digits,
+                np.zeros((len(options) + 1, drones), np.int64),
+                np.full(len(options) + 1, -1),
+                np.zeros((_MEMORY_CELLS // (drones + 2), drones + 2), np.int64),
+                run,
+            ]
         )
 
     def advance(self, steps: int) -> None:
@@ -95,7 +102,7 @@ def _least_work(shapes: tuple[tuple[int, ...], ...]) -> int:
 
 
 def _urgency(shapes: tuple[tuple[int, ...], ...]) -> tuple[int, int]:
-    return max(time + deadline for _, time, _, deadline in shapes), -_least_work(shapes)
+    return max(time + deadline for _, time, _, deadline, _ in shapes), -_least_work(shapes)
 
 
 @helper
@@ -133,7 +140,7 @@ def is_hopeless(orders: Orders, free: Ints) -> bool:
     if work > 0 or stranded:
         return True
     known = orders.failed[memory_row(orders, free)]
-    same = known[len(free)] == orders.run.number
+    same = known[len(free)] == orders.run.number and known[len(free) + 1] >= orders.run.budget
     for drone in range(len(free)):
         same &= known[drone] == free[drone]
     return same
@@ -153,6 +160,7 @@ def was_tried_in_turn(orders: Orders, move: int, start: int) -> bool:
 def take(orders: Orders, move: int, count: int) -> None:
     orders.left[orders.kind[move]] -= count
     orders.run.number -= count * orders.digit[orders.kind[move]]
+    orders.run.budget -= count * orders.extra[move]
     orders.run.depth += count
 
 
@@ -169,12 +177,12 @@ def search_orders(orders: Orders, steps: int) -> int:
                 return IMPOSSIBLE
             known = orders.failed[memory_row(orders, free)]
             copy(free, known, drones)
-            known[drones], orders.move[run.depth] = run.number, -1
+            known[drones], known[drones + 1], orders.move[run.depth] = run.number, run.budget, -1
             take(orders, orders.move[run.depth - 1], -1)
             continue
         start = max(free[orders.size[move] - 1], orders.release[move])
         fits = orders.left[orders.kind[move]] and start <= orders.deadline[move]
-        if fits and not was_tried_in_turn(orders, move, start):
+        if fits and orders.extra[move] <= run.budget and not was_tried_in_turn(orders, move, start):
             after = orders.free[run.depth + 1]
             for drone in range(drones):
                 after[drone] = max(free[drone], start)

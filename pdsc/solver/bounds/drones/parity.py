@@ -17,7 +17,7 @@ _MOST_PAIRS = 1_000_000  # of a difference and a formation, at a time
 
 def parity_refutes(problem: Problem, sites: Ints, target: int) -> bool:
     """Whether the least work and idle time are more than the drones have."""
-    formations = problem.formations
+    formations, target = problem.formations, problem.formations.limit(target)
     limit = target - target % formations.step(target)
     mine = np.flatnonzero(np.isin(formations.site, sites) & (formations.time <= target))
     if not len(mine):

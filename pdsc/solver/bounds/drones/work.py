@@ -26,11 +26,16 @@ _MOST_THRESHOLDS = 24
 
 @dataclass(frozen=True, eq=False)
 class WorkRow:
-    """Every set of sites that can be flown by the target has `weights @ flown <= 1`."""
+    """Every set of sites that can be flown by the target has `weights @ flown <= most`.
+
+    Each tick that its flights cost beyond the cheapest formations takes `relief` off the left side.
+    """
 
     weights: Floats
     reason: list[Any]
     divisor: int = 0  # the time that the 1 stands for, where the row tightens with the target
+    most: float = 1.0
+    relief: float = 0.0
 
     def statement(self) -> list[Any]:
         return self.reason
@@ -45,7 +50,7 @@ class WorkRows:
     def __init__(
         self, problem: Problem, target: int, most_thresholds: int = _MOST_THRESHOLDS
     ) -> None:
-        formations = problem.formations
+        formations, target = problem.formations, problem.formations.limit(target)
         self.step = formations.step(target)
         self.limit = target - target % self.step
         in_time = np.flatnonzero(formations.time <= target)
@@ -88,6 +93,14 @@ def packing_cut(sites: Ints, count: int) -> WorkRow:
     weights = np.zeros(count)
     weights[sites] = 1 / max(len(sites) - 1, 0.5)
     return WorkRow(weights, ["packing", sites.tolist()])
+
+
+def dear_cut(sites: Ints, count: int, extra: int, divisor: int) -> WorkRow:
+    """If all these sites fly, that costs so much more than their cheapest formations."""
+    weights = np.zeros(count)
+    weights[sites] = extra / divisor
+    most = (len(sites) - 1) * extra / divisor
+    return WorkRow(weights, ["dear", sites.tolist(), extra, divisor], 0, most, 1 / divisor)
 
 
 def rounded_shares(sizes: Ints, capacity: int, most_thresholds: int) -> Floats:

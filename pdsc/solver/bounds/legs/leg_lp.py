@@ -15,7 +15,7 @@ from pdsc.basics.arrays import Floats, Ints, dot
 from pdsc.solver.bounds.branching import PseudoCosts
 from pdsc.solver.bounds.drones.work import WorkRow
 from pdsc.solver.bounds.legs import start
-from pdsc.solver.bounds.legs.master import Master
+from pdsc.solver.bounds.legs.master import FIRST_VARIABLE, Master
 from pdsc.solver.bounds.legs.rounding import rounded_tour
 from pdsc.solver.bounds.legs.separation import separate
 from pdsc.solver.bounds.legs.splits import candidates
@@ -184,15 +184,16 @@ class LegRelaxation(Relaxation):
         excess = np.minimum(costs * limits[0], costs * limits[1]).sum() - right
         excess -= rounding_margin(weights)
         shares = weights[master.equations :]
-        rows: list[Row] = [*master.lengths, master.work, *master.extras]
+        rows: list[Row] = [*master.budgets, *master.extras]
         used = np.flatnonzero(shares)
         named = [rows[row] for row in used]
+        excess += master.room.least_extra(named, shares[used])
         bound = master.room.first_unrefuted(excess, named, shares[used])
         step = Evidence(weights[: master.equations], named, shares[used], bound, {})
         if solution.ending is Ending.OPTIMAL:
             master.note(duals)
             self._values = np.zeros(len(costs))
-            self._values[master.columns] = solution.values[1:]
+            self._values[master.columns] = solution.values[FIRST_VARIABLE:]
         return step, excess * unit, costs * unit
 
     def _fails_at_sight(self, limits: Limits) -> bool:

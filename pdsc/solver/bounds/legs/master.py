@@ -15,17 +15,19 @@ from pdsc.solver.bounds.drones.work import WorkRow
 from pdsc.solver.bounds.legs.cuts import CutTable, Legs
 from pdsc.solver.bounds.lp import LinearProgram, Lines
 from pdsc.solver.bounds.relaxation import ROW_SCALE, TOLERANCE, Row
-from pdsc.solver.bounds.room import LengthRow, Room
+from pdsc.solver.bounds.room import CostRow, LengthRow, Room
 from pdsc.solver.reduction.problem import Problem
 
 _WORK = -1  # in place of a cut's number
+FIRST_VARIABLE = 2  # its column
 
 
 class Master:
-    """Minimises column 0: how far the fullest of trucks and drones is over the target.
+    """Minimises column 0: how far the cost, or else the fullest vehicle, is over the target.
 
-    The rows are the equations, a length row for each group, plain work, and then those that come
-    and go. Variables are numbered `layer * len(legs.origin) + leg`.
+    Column 1 is the flights' extra cost. The rows are the equations, a length row for each group,
+    any cost row, plain work, and then those that come and go.
+    Variables are numbered `layer * len(legs.origin) + leg`.
     """
 
     def __init__(self, problem: Problem, groups: int, legs: Legs, room: Room) -> None:
@@ -34,19 +36,22 @@ class Master:
         self.layers = groups + (groups > 1)
         self.directed = not problem.symmetric
         self.table = CutTable(problem.sites)
-        self.lengths = [LengthRow(group, room.divisor) for group in range(groups)]
+        lengths = [LengthRow(group, room.divisor) for group in range(groups)]
         self.work = room.work.row(0)
-
-        sides = self._sides()
+        self.budgets: list[LengthRow | CostRow | WorkRow] = [*lengths, self.work]
+        if room.cost:
+            self.budgets.insert(groups, room.cost)
+        sides, budgets = self._sides(), len(self.budgets)
         self.equations = len(sides)
-        self.lasting = self.equations + groups + 1
-        self.right = np.append(sides, np.full(groups + 1, float(ROW_SCALE)))  # of the lasting rows
+        self.lasting = self.equations + budgets
+        self.right = np.append(sides, np.full(budgets, float(ROW_SCALE)))  # of the lasting rows
         self.lp = LinearProgram(cutoff=1e-3)
         self.lp.add_rows(sides, sides, Lines.empty(self.equations))
-        self.lp.add_rows(-np.inf, ROW_SCALE, Lines.empty(groups + 1))
-        overrun = np.append(np.zeros(self.equations), -np.ones(groups + 1))
-        self.lp.add_columns(1.0, -ROW_SCALE, np.inf, Lines.of(overrun[None]))
-
+        self.lp.add_rows(-np.inf, ROW_SCALE, Lines.empty(budgets))
+        first = np.zeros((FIRST_VARIABLE, self.lasting))
+        first[0, self.equations :] = [-room.tightens(row) for row in self.budgets]
+        first[1, self.equations :] = list(map(room.on_extra, self.budgets))
+        self.lp.add_columns([1.0, 0.0], [-ROW_SCALE, 0.0], np.inf, Lines.of(first))
         self.columns = np.zeros(0, np.int64)  # the variable of each further column
         self.extras: list[Row] = []  # the rows that come and go
         self.numbers = np.zeros(0, np.int64)  # of each in the table
@@ -66,10 +71,7 @@ class Master:
 
     def fit_to_room(self) -> None:
         """After the goal has changed."""
-        self.right[self.equations :] = [
-            *map(self.room.most, self.lengths),
-            self.room.most(self.work),
-        ]
+        self.right[self.equations :] = list(map(self.room.most, self.budgets))
         for row in range(self.equations, self.lasting):
             self.lp.limit_row(row, -np.inf, self.right[row])
         for row, extra in enumerate(self.extras, self.lasting):
@@ -85,10 +87,16 @@ class Master:
             (origin == 0) & (destination > 0)
         )
 
+    def _fare_shares(self, legs: Legs) -> np.ndarray:
+        """What a reload costs beyond its legs is left out."""
+        assert self.problem.fares and self.room.cost
+        fares = self.problem.fares.legs[legs.origin, legs.destination]
+        return fares * (ROW_SCALE / self.room.cost.divisor)
+
     def limit(self, limits: np.ndarray) -> None:
         wanted = limits[:, self.columns]
         changed = np.flatnonzero((wanted != self._limits).any(axis=0))
-        self.lp.limit_columns(1 + changed, *wanted[:, changed])
+        self.lp.limit_columns(FIRST_VARIABLE + changed, *wanted[:, changed])
         self._limits = wanted
 
     def add_variables(self, variables: Ints, limits: np.ndarray) -> None:
@@ -103,7 +111,7 @@ class Master:
 
     def drop_variables(self, unwanted: Bools) -> None:
         """`unwanted` has an entry for each of `columns`."""
-        kept = self.lp.drop_columns(np.append(False, unwanted))[1:]
+        kept = self.lp.drop_columns(np.pad(unwanted, (FIRST_VARIABLE, 0)))[FIRST_VARIABLE:]
         self.columns, self._limits = self.columns[kept], self._limits[:, kept]
 
     def forget_legs(self, unwanted: Bools) -> Bools:
@@ -119,6 +127,8 @@ class Master:
 
     def add_work_row(self, row: WorkRow) -> None:
         self._add_rows([row], np.array([_WORK]), self.room.most(row))
+        if row.relief:
+            self.lp.set_entry(self.lasting + len(self.extras) - 1, 1, self.room.on_extra(row))
 
     def note(self, duals: Floats) -> None:
         self._solutions += 1
@@ -162,6 +172,10 @@ class Master:
                 right + extra[row] * self.room.most(work),
             )
         costs[-1, loops] += ROW_SCALE * flying
+        if self.room.cost:
+            paying = weights[self.equations + self.groups]
+            costs[: self.groups] += paying * self._fare_shares(legs)
+            costs[-1, loops] += paying * self.room.flight_shares
         if self.groups > 1:
             costs[:-1, loops] += by_site[-1]
             costs[-1, loops] -= by_site[-1]
@@ -193,11 +207,14 @@ class Master:
                 if self.directed:
                     block[degrees + sites + end, column] += sign
             block[self.equations + layer] = self.spends(legs) * (ROW_SCALE / self.room.divisor)
+            if self.room.cost:
+                block[-2] = self._fare_shares(legs)
         if self.groups > 1:
             serving = self.equations - sites + origin[loops]
             block[serving, column[loops]] = 1 if layer < self.groups else -1
         if layer == self.layers - 1:
             block[-1] = ROW_SCALE * self.work.weights[origin] * loops
+            block[-2] += self.room.flight_shares[origin] * loops
         return block
 
     def _block(self, layer: int, legs: Legs, first: int) -> np.ndarray:
@@ -227,4 +244,4 @@ class Master:
             for layer in range(self.layers)
         ]
         lines = Lines.of(np.hstack(blocks))
-        self.lp.add_rows(-np.inf, most, lines._replace(places=1 + order[lines.places]))
+        self.lp.add_rows(-np.inf, most, lines._replace(places=FIRST_VARIABLE + order[lines.places]))

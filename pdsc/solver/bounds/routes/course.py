@@ -27,8 +27,11 @@ class Course:
         self.load = rules.load if rules else np.zeros(problem.sites, np.int64)
         self.capacity = rules.capacity if rules else 0
         lightest = self.load[1:].min(initial=self.capacity) * _MOST_STOPS_BY_LOAD
-        self.by_load = trips and not problem.timed and 0 < self.capacity <= lightest
+        untimed = trips or (problem.endless and not self.reloads)
+        self.by_load = untimed and not problem.timed and 0 < self.capacity <= lightest
         self.most_routes = problem.sites - 1 if trips else problem.trucks
+        # Routes then spend by the arc, with no waiting, and a plan has fewer than it might.
+        self.adds_up = trips or problem.fares is not None
         self.spare = problem.spare if trips else 0
         if self.by_load:  # each site's load counts on both its legs
             self.clock, self.limit = (self.load[:, None] + self.load)[None], 2 * self.capacity
@@ -39,7 +42,11 @@ class Course:
 
     @cached_property
     def spend(self) -> Ints:
-        """What each arc takes of the time that the trucks have together."""
+        """What each arc takes of the time that the trucks have together, or else of the cutoff."""
+        if fares := self.problem.fares:
+            return np.array(
+                [fares.legs, self.problem.fares_by_depot] if self.reloads else [fares.legs]
+            )
         return self.problem.trip_times[None] if self.trips else self._arc_times
 
     def usable(self) -> Bools:

@@ -96,7 +96,7 @@ class Generation:
         while effort < _EXACT and (self._estimate > 0 or not added):
             yield
             effort, self._estimate = effort + 1, -np.inf
-            if self.pricer.course.trips:  # each effort gets its own chance
+            if self.pricer.course.adds_up:  # each effort gets its own chance
                 del self._objectives[:-1]
             added = self._try(self._centre, duals, effort, not added) or added
             if not (added or self._settled(effort)):
@@ -133,14 +133,14 @@ class Generation:
         master, pricer = self._master, self.pricer
         weighing = master.weigh(duals)
         prices, known = self._prices(weighing), -dot(self._known, weighing.weights).min(initial=0)
-        floor = 0 if pricer.course.trips else int(_PROFIT_FLOOR * known)
+        floor = 0 if pricer.course.adds_up else int(_PROFIT_FLOOR * known)
         priced = pricer.best_routes(prices, floor, EFFORTS[effort], 2 * _NEW_ROUTES)
         self._labels[effort] = pricer.work
         if priced.exact:
             self._note(weighing, prices, priced.profit)
-        # Trips may be many, but a plan is unlikely to have far more than the LP.
+        # Routes may be many, but a plan is unlikely to have far more than the LP.
         routes: float = master.most_routes
-        if pricer.course.trips:
+        if pricer.course.adds_up:
             routes = master.support()[1].sum() if len(self._known) else 0
         return (weighing.rest - routes * max(priced.profit, known)) * weighing.unit, priced.routes
 
@@ -186,8 +186,8 @@ class Generation:
         """Whether the goal cannot be refuted here, and more routes would say little more."""
         objectives, rounds = self._objectives, _STALLED_ROUNDS
         room = -objectives[-1]
-        if room < 0 or (self.pricer.course.trips and effort == _EXACT):
-            return False  # the bound from trips is poor until the very end
+        if room < 0 or (self.pricer.course.adds_up and effort == _EXACT):
+            return False  # the bound from many routes is poor until the very end
         stalled = (
             len(objectives) > rounds and objectives[-rounds] - objectives[-1] < room / _STALLING
         )

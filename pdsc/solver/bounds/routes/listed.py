@@ -13,7 +13,6 @@ from pdsc.basics.arrays import Floats, Ints
 from pdsc.solver.bounds.branching import PseudoCosts
 from pdsc.solver.bounds.lp import Ending, Solution
 from pdsc.solver.bounds.relaxation import (
-    ROW_SCALE,
     TOLERANCE,
     Choice,
     Evidence,
@@ -51,7 +50,7 @@ class ListedRoutes:
 
     def solve(self, limits: RouteLimits, course: Course) -> Solving:
         master, evidence, objectives = self.master, list[Evidence](), list[float]()
-        if not course.trips:
+        if not course.adds_up:
             limits = replace(
                 limits, alive=limits.alive[self.listed.spends[limits.alive] <= course.limit]
             )
@@ -149,7 +148,7 @@ class ListedRoutes:
         pairs, touches = (
             np.flatnonzero((master.kinds == kind) & (own > 0)) for kind in (PAIRS, TOUCHES)
         )
-        profits = -weights[sites] * ROW_SCALE / master.room.divisor * self.listed.spends[alive]
+        profits = -weights[sites] * master.per_tick * self.listed.spends[alive]
         prizes = np.append(0, -weights[1:sites])
         twice, once = (
             Triples.of(master.marks[pairs], own[pairs]),

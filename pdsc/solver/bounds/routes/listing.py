@@ -23,7 +23,7 @@ class Listed(NamedTuple):
     """For each set of sites, the order that spends least."""
 
     stops: Ints
-    spends: Ints  # for whole tours, with their waiting
+    spends: Ints  # a whole tour's time has its waiting
 
 
 class Paths(NamedTuple):
@@ -44,7 +44,7 @@ def listed_routes(
     """None if there are more than `room` paths."""
     course, graph, sites = pricer.course, pricer.graph(prices, False), len(prices.prizes)
     graph = graph._replace(load=course.load * (not course.by_load))
-    arc_spend, size = course.spend[pricer.arcs] * course.trips, room + 2 * sites
+    arc_spend, size = course.spend[pricer.arcs] * course.adds_up, room + 2 * sites
     paths = Paths(
         np.zeros(size, LABEL),
         np.zeros(size, np.int64),
@@ -64,7 +64,7 @@ def listed_routes(
     ends = np.flatnonzero(paths.way_home[: paths.count.made] >= 0)
     last, visited = paths.way_home[ends], paths.visited[ends]
     spends = paths.spend[ends] + arc_spend[last]
-    if not course.trips:
+    if not course.adds_up:
         spends = paths.labels["time"][ends] + graph.time[last]
     order = np.lexsort((spends, *visited.T))
     new = np.append(True, (visited[order[1:]] != visited[order[:-1]]).any(axis=1))

@@ -32,35 +32,37 @@ class Weighing(NamedTuple):
 
 
 class RouteMaster:
-    """Minimises how far the fullest of trucks and drones is over the goal.
+    """Minimises how far the cost, or the fullest of trucks and drones, is over the goal.
 
     Row 0 counts the routes, row v serves site v, and the next one adds up what the routes spend.
     Column 0 is the objective, and column v flies site v. Then come stand-ins that leave a site
-    unserved, and the routes.
+    unserved, the flights' extra cost, and the routes.
     """
 
     def __init__(self, course: Course, room: Room) -> None:
         problem, sites = course.problem, course.problem.sites
         self.problem, self.room, self.most_routes = problem, room, course.most_routes
         self.lp = LinearProgram()
-        self.lasting, self.first_route = sites + 1, 2 * sites - 1
+        self.lasting, self.first_route = sites + 1, 2 * sites
         self.stops, self.spends = np.zeros((0, 2), np.int64), np.zeros(0, np.int64)
         self.allowed = np.zeros(0, bool)
         self.rows: list[RouteRow] = []  # those that come and go
         self.flights = np.zeros((2, sites))
         self.solution = Solution(Ending.FAILED, np.inf, np.zeros(0), np.zeros(0))
         self._uses = np.zeros(0)
-        self._length = LengthRow(0, room.divisor)
+        self._spent = room.cost or LengthRow(0, room.divisor)
+        self.per_tick = ROW_SCALE / self._spent.divisor
         self._only_gained_routes = False
 
         self.lower = np.concatenate([[-np.inf], np.ones(sites - 1), [-np.inf]])
         self.upper = np.append(course.most_routes, np.full(sites, np.inf))
         self.lp.add_rows(self.lower, self.upper, Lines.empty(self.lasting))
-        overrun = np.zeros((1, self.lasting))
-        overrun[0, -1] = -1
-        self.lp.add_columns(1.0, -ROW_SCALE, np.inf, Lines.of(overrun))
-        for cost in (0.0, _UNSERVED_COST):
-            self.lp.add_columns(cost, 0.0, np.inf, Lines.of(np.eye(sites)[1:]))
+        in_last_row, serving = np.eye(self.lasting)[-1:], np.eye(self.lasting)[1:sites]
+        flights = serving + room.flight_shares[1:, None] * in_last_row
+        self.lp.add_columns(1.0, -ROW_SCALE, np.inf, Lines.of(-in_last_row))
+        self.lp.add_columns(0.0, 0.0, np.inf, Lines.of(flights))
+        self.lp.add_columns(_UNSERVED_COST, 0.0, np.inf, Lines.of(serving))
+        self.lp.add_columns(0.0, 0.0, np.inf, Lines.of(room.on_extra(self._spent) * in_last_row))
         self.add_rows([work_row(room.work.row(0))])
         self.fit_to_room()
 
@@ -86,7 +88,7 @@ class RouteMaster:
 
     def fit_to_room(self) -> None:
         """After the goal has changed."""
-        self.limit_row(self.lasting - 1, -np.inf, self.room.most(self._length))
+        self.limit_row(self.lasting - 1, -np.inf, self.room.most(self._spent))
         for index, row in enumerate(self.rows, self.lasting):
             if row.kind == FLIGHTS:
                 self.limit_row(index, -np.inf, self.room.most(row.source))
@@ -113,13 +115,13 @@ class RouteMaster:
         twice = (visits > 1 + TOLERANCE) & np.isinf(self.upper[:sites]) & once
         for site in np.flatnonzero(twice).tolist():
             self.limit_row(site, 1, 1)
-        used = np.flatnonzero(self.solution.values[sites : self.first_route] > TOLERANCE)
+        used = np.flatnonzero(self.solution.values[sites : self.first_route - 1] > TOLERANCE)
         self.lp.limit_columns(sites + used, 0, 0)
         self._only_gained_routes = False
         return bool(twice.any() or len(used))
 
     def separate_work_row(self) -> bool:
-        load = 1 + self.solution.objective / ROW_SCALE
+        load = 1 if self.room.cost else 1 + self.solution.objective / ROW_SCALE
         if row := self.room.work.most_broken(self.flown, load):
             self.add_rows([work_row(row)])
         return bool(row)
@@ -128,7 +130,8 @@ class RouteMaster:
         sites = self.problem.sites
         block = np.zeros((len(rows), self.first_route + len(self.stops)))
         block[:, :sites] = [row.flights for row in rows]
-        block[:, 0] = [-(row.kind == FLIGHTS and row.source.divisor > 0) for row in rows]
+        block[:, 0] = [-(row.kind == FLIGHTS and self.room.tightens(row.source)) for row in rows]
+        block[:, self.first_route - 1] = [self.room.on_extra(row.source) for row in rows]
         present = self.rows
         self._set_rows(rows)
         block[:, self.first_route :] = self._counts(self.stops).T
@@ -172,7 +175,7 @@ class RouteMaster:
         cells = stops + self.lasting * np.arange(len(stops))[:, None]
         lasting = np.bincount(cells.ravel(), minlength=len(stops) * self.lasting).astype(float)
         lasting = lasting.reshape(len(stops), self.lasting)
-        lasting[:, 0], lasting[:, -1] = 1, spends * (ROW_SCALE / self.room.divisor)
+        lasting[:, 0], lasting[:, -1] = 1, spends * self.per_tick
         return np.hstack([lasting, self._counts(stops)])
 
     def add_routes(self, stops: Ints, spends: Ints, columns: Floats | None = None) -> None:
@@ -207,18 +210,22 @@ class RouteMaster:
         weights, unit = whole_weights(duals * usable)
         right = dot(weights[usable], np.where(duals > 0, self.upper, self.lower)[usable])
         costs = weights[:sites] + dot(self._row_flights.T, weights[self.lasting :])
+        costs += weights[sites] * self.room.flight_shares
         costs -= 3  # a checker rounds down
         least = np.minimum(costs * self.flights[0], costs * self.flights[1]).sum()
-        price = weights[sites] * ROW_SCALE / self.room.divisor
+        least += self.room.least_extra(self._named_rows(), weights[sites:])
+        price = weights[sites] * self.per_tick
         return Weighing(weights, unit, costs, least - right - rounding_margin(weights), price)
 
     def evidence(self, weighing: Weighing, excess: float, **details: Any) -> Evidence:
         equations, others = np.split(weighing.weights, [self.problem.sites])
-        rows = [self._length, *(row.source if row.kind == FLIGHTS else row for row in self.rows)]
-        used = np.flatnonzero(others)
+        rows, used = self._named_rows(), np.flatnonzero(others)
         named = [rows[index] for index in used]
         bound = self.room.first_unrefuted(excess, named, others[used])
         return Evidence(equations, named, others[used], bound, details)
+
+    def _named_rows(self) -> list[Any]:
+        return [self._spent, *(row.source if row.kind == FLIGHTS else row for row in self.rows)]
 
     def _set_rows(self, rows: list[RouteRow]) -> None:
         self.rows, sites = rows, self.problem.sites

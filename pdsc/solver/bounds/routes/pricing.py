@@ -99,7 +99,7 @@ class Pricer:
     def statement(self) -> dict[str, Any]:
         """What a checker needs to price the same routes, and as quickly."""
         statement = {"memory": self.memory.remembered, "half": self.half}
-        if self.course.problem.has_loads:
+        if self.course.problem.has_loads or self.course.by_load:
             statement["loads"] = "clock" if self.course.by_load else self.loaded
         return statement
 

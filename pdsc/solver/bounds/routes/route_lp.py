@@ -3,6 +3,7 @@
 At any prices, the trucks together collect at most their number times the profit of the best route,
 which is all that a refutation needs to know. With trips as its routes, it asks only that they fit
 the time which the trucks have together. That is exact for one truck without windows.
+With a cutoff, what the routes cost takes the place of that time.
 """
 
 from dataclasses import replace

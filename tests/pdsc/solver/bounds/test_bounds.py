@@ -66,7 +66,7 @@ def test_the_tree_alone_finds_and_proves_the_optimum(relax, instance):
     standing, best = tree_alone(instance, relax), optimum(instance)
     assert standing.optimal and pdsc.verify(instance, standing.plan) == []
     assert standing.bound <= best * (1 + 1e-12)
-    assert standing.makespan == pytest.approx(best, rel=1e-5)
+    assert standing.value == pytest.approx(best, rel=1e-5)
 
 
 @examples(0.1)

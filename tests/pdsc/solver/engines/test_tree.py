@@ -37,7 +37,7 @@ def assert_optimum_is_kept(relax, instance):
     context, best = context_for(instance), subsets.optimum(instance)
     target = round(best / context._scale.tick)
     assert grown(context, relax, Goal(target)).cases.bound <= target
-    assert context.incumbent.standing.makespan == best
+    assert context.incumbent.standing.value == best
     return context, target
 
 
