@@ -30,6 +30,7 @@ class Result:
     run: Mapping[str, Any]
     certificate: Mapping[str, Any] | None = None
     objective: str = "makespan"
+    _states_cost: bool = True  # a plan that was stored without one is written back as it was
 
     @property
     def certified_bound(self) -> float | None:
@@ -73,7 +74,7 @@ class Result:
             "version": PLAN_VERSIONS[self.objective],
             **({"objective": "cost"} if self.objective == "cost" else {}),
             "makespan": plan.pop("makespan"),
-            "cost": self.cost if self.cost < np.inf else None,
+            **({"cost": self.cost} if self._states_cost and self.cost < np.inf else {}),
             "lower_bound": self.lower_bound,
             "status": self.status,
             **plan,

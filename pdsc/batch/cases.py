@@ -9,10 +9,29 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from pdsc.basics.wording import count
 from pdsc.errors import InputError, NoPlanError
 from pdsc.formats.json_text import dump_json
 from pdsc.formats.native import instance_from_document, instance_to_document
 from pdsc.instance import Instance
+
+
+class Fleet(NamedTuple):
+    trucks: int
+    drones: int
+    coupling: bool
+
+    def within(self, other: "Fleet") -> bool:
+        """Whether the other fleet can do all that this one can."""
+        coupling = self.coupling and self.drones > 1
+        return (
+            self.trucks <= other.trucks
+            and self.drones <= other.drones
+            and coupling <= other.coupling
+        )
+
+    def __str__(self) -> str:
+        return f"{count(self.trucks, 'truck')} and {count(self.drones, 'drone')}"
 
 
 @dataclass(frozen=True)
@@ -23,6 +42,7 @@ class Case:
     drones: int
     coupling: bool = True
     options: Mapping[str, Any] = field(default_factory=dict)  # of `pdsc.solve`
+    naming_json: str = field(default="", repr=False)  # where that is not `instance_json`
 
     @cached_property
     def name(self) -> str:
@@ -34,7 +54,8 @@ class Case:
             self.coupling,
             sorted(self.options.items()),
         ]
-        digest = hashlib.sha256((json.dumps(identity) + self.instance_json).encode()).hexdigest()
+        text = json.dumps(identity) + (self.naming_json or self.instance_json)
+        digest = hashlib.sha256(text.encode()).hexdigest()
         stem = re.sub(r"[^A-Za-z0-9-]+", "_", self.label)[-60:].strip("_-") or "case"
         fleet = f"t{self.trucks}-d{self.drones}{'' if self.coupling else '-solo'}"
         return f"{stem}-{fleet}-seed{self.options.get('seed', 0)}-{digest[:12]}"
@@ -57,6 +78,13 @@ class Outcome(NamedTuple):
 def instance_json(instance: Instance) -> str:
     """The instance without its fleet."""
     return dump_json(instance_to_document(instance) | {"trucks": 1, "drones": 0})
+
+
+def naming_json(instance: Instance) -> str:
+    """Distances that no rate uses change no plan, so a study made without them goes on."""
+    if instance.truck_distances is None or (instance.truck_cost and instance.truck_cost.per_km):
+        return ""
+    return instance_json(instance.replace(truck_distances=None))
 
 
 def run_case(case: Case, stop: threading.Event | None = None) -> Outcome:

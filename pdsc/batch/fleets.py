@@ -3,34 +3,19 @@
 import dataclasses
 import math
 from collections import defaultdict
-from collections.abc import Iterable
 from typing import NamedTuple
 
-from pdsc.batch.cases import Case
+from pdsc.batch.cases import Fleet
 from pdsc.batch.study import Record, Study
 from pdsc.verification import verify
-
-
-class Fleet(NamedTuple):
-    trucks: int
-    drones: int
-    coupling: bool
-
-    def within(self, other: "Fleet") -> bool:
-        """Whether the other fleet can do all that this one can."""
-        coupling = self.coupling and self.drones > 1
-        return (
-            self.trucks <= other.trucks
-            and self.drones <= other.drones
-            and coupling <= other.coupling
-        )
+from pdsc_verifier.tolerance import exceeds
 
 
 class Range(NamedTuple):
     """Where a fleet's optimum lies."""
 
     lower_bound: float
-    makespan: float
+    value: float
     optimal: bool
     certified_bound: float = 0
 
@@ -40,10 +25,6 @@ class Answer(NamedTuple):
     makespan: float
     undecided: list[Fleet]  # the next smaller fleets, where they are not proven to be too slow
     certified: bool  # that they all are
-
-
-def fleet_of(case: Case) -> Fleet:
-    return Fleet(case.trucks, case.drones, case.coupling)
 
 
 def share_between_fleets(study: Study, records: list[Record]) -> list[Record]:
@@ -57,10 +38,10 @@ def share_between_fleets(study: Study, records: list[Record]) -> list[Record]:
 
 
 def _take_over(study: Study, record: Record, group: list[Record]) -> Record:
-    fleet = fleet_of(record.case)
-    smaller = [record, *(other for other in group if fleet_of(other.case).within(fleet))]
-    larger = [record, *(other for other in group if fleet.within(fleet_of(other.case)))]
-    planner = min(smaller, key=lambda other: other.makespan or 0)
+    fleet = record.fleet
+    smaller = [record, *(other for other in group if other.fleet.within(fleet))]
+    larger = [record, *(other for other in group if fleet.within(other.fleet))]
+    planner = min(smaller, key=lambda other: other.value)
     prover = max(larger, key=lambda other: other.lower_bound or 0)
     if planner is record and prover is record:
         return record
@@ -68,6 +49,7 @@ def _take_over(study: Study, record: Record, group: list[Record]) -> Record:
     run = {
         **result.run,
         "own_makespan": record.own_makespan,
+        "own_cost": record.own_cost,
         "own_lower_bound": record.own_lower_bound,
     }
     for key, source in (("found_by", planner), ("proved_by", prover)):
@@ -82,24 +64,38 @@ def _take_over(study: Study, record: Record, group: list[Record]) -> Record:
     return Record.of(record.case, study.result(record.case))
 
 
-def fleet_ranges(records: Iterable[Record]) -> dict[Fleet, Range]:
+def fleet_ranges(records: list[Record]) -> dict[Fleet, Range]:
     """For the runs of one instance: the best of all seeds and all comparable fleets."""
-    records = list(records)
     ranges = {}
-    for fleet in sorted({fleet_of(record.case) for record in records}):
-        makespans = [r.makespan for r in records if fleet_of(r.case).within(fleet)]
-        bounds = [r.lower_bound or 0 for r in records if fleet.within(fleet_of(r.case))]
-        makespan = min((value for value in makespans if value is not None), default=math.inf)
-        optimal = any(r.status == "optimal" for r in records if fleet_of(r.case) == fleet)
-        certified = max(r.certified_bound or 0 for r in records if fleet.within(fleet_of(r.case)))
-        ranges[fleet] = Range(max(bounds), makespan, optimal or max(bounds) >= makespan, certified)
+    for fleet in sorted({record.fleet for record in records}):
+        larger = [record for record in records if fleet.within(record.fleet)]
+        value = min(record.value for record in records if record.fleet.within(fleet))
+        bound = max(record.lower_bound or 0 for record in larger)
+        optimal = any(record.status == "optimal" for record in records if record.fleet == fleet)
+        certified = max(record.certified_bound or 0 for record in larger)
+        ranges[fleet] = Range(bound, value, optimal or bound >= value, certified)
     return ranges
+
+
+def makespan_ranges(records: list[Record]) -> dict[Fleet, Range]:
+    """Of the makespan, a run for the cost tells only its plan's, or that there is no plan."""
+
+    def timed(record: Record) -> Record:
+        if record.objective != "cost":
+            return record
+        return Record(record.case, "feasible", record.makespan)
+
+    return fleet_ranges(list(map(timed, records)))
+
+
+def in_time(makespan: float | None, deadline: float) -> bool:
+    return makespan is not None and makespan < math.inf and not exceeds(makespan, deadline)
 
 
 def smallest_fleets(ranges: dict[Fleet, Range], deadline: float, coupling: bool) -> list[Answer]:
     """The fleets that meet the deadline while no smaller one is known to."""
     fleets = [fleet for fleet in ranges if fleet.coupling == coupling]
-    enough = [fleet for fleet in fleets if ranges[fleet].makespan <= deadline * (1 + 1e-12)]
+    enough = [fleet for fleet in fleets if in_time(ranges[fleet].value, deadline)]
     answers = []
     for fleet in enough:
         if not any(other != fleet and other.within(fleet) for other in enough):
@@ -110,7 +106,7 @@ def smallest_fleets(ranges: dict[Fleet, Range], deadline: float, coupling: bool)
             smaller = [other for other in next_smaller if other.trucks >= 1 and other.drones >= 0]
             undecided = [other for other in smaller if not too_slow(ranges, other, deadline)]
             certified = all(too_slow(ranges, other, deadline, certified=True) for other in smaller)
-            answers.append(Answer(fleet, ranges[fleet].makespan, undecided, certified))
+            answers.append(Answer(fleet, ranges[fleet].value, undecided, certified))
     return answers
 
 

@@ -1,19 +1,22 @@
 """What a batch leaves beside its plans: the table, a summary, and a figure per instance."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 from typing import NamedTuple
 
-from pdsc.basics.wording import count
+from pdsc.basics.wording import count, unit_of
+from pdsc.batch.cases import Fleet
 from pdsc.batch.chart import plot_fleets
-from pdsc.batch.fleets import fleet_ranges, share_between_fleets
+from pdsc.batch.fleets import Range, fleet_ranges, makespan_ranges, share_between_fleets
+from pdsc.batch.money import VehiclePrices, daily_costs
 from pdsc.batch.study import Record, Study
-from pdsc.batch.summary import deadline_answers, fleets_without_plan, results_table
+from pdsc.batch.summary import deadline_answers, fleets_without_plan, money_answers, results_table
 from pdsc.errors import InputError
 from pdsc.formats.files import PathLike, check_output, write_atomically
-from pdsc.report.figures import render
+from pdsc.instance import Instance
+from pdsc.report.figures import render, time_label
 
 
 class About(NamedTuple):
@@ -21,6 +24,15 @@ class About(NamedTuple):
 
     time_unit: str
     notes: tuple[str, ...]
+    objective: str
+    own_unit: str  # of the objective
+    has_rates: bool
+    shift: float
+
+    @classmethod
+    def of(cls, instance: Instance) -> "About":
+        aim = instance.objective, unit_of(instance, instance.objective), instance.has_rates
+        return cls(instance.time_unit, instance.notes, *aim, float(instance.opening_hours[0, 1]))
 
 
 class Outputs:
@@ -32,19 +44,22 @@ class Outputs:
         instances: Mapping[str, About],
         unreadable: Mapping[str, str],
         deadline: float | None,
+        prices: VehiclePrices | None,
         inputs: list[PathLike],
     ) -> None:
         self._study, self._instances = study, instances
-        self._unreadable, self._deadline = unreadable, deadline
+        self._unreadable, self._deadline, self._prices = unreadable, deadline, prices
         self._table, self._summary = study.folder / "results.csv", study.folder / "summary.txt"
-        self._figures = _figure_paths(study.folder, list(instances))
+        self._stems = _figure_stems(list(instances))
         for path in (self._table, self._summary):
             check_output(path, inputs)
 
     def write(self, records: list[Record], complete: bool) -> list[str]:
         """Return the lines of the summary."""
         records = share_between_fleets(self._study, records)
-        write_atomically(self._table, results_table(self._study, records, self._unreadable))
+        write_atomically(
+            self._table, results_table(self._study, records, self._unreadable, self._prices)
+        )
         tally = Counter(record.status for record in records) + Counter(failed=len(self._unreadable))
         listed = ", ".join(f"{amount} {status}" for status, amount in tally.items())
         lines = [f"{count(tally.total(), 'case')} in {self._table}: {listed or 'none done'}."]
@@ -58,34 +73,55 @@ class Outputs:
         return lines
 
     def _compare(self, label: str, records: list[Record]) -> Iterator[str]:
-        ranges, deadline = fleet_ranges(records), self._deadline
-        unit, notes = self._instances[label]
-        if deadline is not None or len(ranges) > 1:
-            yield from (f"{label}: {note}" for note in notes)
+        about, deadline = self._instances[label], self._deadline
+        ranges, times = fleet_ranges(records), makespan_ranges(records)
+        if deadline is not None or len(ranges) > 1 or self._prices:
+            yield from (f"{label}: {note}" for note in about.notes)
         yield from fleets_without_plan(label, ranges)
         if deadline is not None:
-            yield from deadline_answers(label, ranges, deadline, unit)
-        if len(ranges) > 1:
-            remarks: list[str] = []
-            try:
-                image = render(
-                    lambda figure: plot_fleets(figure.subplots(), label, ranges, deadline, unit),
-                    (8, 5),
-                    "png",
-                    remarks.append,
-                )
-            except InputError as missing_extra:
-                yield f"No figure: {missing_extra}"
-            else:
-                write_atomically(self._figures[label], image)
-                yield f"Makespan against fleet: {self._figures[label]}"
-                yield from (f"warning: {remark}" for remark in remarks)
+            yield from deadline_answers(label, times, deadline, about.time_unit)
+        what, line = about.objective.capitalize(), None if about.objective == "cost" else deadline
+        yield from self._draw("fleets", label, ranges, what, about.own_unit, line)
+        if self._prices:
+            deadline = min(math.inf if deadline is None else deadline, about.shift)
+            costs = daily_costs(records, times, deadline, self._prices, about.has_rates)
+            yield from self._draw("costs", label, costs, "Cost a day with the vehicles", "", None)
+            yield from money_answers(label, costs, self._prices, deadline, about.time_unit)
+            if not about.has_rates:
+                yield "  Driving and flying count as free; see --truck-cost and --drone-cost."
+
+    def _draw(
+        self,
+        prefix: str,
+        label: str,
+        ranges: dict[Fleet, Range],
+        what: str,
+        unit: str,
+        deadline: float | None,
+    ) -> Iterator[str]:
+        if len(ranges) < 2:
+            return
+        path, remarks = self._study.folder / f"{prefix}-{self._stems[label]}.png", list[str]()
+        measure = time_label(what, unit)
+        try:
+            image = render(
+                lambda figure: plot_fleets(figure.subplots(), label, ranges, deadline, measure),
+                (8, 5),
+                "png",
+                remarks.append,
+            )
+        except InputError as missing_extra:
+            yield f"No figure: {missing_extra}"
+        else:
+            write_atomically(path, image)
+            yield f"{what} against fleet: {path}"
+            yield from (f"warning: {remark}" for remark in remarks)
 
 
-def _figure_paths(folder: Path, labels: list[str]) -> dict[str, Path]:
+def _figure_stems(labels: list[str]) -> dict[str, str]:
     stems = [re.sub(r"[^\w-]+", "_", label)[-60:].lower() for label in labels]
     repeated = len(set(stems)) < len(stems)
     return {
-        label: folder / f"fleets-{f'{number}-' * repeated}{stem}.png"
+        label: f"{number}-" * repeated + stem
         for number, (label, stem) in enumerate(zip(labels, stems, strict=True), 1)
     }

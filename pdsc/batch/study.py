@@ -1,12 +1,13 @@
 """A folder of plans, one per case, that a later batch picks up where an earlier one stopped."""
 
+import math
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from pdsc.batch.cases import Case, Outcome
+from pdsc.batch.cases import Case, Fleet, Outcome
 from pdsc.batch.executors import Executor
 from pdsc.errors import InputError
 from pdsc.formats.files import WriteError, blaming, check_output
@@ -28,13 +29,37 @@ class Record:
     own_makespan: float | None = None  # before anything was taken over from other fleets
     own_lower_bound: float | None = None
     certified_bound: float | None = None
+    objective: str | None = None
+    cost: float | None = None
+    own_cost: float | None = None
 
     @classmethod
     def of(cls, case: Case, result: Result) -> "Record":
         run, makespan, bound = result.run, result.makespan, result.lower_bound
         own = run.get("own_makespan", makespan), run.get("own_lower_bound", bound)
-        seconds, certified = run.get("seconds"), result.certified_bound
-        return cls(case, result.status, makespan, bound, seconds, None, *own, certified)
+        record = cls(case, result.status, makespan, bound, run.get("seconds"), None, *own)
+        return replace(
+            record,
+            certified_bound=result.certified_bound,
+            objective=result.objective,
+            cost=result.cost,
+            own_cost=run.get("own_cost", result.cost),
+        )
+
+    @property
+    def fleet(self) -> Fleet:
+        return Fleet(self.case.trucks, self.case.drones, self.case.coupling)
+
+    @property
+    def value(self) -> float:
+        """Of the objective. Infinite without a plan."""
+        value = self.cost if self.objective == "cost" else self.makespan
+        return math.inf if value is None else value
+
+    @property
+    def proven_value(self) -> float:
+        """The bound, without the gap that counts as closed."""
+        return self.value if self.status == "optimal" else self.lower_bound or 0
 
 
 class Study:

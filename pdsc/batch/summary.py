@@ -3,36 +3,42 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from pdsc.basics.wording import count, duration
-from pdsc.batch.fleets import Fleet, Range, smallest_fleets, too_slow
+from pdsc.basics.wording import duration, number
+from pdsc.batch.cases import Fleet
+from pdsc.batch.fleets import Range, smallest_fleets, too_slow
+from pdsc.batch.money import VehiclePrices, cheapest_fleet
 from pdsc.batch.study import Record, Study
+from pdsc.plan import plain
 from pdsc.report.sheets import csv_text
 
 _COLUMNS = (
     "instance trucks drones coupling seed status makespan lower_bound gap seconds "
-    "own_makespan own_lower_bound plan error certified_bound"
+    "own_makespan own_lower_bound plan error certified_bound objective cost own_cost fleet_price"
 )
 _CERTIFIED = "  The bounds behind this are certified."
 _STATED = "  Some bounds behind this are only stated, not certified; see --certify."
 
 
-def results_table(study: Study, records: list[Record], unreadable: Mapping[str, str]) -> str:
+def results_table(
+    study: Study, records: list[Record], unreadable: Mapping[str, str], prices: VehiclePrices | None
+) -> str:
     columns = _COLUMNS.split()
     rows: list[dict[str, object]] = [
         {"instance": label, "status": "failed", "error": error}
         for label, error in unreadable.items()
     ]
     for record in records:
-        case, makespan = record.case, record.makespan
+        case, value = record.case, record.value
         row = vars(record) | {
             "instance": case.label,
             "trucks": case.trucks,
             "drones": case.drones,
             "coupling": "yes" if case.coupling else "no",
             "seed": case.options.get("seed"),
+            "fleet_price": prices and plain(prices.of(record.fleet)),
         }
-        if makespan is not None:
-            row["gap"] = round(1 - (record.lower_bound or 0) / makespan, 6) if makespan else 0
+        if value < math.inf:
+            row["gap"] = round(1 - (record.lower_bound or 0) / value, 6) if value else 0
             row["plan"] = study.path(case).relative_to(study.folder).as_posix()
         rows.append(row)
     return csv_text(columns, ([row.get(column) for column in columns] for row in rows))
@@ -40,29 +46,27 @@ def results_table(study: Study, records: list[Record], unreadable: Mapping[str, 
 
 def fleets_without_plan(label: str, ranges: dict[Fleet, Range]) -> Iterator[str]:
     for fleet, known in ranges.items():
-        if known.makespan == math.inf:
+        if known.value == math.inf:
             verdict = (
                 "no plan exists (proven)" if known.lower_bound == math.inf else "no plan was found"
             )
-            yield f"{label}: {_fleet(fleet)}{'' if fleet.coupling else ', no coupling'}: {verdict}"
+            yield f"{label}: {fleet}{'' if fleet.coupling else ', no coupling'}: {verdict}"
 
 
 def deadline_answers(
     label: str, ranges: dict[Fleet, Range], deadline: float, unit: str
 ) -> Iterator[str]:
-    settings = sorted({fleet.coupling for fleet in ranges}, reverse=True)
-    for coupling in settings:
-        kind = "" if settings == [True] else " with coupling" if coupling else " without coupling"
+    for coupling, kind in _couplings(ranges):
         yield f"{label}: the smallest fleets{kind} that are back within {duration(deadline, unit)}"
         answers = smallest_fleets(ranges, deadline, coupling)
         for fleet, makespan, undecided, _ in answers:
-            doubts = " or ".join(map(_fleet, undecided))
+            doubts = " or ".join(map(str, undecided))
             proof = (
                 f"not proven smallest: {doubts} may do"
                 if doubts
                 else "proven: no smaller fleet can"
             )
-            yield f"  {_fleet(fleet)}: {duration(makespan, unit)} ({proof})"
+            yield f"  {fleet}: {duration(makespan, unit)} ({proof})"
         fleets = [fleet for fleet in ranges if fleet.coupling == coupling]
         proven = [answer.certified for answer in answers if not answer.undecided]
         if not answers and all(too_slow(ranges, fleet, deadline) for fleet in fleets):
@@ -74,5 +78,20 @@ def deadline_answers(
             yield _CERTIFIED if all(proven) else _STATED
 
 
-def _fleet(fleet: Fleet) -> str:
-    return f"{count(fleet.trucks, 'truck')} and {count(fleet.drones, 'drone')}"
+def money_answers(
+    label: str, costs: dict[Fleet, Range], prices: VehiclePrices, deadline: float, unit: str
+) -> Iterator[str]:
+    timely = f" that is back within {duration(deadline, unit)}" if deadline < math.inf else ""
+    each = f"at {number(prices.truck)} a truck and {number(prices.drone)} a drone"
+    for coupling, kind in _couplings(costs):
+        yield f"{label}: the cheapest fleet{kind}{timely}, {each}"
+        own = {fleet: known for fleet, known in costs.items() if fleet.coupling == coupling}
+        yield from cheapest_fleet(own, prices)
+
+
+def _couplings(ranges: dict[Fleet, Range]) -> Iterator[tuple[bool, str]]:
+    """Each with the words that tell it from the other."""
+    settings = sorted({fleet.coupling for fleet in ranges}, reverse=True)
+    for coupling in settings:
+        kind = " with coupling" if coupling else " without coupling"
+        yield coupling, "" if settings == [True] else kind

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pdsc
+from pdsc.basics import limits
 from pdsc.basics.wording import count, number
 from pdsc.cli import exits, flags
 from pdsc.cli.progress import Progress
@@ -21,6 +22,7 @@ from pdsc.cli.streams import say
 if TYPE_CHECKING:
     from pdsc.batch.cases import Case
     from pdsc.batch.executors import Executor
+    from pdsc.batch.money import VehiclePrices
     from pdsc.batch.outputs import About
     from pdsc.batch.study import Record
 
@@ -29,6 +31,8 @@ _COUPLINGS = {"yes": [True], "no": [False], "both": [True, False]}
 _EXAMPLES = """\
   pdsc-batch deliveries.csv --trucks 1-3 --drones 0-8 --deadline 90 -o study/
   pdsc-batch deliveries.csv --drones 2,4,8 --coupling both -o study/
+  pdsc-batch deliveries.csv --trucks 1-2 --drones 0-6 --deadline 90 --truck-cost 1.25/km \\
+      --truck-price 150 --drone-price 12 -o study/
   pdsc-batch *.json --seeds 0-9 --scheduler tcp://127.0.0.1:8786 -o runs/
 
 Run the same command again to go on after an interruption.
@@ -50,6 +54,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     add("--seeds", "--seed", type=_numbers, default=[0], metavar="RANGE", help="default 0")
     add("--coupling", choices=_COUPLINGS, default="yes", help="may drones form formations?")
     add("--deadline", type=float, metavar="TIME", help="name the smallest fleets that meet it")
+    add("--truck-price", type=float, metavar="X", help="for a day: name the cheapest fleet")
+    add("--drone-price", type=float, metavar="X", help="for a day, whether it is used or not")
     add("-o", "--output", default="study", metavar="FOLDER", help="default study")
     add("-q", "--quiet", action="store_true", help="show no progress")
     add("--workers", type=int, metavar="N", help="local processes (default: cores / threads)")
@@ -84,7 +90,7 @@ def _batch(arguments: argparse.Namespace) -> int:
     cases, instances, unreadable = _read_cases(arguments)
     study = Study(Path(arguments.output))
     inputs = [file for path in arguments.instances for file in input_files(path, reading)]
-    outputs = Outputs(study, instances, unreadable, arguments.deadline, inputs)
+    outputs = Outputs(study, instances, unreadable, arguments.deadline, _prices(arguments), inputs)
     for error in unreadable.values():
         progress.message(f"failed: {error}")
 
@@ -108,8 +114,23 @@ def _batch(arguments: argparse.Namespace) -> int:
             raise pdsc.InputError(f"{error}; stopped, and the same command will go on") from None
         for line in write_outputs():
             say(line)
-    failed = unreadable or any(record.error for record in done.values())
+    failed = unreadable or any(
+        _has_failed(record, instances[record.case.label]) for record in done.values()
+    )
     return interrupted.status or (exits.FAILED if failed else exits.DONE)
+
+
+def _has_failed(record: Record, about: About) -> bool:
+    """In a study of costs, the proof that a fleet has no plan is an answer."""
+    return bool(record.error) and not (about.objective == "cost" and record.lower_bound == math.inf)
+
+
+def _prices(arguments: argparse.Namespace) -> VehiclePrices | None:
+    from pdsc.batch.money import VehiclePrices
+
+    if arguments.truck_price is None and arguments.drone_price is None:
+        return None
+    return VehiclePrices(arguments.truck_price or 0.0, arguments.drone_price or 0.0)
 
 
 def _executor(arguments: argparse.Namespace, progress: Progress) -> Executor:
@@ -129,12 +150,15 @@ def _check(arguments: argparse.Namespace) -> None:
     from pdsc.instance import coerce
     from pdsc.solver.options import Options
 
-    Options(**_solve_options(arguments), seed=0)
     for end in (0, -1):
         fleet = {
             key: counts[end] for key in ("trucks", "drones") if (counts := getattr(arguments, key))
         }
         ReadOptions(**fleet, **flags.reading_options(arguments))
+    Options(**_solve_options(arguments), seed=0, objective=arguments.objective or "makespan")
+    for vehicle in ("truck", "drone"):
+        if (price := getattr(arguments, f"{vehicle}_price")) is not None:
+            coerce.real_number(price, f"--{vehicle}-price", 0, limits.MAX_COST)
     if arguments.deadline is not None:
         coerce.real_number(arguments.deadline, "--deadline", 0, 1e15)
     if arguments.workers is not None:
@@ -153,14 +177,15 @@ def _check(arguments: argparse.Namespace) -> None:
 def _solve_options(arguments: argparse.Namespace) -> dict[str, Any]:
     names = ("model", "warm_start", "valid_inequality", "time_limit", "iterations")
     options = {name: getattr(arguments, name) for name in names} | {"workers": arguments.threads}
-    return options | {"certify": True} if arguments.certify else options  # they name a case
+    options |= {"certify": True} if arguments.certify else {}  # only then, as they name a case
+    return options if arguments.tidy else options | {"tidy": False}
 
 
 def _read_cases(
     arguments: argparse.Namespace,
 ) -> tuple[list[Case], dict[str, About], dict[str, str]]:
     """The cases, and by label what to say of each instance, or why it cannot be read."""
-    from pdsc.batch.cases import Case, instance_json
+    from pdsc.batch.cases import Case, instance_json, naming_json
     from pdsc.batch.outputs import About
 
     cases, instances, unreadable = [], {}, {}
@@ -169,30 +194,35 @@ def _read_cases(
     )
     for label, path in _labels(arguments.instances).items():
         try:
-            instance = flags.read_instance(path, **reading)
+            instance = _for_study(flags.read_instance(path, **reading), arguments)
         except pdsc.InputError as error:
             unreadable[label] = str(error)
             continue
-        text, instances[label] = instance_json(instance), About(instance.time_unit, instance.notes)
+        text, naming = instance_json(instance), naming_json(instance)
+        instances[label] = About.of(instance)
         for coupling, trucks, drones, seed in itertools.product(
             _COUPLINGS[arguments.coupling],
             arguments.trucks or [instance.trucks],
             arguments.drones or [instance.drones],
             arguments.seeds,
         ):
-            cases.append(
-                Case(
-                    label,
-                    text,
-                    trucks,
-                    drones,
-                    coupling,
-                    _solve_options(arguments) | {"seed": seed},
-                )
-            )
+            options = _solve_options(arguments) | {"seed": seed}
+            cases.append(Case(label, text, trucks, drones, coupling, options, naming))
     if not cases:
         raise pdsc.InputError(next(iter(unreadable.values())))
     return cases, instances, unreadable
+
+
+def _for_study(instance: pdsc.Instance, arguments: argparse.Namespace) -> pdsc.Instance:
+    """Prices and rates together ask for the least cost, and its plans must keep to the deadline."""
+    from pdsc.formats.day_options import with_shift
+
+    if _prices(arguments) and instance.has_rates and not arguments.objective:
+        instance = instance.replace(objective="cost")
+    if instance.objective == "cost" and arguments.deadline is not None:
+        shift = min(arguments.deadline, instance.opening_hours[0, 1], limits.MAX_TIME)
+        instance = with_shift(instance, shift)
+    return instance
 
 
 def _labels(paths: list[str]) -> dict[str, str]:
@@ -206,5 +236,5 @@ def _describe(record: Record) -> str:
     case = record.case
     fleet = f"{count(case.trucks, 'truck')}, {count(case.drones, 'drone')}"
     fleet += "" if case.coupling else ", no coupling"
-    found = record.error if record.makespan is None else f"makespan {number(record.makespan)}"
+    found = record.error or f"{record.objective} {number(record.value)}"
     return f"{case.label}, {fleet}, seed {case.options['seed']}: {record.status}, {found}"

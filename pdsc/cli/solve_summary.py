@@ -48,7 +48,6 @@ def summary(result: pdsc.Result, output: str, interrupted: bool) -> Iterator[str
     reloads = sum(tour[1:-1].count(0) for tour in result.plan.tours)
     reloading = f", with {count(reloads, 'reload')}" if reloads else ""
     yield f"Trucks    {driven} on {count(len(result.plan.tours), 'tour')}{reloading}"
-    yield f"Driving   {driving_text(*driving(instance, result.plan), unit)}"
     if instance.drones:
         yield f"Drones    {count(len(missions), 'customer')}, {coupled} of them by formations"
     if reasons := Counter(entry["reason"] for entry in truck_only(instance)):
@@ -56,5 +55,6 @@ def summary(result: pdsc.Result, output: str, interrupted: bool) -> Iterator[str
             f"{NO_FLY_REASONS.get(reason, reason)} ({amount})" for reason, amount in reasons.items()
         )
         yield f"No flight {listed}"
+    yield f"Driving   {driving_text(*driving(instance, result.plan), unit)}"
     ending = "interrupted after" if interrupted else "after"
     yield f"Saved     {output}, verified, {ending} {run['seconds'] + run['tidy_seconds']:.1f} s"

@@ -1,8 +1,9 @@
-"""How the makespan and the bound approached each other."""
+"""How the best plan and the bound approached each other."""
 
 import numpy as np
 
 from pdsc.basics.arrays import Floats
+from pdsc.basics.wording import unit_of
 from pdsc.errors import InputError
 from pdsc.instance import coerce
 from pdsc.report import figures
@@ -13,7 +14,7 @@ CONVERGENCE_SIZE = (9, 3)
 
 
 def history(result: Result) -> Floats:
-    """Rows of seconds, makespan and bound. A plan from elsewhere may have none, or nonsense."""
+    """Rows of seconds, value and bound. A plan from elsewhere may have none, or nonsense."""
     try:
         rows = coerce.table(
             coerce.sized(result.run.get("history"), "history"), "history", 3, 0, 1e15
@@ -25,14 +26,20 @@ def history(result: Result) -> Floats:
 
 
 def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
-    """Draw the best makespan and the best bound against the seconds of the run."""
+    """Draw the best makespan or cost, and the best bound against the seconds of the run."""
     if not len(moments := history(result)):
         raise InputError("this plan does not record how its run went")
     ax = figures.axes_for(ax, CONVERGENCE_SIZE)
-    seconds, makespans, bounds = moments.T
-    ax.fill_between(seconds, bounds, makespans, step="post", color="#f0f0f0")
+    seconds, values, bounds = moments.T
+    ax.fill_between(seconds, bounds, values, step="post", color="#f0f0f0")
     ax.step(
-        seconds, makespans, "o-", where="post", markevery=[-1], color="#0072B2", label="Makespan"
+        seconds,
+        values,
+        "o-",
+        where="post",
+        markevery=[-1],
+        color="#0072B2",
+        label=result.objective.capitalize(),
     )
     ax.step(
         seconds,
@@ -45,9 +52,12 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
         label="Lower bound",
     )
     # The first plan is crude, and would squeeze all that matters into a line.
-    reach = max(1.5 * (makespans[-1] - bounds[-1]), 0.3 * makespans[-1]) or 1
-    ax.set(xlabel="Seconds of solving", ylim=(max(makespans[-1] - reach, 0), makespans[-1] + reach))
+    reach = max(1.5 * (values[-1] - bounds[-1]), 0.3 * values[-1]) or 1
+    ax.set(xlabel="Seconds of solving", ylim=(max(values[-1] - reach, 0), values[-1] + reach))
     ax.set_xlim(left=0)
-    ax.set_ylabel(figures.time_label("Time", result.instance.time_unit), parse_math=False)
+    measure = "Cost" if result.objective == "cost" else "Time"
+    ax.set_ylabel(
+        figures.time_label(measure, unit_of(result.instance, result.objective)), parse_math=False
+    )
     figures.legend_above(ax)
     return ax

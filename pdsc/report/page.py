@@ -8,10 +8,13 @@ from pdsc.basics.wording import (
     NO_FLY_REASONS,
     certification,
     count,
+    driving_text,
     duration,
     fleet_size,
     hours_and_minutes,
+    unit_of,
 )
+from pdsc.plan.costs import driving
 from pdsc.report.figures import time_label
 from pdsc.report.pictures import available_plots, picture
 from pdsc.report.stop_lists import stop_lists
@@ -33,7 +36,7 @@ _SECTIONS = {
     ),
     "convergence": (
         "How the run converged",
-        "The best possible makespan lies between the two lines.",
+        "The optimum lies between the two lines.",
     ),
 }
 
@@ -66,29 +69,42 @@ def page(result: Result, violations: Sequence[Violation]) -> str:
 
 def _headline(result: Result) -> Iterator[str]:
     unit = escape(result.instance.time_unit)
-    makespan, bound = duration(result.makespan, unit), duration(result.lower_bound, unit, down=True)
+    own_unit, for_cost = (
+        escape(unit_of(result.instance, result.objective)),
+        result.objective == "cost",
+    )
+    makespan, bound = (
+        duration(result.makespan, unit),
+        duration(result.lower_bound, own_unit, down=True),
+    )
     hours = hours_and_minutes(result.makespan, result.instance.time_unit)
     numbers = {"Makespan": f"{makespan} <small>{hours}</small>" if hours else makespan}
     if result.instance.start:
         numbers["Day"] = f"{result.instance.clock(0)} to {result.instance.clock(result.makespan)}"
+    cost = {"Cost": duration(result.cost, escape(unit_of(result.instance, "cost")))}
+    numbers |= cost if for_cost else {}
     numbers |= {"Lower bound": bound, "Gap": f"{result.gap:.1%}"}
+    numbers |= cost if result.instance.has_rates else {}
     yield '<dl class="figures">'
     yield from (f"<div><dt>{name}</dt><dd>{value}</dd></div>" for name, value in numbers.items())
+    better, spend = ("cheaper", "cost") if for_cost else ("faster", "take")
     if result.status == "optimal":
-        verdict = "This plan is optimal: no plan with this fleet is faster."
+        verdict = f"This plan is optimal: no plan with this fleet is {better}."
     elif result.lower_bound > 0:
         verdict = (
-            f"No plan with this fleet can take less than {bound}, "
+            f"No plan with this fleet can {spend} less than {bound}, "
             f"so a better one could save at most {result.gap:.1%}."
         )
     else:
         verdict = "There is no lower bound, so a better plan may exist."
+    driven = driving_text(*driving(result.instance, result.plan), unit)
     flown, ending = len(result.plan.missions), "done" if result.instance.open_tours else "back"
     yield (
         f"</dl><p>Everyone is {ending} after {makespan}. {verdict} Trucks serve "
-        f"{count(result.instance.customers - flown, 'customer')}, and drones {flown:,}.</p>"
+        f"{count(result.instance.customers - flown, 'customer')}, and drones {flown:,}. "
+        f"Together, the trucks drive {driven}.</p>"
         '<p class="quiet">The plan has been verified. Its bound is '
-        f"{certification(result.lower_bound, result.certified_bound, unit)}.</p>"
+        f"{certification(result.lower_bound, result.certified_bound, own_unit)}.</p>"
     )
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from pdsc.basics.wording import duration
+from pdsc.basics.wording import duration, number
 from pdsc.errors import InputError
 from pdsc.report.convergence import CONVERGENCE_SIZE, history, plot_convergence
 from pdsc.report.figures import Axes, Figure, render, short
@@ -51,6 +51,8 @@ def picture(
             plot.draw(result, part.subplots())
         if titled:
             makespan = duration(result.makespan, short(result.instance.time_unit, 12))
+            if result.objective == "cost" and result.status != "invalid":
+                makespan += f", cost {number(result.cost)}"
             status = "INVALID PLAN" if result.status == "invalid" else result.status
             figure.suptitle(
                 f"{short(result.instance.name, 40) or 'Plan'}: {makespan}, {status}",

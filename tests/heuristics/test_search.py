@@ -25,9 +25,9 @@ def test_bookkeeping_survives_moves_and_their_undoing(instance, scheduled, seed)
     problem, rules = context.problem, context.problem.rules
     if problem.sites == 1:
         return
-    state = new_state(context.task, context.draft, context.goal.deadline)
+    state = new_state(context.task, context.draft, context.goal.deadline, scheduled)
     run, nodes = state.run, state.tours.nodes
-    run.scheduled, run.temperature = scheduled, problem.times.mean() / 4
+    run.temperature = problem.times.mean() / 4
     run.late_weight = run.load_weight = 1
     anneal(problem.network, problem.formations, rules, state, new_rng(seed), 300)
 
@@ -36,7 +36,7 @@ def test_bookkeeping_survives_moves_and_their_undoing(instance, scheduled, seed)
     stops = np.concatenate([flown, *tours])
     assert sorted(stops[stops > 0]) == list(range(1, problem.sites))
     assert run.work == state.site_work[flown].sum()
-    fresh = new_state(context.task, Draft(tours, stops[:0]), context.goal.deadline)
+    fresh = new_state(context.task, Draft(tours, stops[:0]), context.goal.deadline, False)
     trucks = slice(problem.sites, problem.sites + problem.trucks)
     assert nodes["length"][trucks].tolist() == fresh.tours.nodes["length"][trucks].tolist()
     assert state.tours.count.overload == fresh.tours.count.overload

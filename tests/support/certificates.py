@@ -22,7 +22,8 @@ def proven(instance, prover, plan=None):
 
 def accepted(instance, certificate):
     try:
-        return certified_bound(World(instance_to_document(instance)), certificate, Watch())
+        world = World(instance_to_document(instance))
+        return certified_bound(world, certificate, Watch(), instance.objective)
     except (RejectedError, LimitError):
         return None
 

@@ -22,6 +22,10 @@ def by(time, limit):
     return time <= limit + min(1e-9 * limit, 0.25)
 
 
+def drones_shift(instance):
+    return math.inf if instance.drones_back_by is None else instance.drones_back_by
+
+
 def drop_time(instance, customer, size):
     stated = (
         math.inf if instance.drop_times is None else instance.drop_times[customer - 1][size - 1]
@@ -77,7 +81,7 @@ def drone_finishes(instance):
                 for free in states[flown - {last}]:
                     start = max(earliest - drop, *(free[drone] for drone in crew))
                     end = start + flight
-                    if not by(start + drop, latest):
+                    if not by(start + drop, latest) or not by(end, drones_shift(instance)):
                         continue
                     states[flown].add(
                         tuple(sorted(end if d in crew else t for d, t in enumerate(free)))

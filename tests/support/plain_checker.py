@@ -3,7 +3,7 @@
 import itertools
 import math
 
-from tests.support.exhaustive import drop_time, tour_end, window
+from tests.support.exhaustive import by, drones_shift, drop_time, tour_end, window
 
 
 def is_valid(instance, plan):
@@ -27,6 +27,8 @@ def is_valid(instance, plan):
         if mission["start"] < 0 or not same(
             mission["start"] + times[len(crew) - 1], mission["end"]
         ):
+            return False
+        if not by(mission["end"], drones_shift(instance)):
             return False
         earliest, latest = window(instance, mission["customer"])
         drop = mission["start"] + drop_time(instance, mission["customer"], len(crew))

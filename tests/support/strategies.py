@@ -5,6 +5,7 @@ from hypothesis import settings
 from hypothesis import strategies as st
 
 import pdsc
+from pdsc.plan.costs import cost_of
 from pdsc.solver.clock import Clock
 from pdsc.solver.engines.drone_fit import DroneFit
 from pdsc.solver.engines.tree import Tree
@@ -83,7 +84,9 @@ def days(draw, fewest=1, most=5):
     if rng.random() < 0.3:
         missing = rng.random((nodes, nodes)) < rng.choice([0.15, 0.4])
         rules["truck_times"] = np.where(missing, np.inf, instance.truck_times)
-    return instance.replace(open_tours=rng.random() < 0.3, **rules)
+    shift = {"drones_back_by": rng.integers(0, 30) + rng.choice([0, 0.5])}
+    open_tours = rng.random() < 0.3
+    return instance.replace(open_tours=open_tours, **rules, **shift if rng.random() < 0.2 else {})
 
 
 def context_for(instance, plan=None, reduced=True, proofs=None):
@@ -91,8 +94,13 @@ def context_for(instance, plan=None, reduced=True, proofs=None):
     order = list(range(1, instance.customers + 1))
     plan = plan or first_plan(instance, order)
     incumbent = Incumbent(Clock(120))
+    if instance.objective == "cost":
+        incumbent.value_of = lambda plan: cost_of(instance, plan)
     incumbent.consider(instance, plan, "test")
-    reduction = reduce(instance, order, plan.makespan if incumbent.standing.plan else None)
+    if instance.objective == "cost":
+        reduction = reduce(instance, order, None, cost=incumbent.standing.value)
+    else:
+        reduction = reduce(instance, order, plan.makespan if incumbent.standing.plan else None)
     return Context(
         reduction if reduced else unreduced(instance, reduction.scale), incumbent, proofs
     )

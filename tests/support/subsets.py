@@ -49,7 +49,7 @@ def optimum(instance):
     if not instance.drones:
         return driving[-1]
     solo, together = (np.where(has, instance.flight_times[:, k], 0).sum(axis=1) for k in (0, -1))
-    flying = _combined(together, _shared(solo, instance.drones), np.add)
+    flying = combined(together, _shared(solo, instance.drones), np.add)
     return np.maximum(driving, flying[::-1]).min()
 
 
@@ -103,14 +103,14 @@ def _tour_ends(instance):
     return ends
 
 
-def _combined(first, second, join):
+def combined(first, second, join):
     whole, part = _splits(len(first).bit_length() - 1)
     starts = whole.searchsorted(np.arange(len(first)))
     return np.minimum.reduceat(join(first[part], second[whole ^ part]), starts)
 
 
 def _shared(alone, vehicles):
-    return alone if vehicles == 1 else _combined(alone, _shared(alone, vehicles - 1), np.maximum)
+    return alone if vehicles == 1 else combined(alone, _shared(alone, vehicles - 1), np.maximum)
 
 
 @functools.cache

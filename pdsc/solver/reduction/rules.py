@@ -25,6 +25,9 @@ def rules_in_ticks(instance: Instance, scale: Scale, nodes: Ints, formations: Fo
     opens = scale.ticks(np.where(windows[:, 0] > 0, windows[:, 0] + service, 0))
     drops = instance.flight_drops[nodes[formations.site] - 1, formations.size - 1]
     earliest, latest = windows[formations.site].T
+    deadline = scale.limits(latest, less=drops)
+    # One that can never be in time must not look to the search as if it all but were.
+    deadline -= (deadline < 0) * formations.time
     return Rules(
         scale.ticks(_reloading(instance, nodes)),
         instance.reloads,
@@ -33,7 +36,7 @@ def rules_in_ticks(instance: Instance, scale: Scale, nodes: Ints, formations: Fo
         scale.limits(np.append(np.inf, (windows[:, 1] + service)[1:])),
         *_loads(instance, nodes),
         scale.ticks(np.maximum(earliest - drops, 0)),
-        scale.limits(latest, less=drops),
+        deadline,
     )
 
 

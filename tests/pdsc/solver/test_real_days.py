@@ -121,7 +121,7 @@ def test_a_day_survives_its_file(tmp_path_factory, instance):
     text = path.read_text()
     pdsc.read(path).write(path)
     assert path.read_text() == text
-    assert json.loads(text)["version"] == 2 or not instance.rules
+    assert json.loads(text)["version"] >= 2 or not instance.rules
 
 
 def test_a_version_2_plan_opens_whole():

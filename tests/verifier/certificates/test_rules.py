@@ -82,6 +82,9 @@ WRONG = {
     "before the tours are listed": steps(ROUTES, ["split", 1, 1, 2, 0]),
     "two customers' sites": steps(ROUTES, LISTING, ["split", 1, 1, 1, 0]),
     "unknown layer": steps(ROUTES, ["split", 3, 1, 2, 0]),
+    "does not speak of the makespan": LEGS | {"cost_unit": 1},
+    "a cost that has no unit": row(LEGS, ["cost", 20]),
+    "speaks of a cost": row(LEGS, ["dear", [1], 1, 20]),
 }
 WIDE = {"truck_times": [[1] * 19] * 19, "trucks": 3}
 WIDE_SITES = {"sites": [[], *([site] for site in range(1, 19))]}
@@ -99,13 +102,21 @@ WRONG_FOR_LOADED = {
     "must each fit a truck": row(RULED_ROUTES, ["capacity", 0, [1, 3], [1, 3]]),
     "only a trip can have": prizes([0] * 4, loads="clock") | {"load_unit": 1},
 }
-CASES = [(LOADED, *case) for case in WRONG_FOR_LOADED.items()]
+PRICED = DAY | {"objective": "cost"}
+WRONG_FOR_PRICED = {
+    "does not speak of the cost": LEGS,
+    "unit of cost is too small": LEGS | {"cost_unit": 1e-30},
+    "can be flown for less": row(LEGS, ["dear", [1, 2], 1, 20]) | {"cost_unit": 1},
+    "no kind that holds": row(ROUTES, ["length", 0, 20]) | {"cost_unit": 1},
+}
+CASES = [(PRICED, *case) for case in WRONG_FOR_PRICED.items()]
+CASES += [(LOADED, *case) for case in WRONG_FOR_LOADED.items()]
 CASES += [(DAY, *case) for case in WRONG.items()] + [(WIDE, *c) for c in WRONG_FOR_WIDE.items()]
 
 
 def rejection(day, certificate):
     with pytest.raises(RejectedError) as caught:
-        certified_bound(World(day), certificate, Watch())
+        certified_bound(World(day), certificate, Watch(), day.get("objective", "makespan"))
     return caught.value
 
 

@@ -108,7 +108,7 @@ class Day:
         down = Rounding(float(number(certificate["cost_unit"], "the unit of cost", 1e-300, 1e15)))
         reload = 0.0 if rules.reload_time < np.inf and not self.ruled else np.inf
         self.costs, home = self._site_table(world.tariff.legs, down, reload)
-        self.reload_costs = down(home if rules.open_tours else 0 * home)
+        self.reload_costs = down(home if rules.open_tours else np.zeros(self.sites))
         flights = down(world.tariff.flights[:, : self.drones])
         self.cutoff = down.most_under(bound) if bound < math.inf else NEVER
         require(self.cutoff < NEVER - 1, "the unit of cost is too small for the bound")
