@@ -143,6 +143,8 @@ class Context:
 
     @property
     def task(self) -> Task:
+        if self.incumbent.any_plan_will_do:  # this search makes overtime as dear as it must be
+            return self.problem.task_for_driving(self.horizon)
         return self.problem.task(self.horizon)
 
     @property

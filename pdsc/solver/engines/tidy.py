@@ -1,6 +1,5 @@
 """Making the best plan for the makespan cheaper, without ending later."""
 
-import dataclasses
 import threading
 from collections.abc import Callable
 
@@ -16,7 +15,7 @@ from pdsc.solver.reduction.fares import with_fares
 from pdsc.solver.reduction.problem import Reduction
 from pdsc.solver.reduction.reduce import rescaled
 from pdsc.solver.timing import keeps_rules
-from pdsc_heuristics.data import Draft, Fares, Task
+from pdsc_heuristics.data import Draft, Task
 from pdsc_heuristics.search import Search
 
 _PATIENCE, _PATIENCE_UNDER_RULES = 2, 4  # rounds that gain nothing
@@ -72,9 +71,7 @@ class _Tidier:
 
 def _priced_task(reduction: Reduction, makespan: float, cost: float) -> Task:
     instance, problem = reduction.instance, reduction.problem
+    deadline = int(reduction.scale.ticks(np.array(makespan, float)))
     if instance.has_rates or instance.stop_times.any() or (instance.open_tours and problem.reloads):
-        problem = with_fares(reduction, cost).problem
-    else:  # the times will do, which spares a large day a second matrix
-        fares = Fares(problem.times, 0 * problem.reloading, 0 * problem.formations.time)
-        problem = dataclasses.replace(problem, fares=fares)
-    return problem.task(int(reduction.scale.ticks(np.array(makespan, float))))
+        return with_fares(reduction, cost).problem.task(deadline)
+    return problem.task_for_driving(deadline)  # which spares a large day a second matrix

@@ -131,6 +131,11 @@ class Problem:
         parts = self.network, self.formations, self.rules
         return Task(*parts, *fleet, horizon, round_trips, self.fares)
 
+    def task_for_driving(self, deadline: int) -> Task:
+        """The least time on the road within a deadline."""
+        fares = Fares(self.times, 0 * self.reloading, 0 * self.formations.time)
+        return self.task(deadline)._replace(fares=fares)
+
     def tour_limit(self, target: int) -> int:
         """The longest tour that can exist and meets the target."""
         return target - target % self.network.tour_step
