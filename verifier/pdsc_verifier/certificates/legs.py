@@ -139,9 +139,12 @@ class LegNode:
         """Doubled, as without directions both legs of a trip at the depot share its reload."""
         day, (_, origin, destination) = self.day, self.variables
         there, back = day.times[origin, destination], day.times[destination, origin]
+        idle = (origin + destination == 0) & day.priced & (day.rules.reloading is None)
         if self.directed:
-            return 2 * (there + day.surcharges[origin] * (destination == 0))
-        return 2 * np.minimum(there, back) + day.surcharges[destination] * (origin == 0)
+            spent = 2 * (there + day.surcharges[origin] * (destination == 0))
+        else:
+            spent = 2 * np.minimum(there, back) + day.surcharges[destination] * (origin == 0)
+        return np.where(idle, 2 * day.tour_limit, spent)  # it lends the other trucks no time
 
     def _room(self) -> int:
         """A group's time, doubled likewise."""

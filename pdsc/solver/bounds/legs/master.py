@@ -82,10 +82,13 @@ class Master:
         """Of the trucks' time. Without directions, both ends of a trip have half its reload."""
         problem, (origin, destination, _) = self.problem, legs
         if self.directed:
-            return problem.trip_times[origin, destination].astype(float)
-        return problem.times[origin, destination] + problem.spare / 2 * (
-            (origin == 0) & (destination > 0)
-        )
+            spent = problem.trip_times[origin, destination].astype(float)
+        else:
+            at_depot = (origin == 0) & (destination > 0)
+            spent = problem.times[origin, destination] + problem.spare / 2 * at_depot
+        if self.room.cost and not problem.reloads:  # an idle truck lends the others no time
+            spent[origin + destination == 0] = problem.tour_limit(self.room.goal.deadline)
+        return spent
 
     def _fare_shares(self, legs: Legs) -> np.ndarray:
         """What a reload costs beyond its legs is left out."""
