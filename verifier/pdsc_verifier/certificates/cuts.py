@@ -52,6 +52,14 @@ def read_capacity_cut(day: Day, row: list[Any], first_site: int) -> CapacityCut:
     return CapacityCut(inside, trips, rest, np.minimum(load, rest))
 
 
+def read_subtour_cut(row: list[Any], sites: int) -> CapacityCut:
+    """One trip, which only the root's absence relieves."""
+    inside = site_set(row[2], "a cut's set", 1, sites)
+    root = site_set(row[3:], "a cut's root", 1, sites)
+    require((root <= inside).all(), "a cut's set does not part its root from the depot")
+    return CapacityCut(inside, 1, 1, root)
+
+
 def read_triple(row: list[Any], sites: int) -> tuple[np.ndarray, np.ndarray]:
     """Its members, and the sites that remember it."""
     members = site_set(row[1:4], "a triple", 1, sites)

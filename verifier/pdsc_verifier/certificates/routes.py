@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from pdsc_verifier.certificates.cuts import FINE, read_capacity_cut, read_triple
+from pdsc_verifier.certificates.cuts import FINE, read_capacity_cut, read_subtour_cut, read_triple
 from pdsc_verifier.certificates.day import Day
 from pdsc_verifier.certificates.pricing import LARGEST_GAIN, Market, Pricing
 from pdsc_verifier.certificates.reading import RejectedError, entry, require, whole, wholes
@@ -117,8 +117,11 @@ class RouteNode:
                 case ["length", 0, _] if not day.priced:
                     terms.price += (price := length_price(row, weight))
                     terms.right += price * day.trucks * (day.tour_limit + self.trips * day.spare)
-                case ["capacity", 0, _, _] if not self.listed or len(self.usable) == 1:
-                    cut = read_capacity_cut(day, row, first_site=1)
+                case ["capacity" | "subtour", 0, _, _] if not self.listed or len(self.usable) == 1:
+                    if row[0] == "capacity":
+                        cut = read_capacity_cut(day, row, first_site=1)
+                    else:
+                        cut = read_subtour_cut(row, day.sites)
                     terms.sets.append((cut.inside, weight))
                     terms.right -= 2 * weight * cut.trips
                     relief += cut.relief(weight)

@@ -29,6 +29,12 @@ class Flow(NamedTuple):
 
 
 def broken_subtour_cuts(support: Support, times: Ints) -> list[Cut]:
+    cuts = [support.subtour_cut(inside, root) for inside, root in weak_sets(support, times)]
+    return cuts + _broken_pairs(support)
+
+
+def weak_sets(support: Support, times: Ints) -> list[tuple[Bools, int]]:
+    """Each with a site in it that is visited more often than the set is entered."""
     sites, visits = len(support.absent), 1 - support.absent
     tail, head = np.append(support.one, support.other), np.append(support.other, support.one)
     order = np.argsort(tail, kind="stable")
@@ -49,9 +55,7 @@ def broken_subtour_cuts(support: Support, times: Ints) -> list[Cut]:
     nearest = visited[times[:, visited].argmin(axis=1)]
     nearest[visited] = visited
     roots = np.flatnonzero(sets.diagonal()).tolist()
-    return [support.subtour_cut(sets[root, nearest], root) for root in roots] + _broken_pairs(
-        support
-    )
+    return [(sets[root, nearest], root) for root in roots]
 
 
 def _broken_pairs(support: Support) -> list[Cut]:

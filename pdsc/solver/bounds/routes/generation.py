@@ -21,7 +21,7 @@ _STALLED_ROUNDS = 10
 _FEW_LABELS = 4000  # an effort that makes no more is as good a start as any lower one
 _MANY_LABELS = 20_000  # past this, exact pricing is left for the last word
 _LARGEST_COST = 2**37  # of an arc
-_EXACT = len(EFFORTS) - 1
+_ROUGH, _EXACT = 1, len(EFFORTS) - 1  # efforts
 _STALLING, _NEAR_ENOUGH = 30, 10  # parts of the room
 
 
@@ -61,12 +61,13 @@ class Generation:
     def refuted(self) -> bool:
         return bool(self.proof and self.proof.excess > 0)
 
-    def converge(self) -> Generator[None, None, bool]:
+    def converge(self, roughly: bool = False) -> Generator[None, None, bool]:
         """Return whether the LP has a solution to which more routes would add little."""
         master, self._objectives = self._master, []
+        utmost = _ROUGH if roughly else _EXACT
         self._follow_rows()
         cheap = [effort for effort, made in enumerate(self._labels) if made < _FEW_LABELS]
-        effort, settled = max(cheap, default=0), False
+        effort, settled = min(max(cheap, default=0), utmost), False
         while not self.refuted:
             solution = yield from master.solve()
             yield
@@ -82,7 +83,7 @@ class Generation:
                 self._estimate = -np.inf
                 self._try(self._centre, duals, effort, False)
             self._objectives.append(solution.objective)
-            effort, added = yield from self._add_routes(duals, effort)
+            effort, added = yield from self._add_routes(duals, effort, utmost)
             if not added:
                 return not self.refuted
             settled = bool(effort == _EXACT and self._settled(effort) and self.proof)
@@ -90,10 +91,12 @@ class Generation:
                 effort -= 1
         return False
 
-    def _add_routes(self, duals: Floats, effort: int) -> Generator[None, None, tuple[int, bool]]:
+    def _add_routes(
+        self, duals: Floats, effort: int, utmost: int
+    ) -> Generator[None, None, tuple[int, bool]]:
         """Return the effort that it took, and whether there were any."""
         added = not self._settled(effort) and self._price_near_centre(duals, effort)
-        while effort < _EXACT and (self._estimate > 0 or not added):
+        while effort < utmost and (self._estimate > 0 or not added):
             yield
             effort, self._estimate = effort + 1, -np.inf
             if self.pricer.course.adds_up:  # each effort gets its own chance
@@ -186,8 +189,11 @@ class Generation:
         """Whether the goal cannot be refuted here, and more routes would say little more."""
         objectives, rounds = self._objectives, _STALLED_ROUNDS
         room = -objectives[-1]
-        if room < 0 or (self.pricer.course.adds_up and effort == _EXACT):
-            return False  # the bound from many routes is poor until the very end
+        if room < 0:
+            return False
+        if self.pricer.course.adds_up and effort == _EXACT:  # the estimate counts too few routes
+            shortfall = self.proof.slack - room if self.proof and len(objectives) > 1 else np.inf
+            return 0 <= shortfall <= room / _NEAR_ENOUGH
         stalled = (
             len(objectives) > rounds and objectives[-rounds] - objectives[-1] < room / _STALLING
         )

@@ -8,6 +8,8 @@ import numpy as np
 from pdsc.basics.arrays import Ints
 from pdsc.solver.bounds.branching import PseudoCosts
 from pdsc.solver.bounds.capacity import broken_capacity_cuts
+from pdsc.solver.bounds.legs.subtours import weak_sets
+from pdsc.solver.bounds.legs.support import Support
 from pdsc.solver.bounds.relaxation import (
     TOLERANCE,
     Evidence,
@@ -27,7 +29,14 @@ from pdsc.solver.bounds.routes.listing import listed_routes
 from pdsc.solver.bounds.routes.master import RouteMaster
 from pdsc.solver.bounds.routes.memory import MOST_MEMORY, Memory
 from pdsc.solver.bounds.routes.pricing import EFFORTS, Pricer, Store
-from pdsc.solver.bounds.routes.rows import CROSSINGS, FLIGHTS, PAIRS, capacity_row
+from pdsc.solver.bounds.routes.rows import (
+    CROSSINGS,
+    FLIGHTS,
+    PAIRS,
+    RouteRow,
+    capacity_row,
+    subtour_row,
+)
 from pdsc.solver.bounds.routes.triples import broken_triples
 
 _MOST_PATHS = 400_000
@@ -87,6 +96,8 @@ class PricedRoutes:
         self._add_missing(limits.routes, generation.pricer)
         history: dict[int, list[float]] = {CROSSINGS: [], PAIRS: [], FLIGHTS: []}
         tied = self._has_ties(generation.pricer)
+        if self.problem.fares:  # bounds on the makespan gained nothing by cutting early
+            yield from self._cut_roughly(generation)
         while True:
             solved = yield from generation.converge()
             if proof := generation.proof:
@@ -94,6 +105,8 @@ class PricedRoutes:
             if not solved:
                 return Point(bound, [*evidence, proof.evidence] if proof else evidence)
             if master.separate_work_row() or master.insist(once=not fractional(master.flown).any()):
+                continue
+            if self.problem.fares and self._cut(CROSSINGS, history[CROSSINGS]):
                 continue
             if self._forbid_cycles(history[FLIGHTS], _SHORT_MEMORY if tied else MOST_MEMORY):
                 generation.pricer = self._pricer(limits)
@@ -119,6 +132,13 @@ class PricedRoutes:
         routes = master.stops[~master.least_useful(3 * self.problem.sites)].astype(np.int16)
         limits = replace(limits, cuts=master.binding_cuts(), routes=routes)
         return Point(bound, evidence, limits, master.flown, master.solution.objective, tours)
+
+    def _cut_roughly(self, generation: Generation) -> Generator[None, None, None]:
+        """Before any exact pricing. Routes that circle in a cluster would make that very slow."""
+        objectives: list[float] = []
+        while (yield from generation.converge(roughly=True)):
+            if not (self.master.separate_work_row() or self._cut(CROSSINGS, objectives)):
+                return
 
     def _narrow(
         self, limits: RouteLimits, pricer: Pricer, proof: Proof, evidence: list[Evidence]
@@ -183,19 +203,13 @@ class PricedRoutes:
         return self.memory is not earlier
 
     def _cut(self, kind: int, objectives: list[float]) -> bool:
-        master, rules = self.master, self.problem.rules
-        if self._has_stalled(objectives) or (kind == CROSSINGS and not self.problem.has_loads):
+        master = self.master
+        if self._has_stalled(objectives):
             return False
         if kind == PAIRS:
             rows = broken_triples(*master.support(), self.problem.times, _NEW_TRIPLES, True)
         else:
-            assert rules
-            legs = splits.leg_uses(master, directed=False)
-            one, other = np.nonzero(legs > 1e-9)
-            cuts = broken_capacity_cuts(
-                rules, one, other, legs[one, other], master.flown, _NEW_CAPACITY_CUTS
-            )
-            rows = list(map(capacity_row, cuts))
+            rows = self._broken_borders()
         if rows:
             master.drop_idle_cuts()
             free = 64 * MOST_WORDS - np.count_nonzero(master.kinds == PAIRS)
@@ -203,6 +217,20 @@ class PricedRoutes:
         if rows:
             master.add_rows(rows)
         return bool(rows)
+
+    def _broken_borders(self) -> list[RouteRow]:
+        problem, flown = self.problem, self.master.flown
+        legs = splits.leg_uses(self.master, directed=False)
+        one, other = np.nonzero(legs > 1e-9)
+        if problem.rules and problem.has_loads:
+            cuts = broken_capacity_cuts(
+                problem.rules, one, other, legs[one, other], flown, _NEW_CAPACITY_CUTS
+            )
+            return list(map(capacity_row, cuts))
+        if not problem.fares:
+            return []
+        support = Support(0, 0, one, other, legs[one, other], flown)
+        return [subtour_row(*weak) for weak in weak_sets(support, problem.times)]
 
     def _has_stalled(self, objectives: list[float]) -> bool:
         """With the present objective, which is noted."""

@@ -54,6 +54,13 @@ def capacity_row(cut: CapacityCut) -> RouteRow:
     )
 
 
+def subtour_row(inside: Bools, root: int) -> RouteRow:
+    """Unless the root is flown, some route enters its set and leaves it again."""
+    flights = -2.0 * (np.arange(len(inside)) == root)
+    statement = ["subtour", 0, np.flatnonzero(inside).tolist(), root]
+    return RouteRow(CROSSINGS, inside.astype(np.uint8), -1, -2, flights, statement)
+
+
 def leg_row(sites: int, leg: tuple[int, int], directed: bool, sign: int, most: int) -> RouteRow:
     """The leg from the depot to itself stands for all that leave it."""
     marks = np.zeros(sites, np.uint8)
