@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -41,6 +41,11 @@ class Clock:
     def time_left(self) -> float:
         left = self.share * self._time_limit - self.seconds
         return 0.0 if self._halted.is_set() else max(left, 0.0)
+
+    def allowance(self, seconds: float) -> Callable[[], float]:
+        """What is left of so many seconds from now on. It never outlasts the run."""
+        end = self.seconds + seconds
+        return lambda: max(min(end - self.seconds, self.time_left()), 0.0)
 
     def halt(self) -> None:
         self._halted.set()

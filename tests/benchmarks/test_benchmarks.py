@@ -1,6 +1,8 @@
 import subprocess
 import sys
 
+import pytest
+
 from benchmarks import plans
 from tests.support.data import ROOT, needs_data
 
@@ -22,6 +24,7 @@ def test_a_subset_is_printed_beside_the_published_values():
 
 
 @needs_data
-def test_the_stored_plans_are_valid():
-    found = plans.violations_by_case("orlab")
-    assert len(found) == 240 and not any(found.values())
+@pytest.mark.parametrize(("suite", "cases"), [("orlab", 240), ("mincost", 135)])
+def test_the_stored_plans_are_valid(suite, cases):
+    found = plans.violations_by_case(suite)
+    assert len(found) == cases and not any(found.values())

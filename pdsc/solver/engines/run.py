@@ -48,9 +48,8 @@ def run_engines(
     run.minimise(reduction, incumbent, options)
     clock.share, unproven = share, not incumbent.standing.optimal
     if options.tidy:  # an early proof must leave its certificate time to be checked
-        tidy(
-            reduction, incumbent, options, clock.time_left() / (1 if unproven or not proofs else 2)
-        )
+        seconds = clock.time_left() / (1 if unproven or not proofs else 2)
+        tidy(reduction, incumbent, options, seconds)
 
 
 @dataclasses.dataclass
@@ -139,14 +138,15 @@ def _warm_start(context: Context, options: Options) -> None:
     """A search that hands over early. It stops at a cheap bound, which it keeps to itself."""
     incumbent, problem = context.incumbent, context.problem
     bound = 0 if problem.fares else single_customer_bound(problem)
-    kept = 0.0 if options.iterations else (1 - _WARM_START_SHARE) * incumbent.clock.time_left()
+    seconds = math.inf if options.iterations else _WARM_START_SHARE * incumbent.clock.time_left()
     enough = options.workers * _WARM_START_ITERATIONS * context.problem.sites
 
     def done() -> bool:
         ample = not options.iterations and sum(incumbent.iterations.values()) >= enough
         return ample or context.goal.target < bound or incumbent.finished
 
-    conduct(_searches(context, options, options.workers, kept), incumbent, options.workers, done)
+    searches = _searches(context, options, options.workers, seconds)
+    conduct(searches, incumbent, options.workers, done)
 
 
 def _solve_model(context: Context, options: Options) -> None:
@@ -168,13 +168,10 @@ def _solve_model(context: Context, options: Options) -> None:
         model.solve(context, effort, lambda: context.needs_finer_ticks)
 
 
-def _searches(context: Context, options: Options, count: int, kept: float = 0.0) -> list[Part]:
-    """They leave `kept` seconds over."""
-
-    def time_left() -> float:
-        return max(context.incumbent.clock.time_left() - kept, 0.0)
-
-    start = context.draft
+def _searches(
+    context: Context, options: Options, count: int, seconds: float = math.inf
+) -> list[Part]:
+    start, time_left = context.draft, context.incumbent.clock.allowance(seconds)
     return [
         Part(search(context, start, options.seed, number, time_left, options.iterations))
         for number in range(count)

@@ -60,9 +60,8 @@ def polish(context: Context, rounded: Rounded, seed: int, source: str) -> Engine
 
 def come_close(context: Context, seed: int) -> None:
     """Where no plan exists, look briefly for the attempt that best shows why."""
-    clock = context.incumbent.clock
-    kept = max(clock.time_left() - _CLOSING_SECONDS, 0)
-    run = Search(context.task, context.draft, (seed,), lambda: max(clock.time_left() - kept, 0))
+    time_left = context.incumbent.clock.allowance(_CLOSING_SECONDS)
+    run = Search(context.task, context.draft, (seed,), time_left)
     for _ in run.steps():
         if run.iterations > _CLOSING_ITERATIONS * context.problem.sites:
             break

@@ -27,11 +27,7 @@ def tidy(reduction: Reduction, incumbent: Incumbent, options: Options, seconds: 
     plan, clock = incumbent.standing.plan, incumbent.clock
     if plan and clock.time_left() and cost_of(reduction.instance, plan) > 0:
         with clock.tidying():
-            kept = clock.time_left() - seconds
-
-            def time_left() -> float:
-                return max(clock.time_left() - kept, 0.0)
-
+            time_left = clock.allowance(seconds)
             tidier = _Tidier(reduction, incumbent, plan, time_left)
             parts = [Part(tidier.search(options, number)) for number in range(options.workers)]
             conduct(parts, incumbent, options.workers, lambda: not time_left())

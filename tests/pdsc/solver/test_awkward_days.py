@@ -89,6 +89,7 @@ def assert_solved_truly(day, **options):
     "options", [{}, {"certify": True}, {"model": "cumulative", "warm_start": "none"}], ids=str
 )
 @pytest.mark.parametrize("sizes", [(2, 5), (6, 10)], ids=str)
+@pytest.mark.hypothesis
 def test_no_run_proves_what_is_false(sizes, options):
     @examples(0.5 if sizes[1] < 6 else 0.15)
     @given(awkward_days(*sizes))

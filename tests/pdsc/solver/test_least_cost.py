@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import pdsc
 from pdsc.solver.certification import Proofs
+from pdsc.solver.clock import Clock
 from pdsc.solver.engines import provers
 from pdsc.solver.engines.crew import branch_and_bound
 from tests.support import plain_checker
@@ -72,6 +73,7 @@ def test_the_papers_models_refuse_the_cost(model):
     ],
     ids=["auto", "cumulative", "none"],
 )
+@pytest.mark.hypothesis
 def test_the_least_cost_is_that_of_exhaustive_search(options):
     @given(priced_days())
     def check(day):
@@ -90,6 +92,7 @@ def test_the_least_cost_is_that_of_exhaustive_search(options):
 
 
 @pytest.mark.parametrize("sizes", [(2, 5), (6, 8)], ids=str)
+@pytest.mark.hypothesis
 def test_no_prover_refutes_the_least_cost_and_the_checker_follows_each(sizes):
     @examples(0.6 if sizes[1] < 6 else 0.3)
     @given(priced_days(*sizes))
@@ -150,6 +153,24 @@ def test_trucks_that_are_not_the_last_do_not_wander():
     result = pdsc.solve(day, warm_start=wandering, certify=True)
     assert (result.makespan, result.cost, result.certified_bound) == (100, 116, 100)
     assert result.run["tidy_seconds"] > 0
+
+
+def test_an_allowance_for_tidying_ends_with_the_run():
+    time_left = (clock := Clock(60)).allowance(61)
+    assert 0 < time_left() <= 60
+    clock.halt()
+    assert time_left() == 0
+
+
+def test_a_remote_cluster_is_shared_where_one_tour_is_just_too_long():
+    # Six customers lie 1 apart, 50 away. One tour takes 105, which is 1 too many, and two take 204.
+    times = 1 - np.eye(7)
+    times[0, 1:] = times[1:, 0] = 50
+    day = pdsc.Instance(truck_times=times, trucks=4, weights=[0, *[1] * 6], truck_capacity=9)
+    result = pdsc.solve(by(day, 104), objective="cost", model="none", iterations=20_000)
+    assert result.cost == 204
+    result = pdsc.solve(by(day, 104), objective="cost", certify=True)
+    assert result.certified_bound == 204
 
 
 @pytest.mark.parametrize("objective", ["makespan", "cost"])

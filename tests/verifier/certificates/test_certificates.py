@@ -43,6 +43,7 @@ def test_a_target_under_every_flight_leaves_the_drones_no_time():
 
 
 @pytest.mark.parametrize(("prover", "trucks"), [("shared legs", 1), ("own legs", 2), ("routes", 3)])
+@pytest.mark.hypothesis
 def test_optima_of_the_middle_size_are_certified_and_nothing_more(prover, trucks):
     @examples(0.15)
     @given(subsets.middle_instances(trucks))

@@ -76,7 +76,7 @@ WRONG = {
     "memory must be from 1": prizes([0] * 4, memory=[[0]] * 4),
     "too large": row(ROUTES, ["leg", 0, 1, -1], ["split", 0, 0, 1, 0], weight=2**32, copies=99),
     "no split behind it": row(ROUTES, ["leg", 0, 1, -1]),
-    "before tours are listed": row(ROUTES, ["subtour", 0, [1], 1]),
+    "before tours are listed": row(ROUTES, ["halved", 0, [], [], []]),
     "holds for listed tours": row(ROUTES, ["leg", 0, 1, 1], LISTING),
     "three sites": row(ROUTES, ["triple", 1, 2, 2], LISTING),
     "before the tours are listed": steps(ROUTES, ["split", 1, 1, 2, 0]),
@@ -106,6 +106,7 @@ PRICED = DAY | {"objective": "cost"}
 WRONG_FOR_PRICED = {
     "does not speak of the cost": LEGS,
     "unit of cost is too small": LEGS | {"cost_unit": 1e-30},
+    "does not part its root from": row(ROUTES, ["subtour", 0, [1], 2]) | {"cost_unit": 1},
     "can be flown for less": row(LEGS, ["dear", [1, 2], 1, 20]) | {"cost_unit": 1},
     "no kind that holds": row(ROUTES, ["length", 0, 20]) | {"cost_unit": 1},
 }

@@ -44,6 +44,46 @@ def test_every_form_gives_the_same_minutes(read, text, unit):
     assert read(text, truck_times_unit=unit).truck_times.tolist() == MINUTES
 
 
+def cells(make):
+    return [[make(time, 100 * time) for time in row] for row in OSRM["durations"]]
+
+
+METRES, KM = cells(lambda _, metres: metres), cells(lambda _, metres: metres / 1000)
+ELEMENTS = cells(lambda s, m: {"duration": {"value": s}, "distance": {"value": m}})
+ROUTES = cells(lambda s, m: {"duration": f"{s}s", "distanceMeters": m})
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        OSRM | {"distances": METRES},
+        OSRM | {"distances": KM, "metadata": {"query": {"units": "km"}}},
+        {"sources_to_targets": {"durations": OSRM["durations"], "distances": KM}},
+        {"sources_to_targets": cells(lambda s, m: {"time": s, "distance": m / 1000})},
+        {"times": OSRM["durations"], "distances": METRES},
+        {"rows": [{"elements": row} for row in ELEMENTS]},
+        [
+            ROUTES[i][j] | {"originIndex": i, "destinationIndex": j}
+            for i in range(3)
+            for j in range(3)
+        ],
+    ],
+)
+def test_every_router_gives_the_same_distances(read, reply):
+    assert read(json.dumps(reply)).truck_distances.tolist() == [
+        [6 * minutes for minutes in row] for row in MINUTES
+    ]
+
+
+def test_distances_matter_only_to_a_rate_per_km(read):
+    assert read(LIST, truck_cost="2/km").truck_distances[0].tolist() == [0, 9, 9]
+    gap = LIST.replace("A,B,9", "A,B,")
+    assert read(gap, truck_cost="30/h").truck_distances is None
+    for text in (gap, json.dumps(OSRM)):
+        with pytest.raises(pdsc.InputError, match="per km needs"):
+            read(text, truck_cost="2/km")
+
+
 @pytest.mark.parametrize(
     ("text", "unit", "message"),
     [

@@ -41,6 +41,7 @@ def assert_optimum_is_kept(relax, instance):
     return context, target
 
 
+@pytest.mark.hypothesis
 @pytest.mark.parametrize("relax", TRUCKS)
 def test_no_cut_fixing_or_branch_loses_the_optimum_and_anything_less_is_refuted(relax):
     @examples(0.3)
