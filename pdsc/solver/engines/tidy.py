@@ -31,6 +31,7 @@ def tidy(reduction: Reduction, incumbent: Incumbent, options: Options, seconds: 
             tidier = _Tidier(reduction, incumbent, plan, time_left)
             parts = [Part(tidier.search(options, number)) for number in range(options.workers)]
             conduct(parts, incumbent, options.workers, lambda: not time_left())
+            incumbent.exchange(tidier.plan)
 
 
 class _Tidier:
@@ -40,7 +41,7 @@ class _Tidier:
         if reduction.scale.is_blunt(plan.makespan, reduction.problem.sites):
             reduction = rescaled(reduction, plan.makespan)
         self._reduction, self._incumbent, self._time_left = reduction, incumbent, time_left
-        self._latest, self._start = plan.makespan * _SAME_MOMENT, reduction.to_draft(plan)
+        self.plan, self._makespan, self._start = plan, plan.makespan, reduction.to_draft(plan)
         self._best = cost_of(reduction.instance, plan), -1  # of equals, the first search's wins
         self._task = _priced_task(reduction, plan.makespan, self._best[0])
         self._lock = threading.Lock()
@@ -57,12 +58,14 @@ class _Tidier:
 
     def _offer(self, draft: Draft, number: int) -> None:
         instance, plan = self._reduction.instance, self._reduction.to_plan(draft)
-        if plan.makespan <= self._latest and keeps_rules(instance, plan):
+        if plan.makespan <= self._makespan * _SAME_MOMENT and keeps_rules(instance, plan):
             cost = cost_of(instance, plan)
             with self._lock:
                 if (cost, number) < self._best:
-                    self._best = cost, number
-                    self._incumbent.exchange(plan)
+                    self._best, self.plan = (cost, number), plan
+                    # One that ends earlier by chance waits, as a cheaper one may end later again.
+                    if plan.makespan >= self._makespan:
+                        self._incumbent.exchange(plan)
 
 
 def _priced_task(reduction: Reduction, makespan: float, cost: float) -> Task:

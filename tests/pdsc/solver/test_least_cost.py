@@ -144,6 +144,13 @@ def test_tidying_finds_the_cheapest_of_the_earliest_plans_or_no_dearer_one(day):
         assert tidy.lower_bound == untidy.lower_bound and untidy.run["tidy_seconds"] == 0
 
 
+def test_the_makespan_never_rises_while_a_poor_plan_is_tidied():
+    day = pdsc.generate(300, trucks=3, drones=2)
+    result = pdsc.solve(day, model="none", iterations=20_000, workers=2)
+    makespans = [makespan for _, makespan, _ in result.run["history"]]
+    assert all(later <= earlier * (1 + 1e-12) for earlier, later in itertools.pairwise(makespans))
+
+
 def test_trucks_that_are_not_the_last_do_not_wander():
     # The far customer sets the makespan. The others lie on one road, so one tour there takes 16.
     points = [(0, 0), (0, 50), *((x, 0) for x in range(1, 9))]
