@@ -1,18 +1,20 @@
 """A verified plan with its bound, and its file."""
 
 import functools
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from pdsc.formats.files import PathLike
+from pdsc.errors import InputError
+from pdsc.formats.files import PathLike, blaming
 from pdsc.formats.json_text import Raw, dump_json
 from pdsc.formats.native import PLAN_FORMAT, PLAN_VERSIONS, instance_to_document, write_json
 from pdsc.instance import Instance
 from pdsc.plan import Plan
 from pdsc.plan.costs import cost_of
+from pdsc.streets import Streets
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,7 @@ class Result:
 
     `lower_bound`, `status` and `gap` speak of the `objective`: the makespan or the cost.
     A `certificate` lets the verifier check a bound; see `certified_bound`.
+    `shapes` are those of the streets, as in the JSON format.
     """
 
     instance: Instance
@@ -30,6 +33,7 @@ class Result:
     run: Mapping[str, Any]
     certificate: Mapping[str, Any] | None = None
     objective: str = "makespan"
+    shapes: Mapping[str, Any] | None = None
     _states_cost: bool = True  # a plan that was stored without one is written back as it was
 
     @property
@@ -82,12 +86,29 @@ class Result:
             "run": dict(self.run),
             "instance": instance,
             **({"certificate": self.certificate} if self.certificate else {}),
+            **({} if self.shapes is None else {"shapes": self.shapes}),
         }
 
     def __repr__(self) -> str:
         bound, status = self.lower_bound, self.status
         cost = f"cost={self.cost}, " if self.objective == "cost" else ""
         return f"Result(makespan={self.makespan}, {cost}lower_bound={bound}, status={status!r})"
+
+
+def with_shapes(
+    result: Result, streets: Streets | None, on_failure: Callable[[str], None] | None = None
+) -> Result:
+    """A router that fails now costs only the shapes."""
+    places = result.instance.coordinates
+    if not streets or places is None or not np.array_equal(places, streets.places):
+        return result
+    try:
+        with blaming(streets.router.name):
+            return replace(result, shapes=streets.shapes(result.plan.tours).to_document())
+    except InputError as error:
+        if on_failure:
+            on_failure(f"{error}; the plan is saved without the shapes of its legs")
+        return result
 
 
 def truck_only(instance: Instance) -> list[dict[str, Any]]:

@@ -60,6 +60,7 @@ class Checked:
             run if isinstance(run, Mapping) else {},
             None if self.certified_bound is None else self.document["certificate"],
             self.objective,
+            self.document.get("shapes"),
             "cost" in self.document or "format" not in self.document,
         )
 

@@ -48,6 +48,11 @@ def hours_and_minutes(value: float, unit: str) -> str:
     return f"{minutes // 60} h {minutes % 60:02d} min" if minutes >= 60 else ""
 
 
+def one_line(text: str) -> str:
+    """With a space for each control character. Joiners stay, as some scripts need them."""
+    return "".join(c if c.isprintable() or c in "\u200c\u200d" else " " for c in text)
+
+
 def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'s' * (amount != 1)}"
 

@@ -55,8 +55,9 @@ def _take_over(study: Study, record: Record, group: list[Record]) -> Record:
     for key, source in (("found_by", planner), ("proved_by", prover)):
         if source is not record:
             run[key] = f"run {source.case.name}"
-    plan, bound = study.result(planner.case).plan, prover.lower_bound or 0
-    result = dataclasses.replace(result, plan=plan, lower_bound=bound, status="optimal", run=run)
+    planned, bound = study.result(planner.case), prover.lower_bound or 0
+    result = dataclasses.replace(result, plan=planned.plan, shapes=planned.shapes)
+    result = dataclasses.replace(result, lower_bound=bound, status="optimal", run=run)
     if verify(result.instance, dataclasses.replace(result, certificate=None)):
         # The verifier knows when a gap counts as closed.
         result = dataclasses.replace(result, status="feasible")

@@ -17,6 +17,7 @@ from pdsc.errors import InputError
 from pdsc.formats.files import PathLike, check_output, write_atomically
 from pdsc.instance import Instance
 from pdsc.report.figures import render, time_label
+from pdsc.streets import Streets
 
 
 class About(NamedTuple):
@@ -28,11 +29,13 @@ class About(NamedTuple):
     own_unit: str  # of the objective
     has_rates: bool
     shift: float
+    streets: Streets | None
 
     @classmethod
     def of(cls, instance: Instance) -> "About":
         aim = instance.objective, unit_of(instance, instance.objective), instance.has_rates
-        return cls(instance.time_unit, instance.notes, *aim, float(instance.opening_hours[0, 1]))
+        shift = float(instance.opening_hours[0, 1])
+        return cls(instance.time_unit, instance.notes, *aim, shift, instance._streets)
 
 
 class Outputs:

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,7 +12,8 @@ from pdsc.batch.executors import Executor
 from pdsc.errors import InputError
 from pdsc.formats.files import WriteError, blaming, check_output
 from pdsc.formats.native import write_json
-from pdsc.result import Result
+from pdsc.result import Result, with_shapes
+from pdsc.streets import Streets
 from pdsc.verification import load
 
 
@@ -63,8 +64,15 @@ class Record:
 
 
 class Study:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    """Workers never see the `streets` of an instance, so a plan gets its shapes here."""
+
+    def __init__(
+        self,
+        folder: Path,
+        streets: Mapping[str, Streets] | None = None,
+        on_warning: Callable[[str], None] | None = None,
+    ) -> None:
+        self.folder, self._streets, self._on_warning = folder, dict(streets or {}), on_warning
         with blaming(f"cannot write to {folder}"):
             (folder / "plans").mkdir(parents=True, exist_ok=True)
         check_output(folder / "plans" / "probe.json")
@@ -96,8 +104,16 @@ class Study:
             return Record(case, "failed", lower_bound=outcome.lower_bound, error=outcome.error)
         try:
             write_json(self.path(case), outcome.plan_json)
-            return Record.of(case, self.result(case))
+            return Record.of(case, self._with_shapes(case, self.result(case)))
         except WriteError:
             raise
         except InputError as error:
             return Record(case, "failed", error=str(error))
+
+    def _with_shapes(self, case: Case, result: Result) -> Result:
+        result = with_shapes(result, self._streets.get(case.label), self._on_warning)
+        if result.shapes:
+            result.write(self.path(case))
+        else:  # a router that is down would hold up every case
+            self._streets.pop(case.label, None)
+        return result

@@ -88,7 +88,8 @@ def _batch(arguments: argparse.Namespace) -> int:
     _check(arguments)
     progress, reading = Progress(arguments.quiet), flags.reading_options(arguments)
     cases, instances, unreadable = _read_cases(arguments)
-    study = Study(Path(arguments.output))
+    streets = {label: about.streets for label, about in instances.items() if about.streets}
+    study = Study(Path(arguments.output), streets, progress.warning)
     inputs = [file for path in arguments.instances for file in input_files(path, reading)]
     outputs = Outputs(study, instances, unreadable, arguments.deadline, _prices(arguments), inputs)
     for error in unreadable.values():
@@ -194,7 +195,7 @@ def _read_cases(
     )
     for label, path in _labels(arguments.instances).items():
         try:
-            instance = _for_study(flags.read_instance(path, **reading), arguments)
+            instance = _for_study(flags.read_instance(path, arguments.quiet, **reading), arguments)
         except pdsc.InputError as error:
             unreadable[label] = str(error)
             continue

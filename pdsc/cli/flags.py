@@ -14,6 +14,7 @@ _READING: tuple[tuple[str, type, str, str], ...] = (
     ("--truck-speed", float, "V", "km/h (default 30); for benchmark files, distance per time"),
     ("--truck-metric", str, "NAME", "manhattan (default) or euclidean, the straight line"),
     ("--truck-rounding", str, "HOW", "round each leg: none, up or nearest (default: by format)"),
+    ("--streets", str, "FILE|URL", "drive on an OpenStreetMap extract, or ask an OSRM server"),
     ("--truck-times", str, "FILE", "road times: a matrix, a from-to list or a router's answer"),
     ("--truck-times-unit", str, "UNIT", "s, min or h, if that file's header names none"),
     ("--stop-time", float, "MIN", "a truck's minutes at each customer (default 0)"),
@@ -122,11 +123,11 @@ def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
 
 
-def read_instance(path: str | None, **options: Any) -> "pdsc.Instance":
+def read_instance(path: str | None, quiet: bool = False, **options: Any) -> "pdsc.Instance":
     """Read it, and pass its warnings on."""
     from pdsc.formats.plausibility import warnings_of
 
-    instance = pdsc.read(path, **options)
+    instance = pdsc.read(path, **options, on_message=None if quiet else tell)
     for text in warnings_of(instance):
         warn(f"{path}: {text}")
     return instance

@@ -10,12 +10,13 @@ from pdsc.cli import exits, flags
 from pdsc.cli.streams import say, tell, warn
 from pdsc.cli.verify import add_plan_arguments, check_plan
 
-_KINDS = ("html", "htm", "png", "svg", "csv", "geojson")
+_KINDS = ("html", "htm", "png", "svg", "csv", "geojson", "gpx")
 _EXAMPLES = """\
   pdsc-report solution.json -o plan.html              one page with everything
   pdsc-report solution.json -o map.png --figure map   figures as PNG or SVG
   pdsc-report solution.json -o dispatch.csv           each vehicle's stops
   pdsc-report solution.json -o plan.geojson           for latitudes and longitudes
+  pdsc-report solution.json -o plan.gpx               a route for each truck's navigation
 
 exit status: 0 done, 1 the plan is invalid (a page or figure is still written), 2 unusable input
 """
@@ -40,14 +41,16 @@ def _report(arguments: argparse.Namespace) -> int:
     from pdsc.formats import input_files
     from pdsc.formats.files import check_output, write_atomically
     from pdsc.report.geojson import geojson
+    from pdsc.report.gpx import gpx
     from pdsc.report.page import page
     from pdsc.report.pictures import picture
     from pdsc.report.sheets import dispatch_sheet
+    from pdsc.streets.shapes import Shapes
 
     output, kind = arguments.output, Path(arguments.output).suffix.lower().lstrip(".")
     if kind not in _KINDS:
         raise pdsc.InputError(
-            f"{output}: the extension must be .html, .png, .svg, .csv or .geojson"
+            f"{output}: the extension must be .html, .png, .svg, .csv, .geojson or .gpx"
         )
     if arguments.figure and kind not in ("png", "svg"):
         raise pdsc.InputError("--figure applies only to PNG and SVG")
@@ -57,6 +60,11 @@ def _report(arguments: argparse.Namespace) -> int:
     if violations:
         found = count(len(violations), "violation")
         tell(f"{arguments.plan} is invalid, with {found}; the first: {violations[0]}")
+    if result.shapes is not None:
+        try:
+            Shapes.from_document(result.shapes)
+        except pdsc.InputError as error:
+            warn(f"{arguments.plan}: {error}; the legs are drawn straight")
 
     content: str | bytes
     if kind in ("html", "htm"):
@@ -67,7 +75,7 @@ def _report(arguments: argparse.Namespace) -> int:
         tell("Nothing was written: an invalid plan must not be dispatched.")
         return exits.FAILED
     else:
-        content = dispatch_sheet(result) if kind == "csv" else geojson(result)
+        content = (gpx if kind == "gpx" else dispatch_sheet if kind == "csv" else geojson)(result)
     write_atomically(output, content)
     say(f"Wrote {output}.")
     return exits.FAILED if violations else exits.DONE

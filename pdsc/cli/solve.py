@@ -27,6 +27,7 @@ _EXAMPLES = """\
   pdsc-solve                                       the bundled example
   pdsc-solve deliveries.csv --trucks 2 --drones 6  your own list of places
   pdsc-solve deliveries.csv --objective cost --truck-cost 1.25/km --start 08:00 --back-by 17:00
+  pdsc-solve deliveries.csv --streets region.osm.pbf
   pdsc-solve 200-r-e.txt --trucks 2 -o plan.json   an ORLab instance
   pdsc-solve 15-r-e.txt --model cp1 --warm-start none
 
@@ -65,15 +66,19 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _solve(arguments: argparse.Namespace) -> int:
     began = monotonic()
-    with exits.deferring_interrupts() as interrupted:
+    with exits.deferring_interrupts() as interrupted:  # a library may not survive half an import
         from pdsc.formats import input_files
         from pdsc.formats.files import check_output
         from pdsc.formats.native import write_no_plan
+    if interrupted.is_set():
+        return interrupted.status
 
-        options = flags.reading_options(arguments) | flags.fleet_options(arguments)
-        given_plan = None if arguments.warm_start in ("rnr", "none") else arguments.warm_start
-        check_output(arguments.output, [*input_files(arguments.instance, options), given_plan])
-        instance = flags.read_instance(arguments.instance, **options)
+    options = flags.reading_options(arguments) | flags.fleet_options(arguments)
+    given_plan = None if arguments.warm_start in ("rnr", "none") else arguments.warm_start
+    check_output(arguments.output, [*input_files(arguments.instance, options), given_plan])
+    instance = flags.read_instance(arguments.instance, arguments.quiet, **options)
+    began += instance._streets.router.preparing_seconds if instance._streets else 0
+    with exits.deferring_interrupts() as interrupted:
         watcher = _Watcher(instance, arguments)
         try:
             result = pdsc.solve(
@@ -141,8 +146,13 @@ class _Watcher:
         self._opening: str | None = f"Solving {source}: {fleet_size(instance)}."
 
     def on_message(self, text: str | None) -> None:
+        from pdsc.formats.plausibility import WARNING
+
         for line in filter(None, (self._opening, text)):
-            self.progress.message(line)
+            if line.startswith(WARNING):
+                self.progress.warning(line.removeprefix(WARNING))
+            else:
+                self.progress.message(line)
         self._opening = None
 
     def on_progress(self, result: pdsc.Result) -> None:

@@ -69,7 +69,7 @@ def read_records(records: Iterable[Mapping[str, Any]], name: str = "", **options
 def input_files(path: PathLike | None, options: Mapping[str, Any]) -> list[PathLike]:
     """Every file that `read` may open, so that no output replaces one."""
     path = path or EXAMPLE
-    others = [options.get(name) for name in ("truck_times", "drone_times", "drone")]
+    others = [options.get(name) for name in ("truck_times", "drone_times", "drone", "streets")]
     files = [path, benchmark_files.time_table_beside(Path(path)), *others]
     return [file for file in files if isinstance(file, str | Path)]
 

@@ -13,7 +13,7 @@ from pdsc.formats.literature.drone_times import read_drone_times
 from pdsc.formats.places import Places
 from pdsc.formats.plausibility import reviewed
 from pdsc.formats.read_options import ReadOptions
-from pdsc.formats.roads.road_times import UNUSED_DISTANCES, read_road_times
+from pdsc.formats.roads.road_times import UNUSED_DISTANCES, Roads, read_road_times, read_streets
 from pdsc.instance import Instance, rates
 from pdsc.travel import Travel, straight_line
 
@@ -57,14 +57,14 @@ def build_instance(name: str, places: Places, options: ReadOptions) -> Instance:
 
 
 def _trucks(places: Places, options: ReadOptions, notes: list[str]) -> dict[str, Any]:
+    if options.streets is not None:
+        roads, streets = read_streets(options.streets, places, options.on_message or _ignore)
+        notes.append(f"Trucks take the times of {streets.router.description}, without traffic.")
+        return _by_road(roads, notes) | {"_streets": streets}
     if options.truck_times:
         notes.append("Trucks take the given road times.")
-        times, distances = read_road_times(
-            options.truck_times, options.truck_times_unit, options.encoding, places
-        )
-        if missing := np.count_nonzero(np.isinf(times)):
-            notes.append(f"Pairs of places with no road between them: {missing:,}.")
-        return {"truck_times": times, "truck_distances": distances}
+        unit = options.truck_times_unit
+        return _by_road(read_road_times(options.truck_times, unit, options.encoding, places), notes)
     if places.truck_times is not None:
         options.refuse("to a file's own distances", "truck_speed", "truck_metric", "truck_rounding")
         return {"truck_times": places.truck_times}
@@ -81,6 +81,16 @@ def _trucks(places: Places, options: ReadOptions, notes: list[str]) -> dict[str,
         + f"; legs are {_ROUNDINGS[travel.rounding]}."
     )
     return {"travel": travel}
+
+
+def _ignore(message: str) -> None:
+    pass
+
+
+def _by_road(roads: Roads, notes: list[str]) -> dict[str, Any]:
+    if missing := np.count_nonzero(np.isinf(roads.minutes)):
+        notes.append(f"Pairs of places with no road between them: {missing:,}.")
+    return {"truck_times": roads.minutes, "truck_distances": roads.km}
 
 
 def _service_times(places: Places, options: ReadOptions, notes: list[str]) -> Floats | None:

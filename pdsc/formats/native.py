@@ -42,7 +42,7 @@ _COST_KEYS = {
     "objective": "makespan",
 }
 _LATER_KEYS = _DAY_KEYS | _COST_KEYS
-_KEYS = [field.name for field in dataclasses.fields(Instance)]
+_KEYS = [field.name for field in dataclasses.fields(Instance) if field.name[0] != "_"]
 
 
 def says_no_plan(document: Any) -> bool:

@@ -107,6 +107,12 @@ class _Review:
             text = f"the router moved {self._first(nodes)} by {moved.max():,.1f} km to reach a road"
             off = moved.max() > _OFF_THE_MAP_KM
             yield Doubt(text + "; is it outside the router's map?" * bool(off), off)
+        if moved is not None and (times := self._instance.truck_times) is not None:
+            for there, way in ((times[0], "from"), (times[:, 0], "back to")):
+                if len(cut_off := np.flatnonzero(np.isinf(there))):
+                    place = self._first(cut_off)
+                    yield Doubt(f"{place} has no road {way} the depot, as on an island")
+                    break
         if guessed:
             yield Doubt(f"the router only guessed the time {self._first_pair(np.array(guessed))}")
 

@@ -1,6 +1,6 @@
 """What a file may leave open, and the user may state."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from pdsc.basics import limits
@@ -10,10 +10,12 @@ from pdsc.flight import Drone, SimpleDrone
 from pdsc.formats.files import PathLike
 from pdsc.instance import coerce, rates
 
+_BY_RULE = ("truck_speed", "truck_metric", "truck_rounding")
+
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """The keyword arguments of `pdsc.read`. Each has a flag of the same name."""
+    """The keyword arguments of `pdsc.read`. Each but `on_message` is a flag too."""
 
     trucks: int | None = None
     drones: int | None = None
@@ -43,6 +45,8 @@ class ReadOptions:
     truck_cost: str | Sequence[str] | Mapping[str, float] | None = None
     drone_cost: str | Sequence[str] | Mapping[str, float] | None = None
     objective: str | None = None
+    streets: PathLike | None = None
+    on_message: Callable[[str], None] | None = None  # hears how work on the streets goes
 
     def __post_init__(self) -> None:
         for name, (lowest, highest) in {
@@ -73,8 +77,10 @@ class ReadOptions:
             raise InputError("--conventions must be classic or file")
         if self.no_reload:
             self.refuse("with --no-reload", "reload_time")
+        if self.streets is not None:
+            self.refuse("with --streets", "truck_times", *_BY_RULE)
         if self.truck_times:
-            self.refuse("with --truck-times", "truck_speed", "truck_metric", "truck_rounding")
+            self.refuse("with --truck-times", *_BY_RULE)
         else:
             self.refuse("without --truck-times", "truck_times_unit")
         if self.drone_times:
@@ -97,7 +103,7 @@ class ReadOptions:
             )
 
     def allow_only_fleet(self, when: str, *also: str) -> None:
-        allowed = ("trucks", "drones", "encoding", *also)
+        allowed = ("trucks", "drones", "encoding", "on_message", *also)
         self.refuse(when, *(name for name in vars(self) if name not in allowed))
 
     def titles(self) -> dict[str, str]:

@@ -6,7 +6,7 @@ import dataclasses
 import os
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +19,9 @@ from pdsc.instance import coerce, fields, rates
 from pdsc.instance.rates import Rate
 from pdsc.instance.rules import DayRules
 from pdsc.travel import Travel
+
+if TYPE_CHECKING:
+    from pdsc.streets import Streets
 
 
 @dataclasses.dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -61,6 +64,7 @@ class Instance:
     truck_cost: Rate | None
     drone_cost: Rate | None
     objective: str
+    _streets: Streets | None  # where a plan gets its shapes from; this is not stored
 
     def __init__(
         self,
@@ -90,6 +94,7 @@ class Instance:
         truck_cost: Any = None,
         drone_cost: Any = None,
         objective: str = "makespan",
+        _streets: Streets | None = None,
     ) -> None:
         nodes = fields.count_nodes(truck_times, coordinates, travel)
         clean = {
@@ -120,6 +125,7 @@ class Instance:
             "truck_cost": rates.rate(truck_cost, "truck_cost"),
             "drone_cost": rates.rate(drone_cost, "drone_cost"),
             "objective": rates.objective(objective, "objective"),
+            "_streets": _streets,
         }
         for key, value in clean.items():
             if isinstance(value, np.ndarray):

@@ -6,8 +6,10 @@ from collections.abc import Callable
 from types import ModuleType
 from typing import Any
 
+from pdsc.basics.wording import one_line
 from pdsc.errors import import_extra
 from pdsc.report.fonts import fit_fonts
+from pdsc.streets.shapes import HIGHWAYS, RIVERS, ROADS, WATER
 
 Axes = Any
 Figure = Any
@@ -18,6 +20,12 @@ INK, FAINT = "#222222", "#d9d9d9"
 _TRUCKS = ("#0072B2", "#009E73", "#56B4E9", "#332288", "#777777", "#44AA99")
 _FORMATIONS = ("#F6CE4B", "#E69F00", "#D55E00", "#A82B2B", "#7A1F4F", "#3B0F2E")
 _MARKERS = "^sDpHP"
+SCENERY = {  # a colour, and a width in pixels
+    WATER: ("#d5e6f2", 0.0),
+    RIVERS: ("#c3dbee", 1.5),
+    ROADS: ("#dcdad5", 1.2),
+    HIGHWAYS: ("#cbc7bf", 2.0),
+}
 
 
 def truck_colour(truck: int) -> str:
@@ -44,7 +52,7 @@ def time_label(what: str, unit: str) -> str:
 
 def short(text: str, most: int) -> str:
     """A user's text for a figure: one short line. Draw it with `parse_math=False`."""
-    line = "".join(letter if letter.isprintable() else " " for letter in text[: most + 1])
+    line = one_line(text[: most + 1])
     return line if len(line) <= most else line[: most - 1] + "…"
 
 

@@ -1,30 +1,30 @@
 """A plan as GeoJSON features."""
 
 import math
-from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from pdsc.errors import InputError
+from pdsc.basics.arrays import Floats
 from pdsc.formats.json_text import dump_json
+from pdsc.report.ground import places_on_earth, shapes_of
 from pdsc.report.stops import truck_stops
 from pdsc.result import Result
+from pdsc.streets.shapes import CREDIT
 
 
 def geojson(result: Result) -> str:
     instance = result.instance
-    if instance.coordinates is None or not instance.geographic:
-        raise InputError("GeoJSON needs an instance with latitudes and longitudes")
-    positions = instance.coordinates[:, ::-1].tolist()  # longitude first
+    places, shapes = places_on_earth(result, "GeoJSON"), shapes_of(result)
 
-    def feature(nodes: Sequence[int], **properties: Any) -> dict[str, Any]:
-        points = [positions[node] for node in nodes]
+    def feature(nodes: list[int], line: Floats | None = None, **properties: Any) -> dict[str, Any]:
+        points = (places[nodes] if line is None else line)[:, ::-1].tolist()  # longitude first
         return {"type": "Feature", "geometry": _geometry(points), "properties": properties}
 
     features = [feature([0], kind="depot", name=instance.label(0))]
     for truck, stops in truck_stops(result).items():
         tour = [0, *(stop.node for stop in stops)]
-        features.append(feature(tour, kind="tour", truck=truck, end=stops[-1].done))
+        line = shapes.line(tour, places)
+        features.append(feature(tour, line, kind="tour", truck=truck, end=stops[-1].done))
         features += [
             feature(
                 [node],
@@ -49,7 +49,8 @@ def geojson(result: Result) -> str:
             )
         )
         features.append(feature([mission.customer], kind="customer", **who))
-    return dump_json({"type": "FeatureCollection", "features": features}) + "\n"
+    credit = {"attribution": CREDIT} if shapes.legs else {}
+    return dump_json({"type": "FeatureCollection", **credit, "features": features}) + "\n"
 
 
 def _geometry(points: list[list[float]]) -> dict[str, Any]:

@@ -25,9 +25,7 @@ def with_details(svg: str, result: Result) -> str:
     details = stop_details(result)
 
     def titled(link: re.Match[str]) -> str:
-        text = "".join(
-            c if c.isprintable() or c == "\n" else " " for c in details.get(int(link[1]), "")
-        )
-        return f'<g class="stop"><title>{escape(text)}</title>{link[2].strip()}</g>'
+        text = escape(details.get(int(link[1]), ""))
+        return f'<g class="stop"><title>{text}</title>{link[2].strip()}</g>'
 
     return _LINK.sub(titled, svg)

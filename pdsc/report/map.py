@@ -1,55 +1,54 @@
-"""The map of tours and flights."""
+"""The map of tours and flights, as a figure."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from pdsc.basics.arrays import Floats
-from pdsc.errors import InputError
 from pdsc.report import figures
 from pdsc.report.figures import Axes
 from pdsc.report.fonts import fit_fonts
+from pdsc.report.ground import Ground, arrows
 from pdsc.report.hover import mark_stops
-from pdsc.report.stops import Stop, truck_stops
+from pdsc.report.labels import NEVER, SIDES, find_room, labels_of
 from pdsc.result import Result
+from pdsc.streets.shapes import WATER
 
-_MOST_LABELS = 40
+MOST_ARROWS = 90
+_MOST_TRUCKS_TAGGED = 40
 _MOST_TRUCKS_NAMED = 6
-_MOST_NUMBERS = 110
-_MOST_ARROWS = 90
+_MOST_NAMES = 40
+_FONT_POINTS, _POINTS_PER_PIXEL = 7.5, 0.68  # so that the labels' pixels fit
+_ALIGNMENTS = {0: "left", 0.5: "center", 1: "right"}
 
 
 def map_size(result: Result) -> tuple[float, float]:
     return (9, 7) if result.instance.customers < 500 else (9, 8.5)
 
 
+def marker_scale(result: Result) -> float:
+    return float(np.clip((60 / max(result.instance.customers, 1)) ** 0.4, 0.2, 1))
+
+
 def plot_map(result: Result, ax: Axes | None = None) -> Axes:
     """Draw the tours and flights. Formation sizes differ in marker and shade."""
-    instance, plan = result.instance, result.plan
-    if instance.coordinates is None:
-        raise InputError("a map needs an instance with coordinates")
+    instance, plan, ground = result.instance, result.plan, Ground.of(result)
     ax = figures.axes_for(ax, map_size(result))
-    points = _frame(ax, instance.coordinates, instance.geographic, instance.time_unit == "min")
-    scale = float(np.clip((60 / max(instance.customers, 1)) ** 0.4, 0.2, 1))
+    _frame(ax, ground, instance.geographic, instance.time_unit == "min")
+    points, scale = ground.points, marker_scale(result)
+    _draw_scenery(ax, ground)
 
-    days = truck_stops(result)
-    every = sum(map(len, days.values())) // _MOST_NUMBERS + 1
-    for truck, stops in days.items():
-        tour = [plan.tours[truck][0], *(stop.node for stop in stops)]
-        _draw_direction(
-            ax, points[tour], figures.truck_colour(truck), _MOST_ARROWS // len(days) + 1, scale
-        )
-        if instance.customers > _MOST_LABELS:
-            _number_stops(ax, stops, points, every, figures.truck_colour(truck))
+    for truck, tour in ground.tours.items():
+        legs, colour = ground.legs[truck], figures.truck_colour(truck)
+        _draw_arrows(ax, *arrows(legs, MOST_ARROWS // len(ground.tours) + 1), colour, scale)
         named = len(plan.tours) <= _MOST_TRUCKS_NAMED
         label = f"Truck {truck}" if named else None if truck else "Trucks"
-        style = {
-            "color": figures.truck_colour(truck),
-            "linewidth": 0.5 + 1.5 * scale,
-            "markersize": 5 * scale,
-        }
-        ax.plot(*points[list(tour)].T, "o-", label=label, zorder=2, **style)
-        if tour and not named and len(plan.tours) <= _MOST_LABELS:  # the colours repeat
+        line, stops = np.vstack(legs), np.cumsum([0, *map(len, legs)]).clip(1) - 1
+        style = {"color": colour, "linewidth": 0.5 + 1.5 * scale, "markersize": 5 * scale}
+        ax.plot(*line.T, "o-", markevery=stops.tolist(), label=label, zorder=2, **style)
+        if not named and len(plan.tours) <= _MOST_TRUCKS_TAGGED:  # the colours repeat
             farthest = max(points[list(tour)], key=lambda point: np.hypot(*(point - points[0])))
-            tag = {"boxstyle": "round", "fc": "white", "ec": figures.truck_colour(truck)}
+            tag = {"boxstyle": "round", "fc": "white", "ec": colour}
             ax.text(*farthest, str(truck), ha="center", va="center", bbox=tag, zorder=6)
     largest = max((len(mission.drones) for mission in plan.missions), default=0)
     for size in sorted({figures.formation_class(len(mission.drones)) for mission in plan.missions}):
@@ -67,79 +66,79 @@ def plot_map(result: Result, ax: Axes | None = None) -> Axes:
         }
         ax.plot(*flown.T, marker, label=figures.formation_label(size, largest), zorder=3, **style)
 
-    served = {
-        0,
-        *(node for tour in plan.tours for node in tour),
-        *(m.customer for m in plan.missions),
-    }
-    if missed := [node for node in range(len(points)) if node not in served]:
+    if missed := unserved(result):
         ax.plot(
             *points[missed].T, "x", color="black", markersize=9, mew=2, label="Not served", zorder=4
         )
     ax.plot(*points[0], "*", color="black", mec="white", markersize=18, label="Depot", zorder=5)
-    if instance.customers <= _MOST_LABELS:
-        _label_places(ax, result, points)
+    _label_places(ax, result, ground)
     mark_stops(ax, range(1, len(points)), points[1:].tolist(), 4 + 8 * scale)
     figures.legend_above(ax)
     fit_fonts(ax)
     return ax
 
 
-def _frame(ax: Axes, coordinates: Floats, geographic: bool, in_km: bool) -> Floats:
-    """Set up the axes, and return the nodes' positions on them."""
+def unserved(result: Result) -> list[int]:
+    served = {node for tour in result.plan.tours for node in tour}
+    served |= {mission.customer for mission in result.plan.missions}
+    return [node for node in range(1, result.instance.customers + 1) if node not in served]
+
+
+def _frame(ax: Axes, ground: Ground, geographic: bool, in_km: bool) -> None:
     ax.margins(0.06)
-    if not geographic:
+    ax.set_aspect(ground.stretch, adjustable="datalim")
+    if geographic:
+        ax.set(xlabel="Longitude", ylabel="Latitude")
+        ax.ticklabel_format(useOffset=False)
+    else:
         ax.set(xlabel="x" + " (km)" * in_km, ylabel="y" + " (km)" * in_km)
-        ax.set_aspect("equal", adjustable="datalim")
-        return coordinates
-    latitude, longitude = coordinates.T
-    ax.set(xlabel="Longitude", ylabel="Latitude")
-    ax.ticklabel_format(useOffset=False)
-    ax.set_aspect(1 / max(np.cos(np.radians(latitude[0])), 0.05), adjustable="datalim")
-    # Longitudes go on past 180°, so that a map across the date line stays in one piece.
-    return np.column_stack([longitude[0] + (longitude - longitude[0] + 180) % 360 - 180, latitude])
 
 
-def _draw_direction(ax: Axes, path: Floats, colour: str, most: int, scale: float) -> None:
-    """An arrowhead on the longest leg of each stretch of the tour."""
-    steps = np.diff(path, axis=0)
-    lengths = np.hypot(*steps.T)
-    stretches = np.array_split(np.arange(len(steps)), min(most, len(steps)))
-    legs = [leg for part in stretches if lengths[leg := part[lengths[part].argmax()]]]
-    if legs:
-        # Off the middle, so that the ways there and back each show their own.
-        where, heading = path[legs] + 0.42 * steps[legs], steps[legs] / lengths[legs, None]
+def _draw_scenery(ax: Axes, ground: Ground) -> None:
+    """It has no say in what the axes show."""
+    path, patches = figures.matplotlib("path").Path, figures.matplotlib("patches")
+    for kind, lines in ground.scenery.items():
+        colour, width = figures.SCENERY[kind]
+        outline = path.make_compound_path(*map(path, lines))
+        style = {"fill": kind == WATER, "color": colour, "linewidth": 0.7 * width, "zorder": 0}
+        ax.add_artist(patches.PathPatch(outline, **style)).set_in_layout(False)
+    if ground.credit:
+        tag = {"boxstyle": "square,pad=0.2", "fc": "white", "ec": "none", "alpha": 0.8}
+        style = {"ha": "right", "va": "bottom", "fontsize": 7, "bbox": tag, "zorder": 7}
+        ax.text(0.995, 0.006, ground.credit, transform=ax.transAxes, **style)
+
+
+def _draw_arrows(ax: Axes, where: Floats, headings: Floats, colour: str, scale: float) -> None:
+    if len(where):
         head = {"headwidth": 4, "headlength": 5, "headaxislength": 4, "pivot": "middle"}
         width = 0.016 + 0.014 * scale
         size = {"units": "inches", "width": width, "scale": 0.2 / width, "scale_units": "inches"}
-        ax.quiver(*where.T, *heading.T, color=colour, angles="xy", zorder=2, **head, **size)
+        ax.quiver(*where.T, *headings.T, color=colour, angles="xy", zorder=2, **head, **size)
 
 
-def _number_stops(ax: Axes, stops: list[Stop], points: Floats, every: int, colour: str) -> None:
-    tag = {"boxstyle": "round,pad=0.1", "fc": "white", "ec": "none", "alpha": 0.75}
-    style = {"textcoords": "offset points", "fontsize": 6.5, "color": colour, "bbox": tag}
-    for order, stop in enumerate(stops, 1):
-        if stop.node and (order % every == 0 or order == 1):
-            ax.annotate(str(order), points[stop.node], (2, 3), zorder=6, in_layout=False, **style)
-
-
-def _label_places(ax: Axes, result: Result, points: Floats) -> None:
-    together: dict[tuple[float, float], list[str]] = {}
-    days = truck_stops(result).values()
-    orders = {stop.node: f"{order}. " for stops in days for order, stop in enumerate(stops, 1)}
-    for node, point in enumerate(points[1:].tolist(), 1):
-        name = result.instance.label(node)
-        name = f"({name})" if name.isdigit() else name  # or it would read as a stop's number
-        together.setdefault(tuple(point), []).append(orders.get(node, "") + name)
-    for point, names in together.items():
-        text = figures.short(", ".join(names), 24)
-        ax.annotate(
-            text,
-            point,
-            (0, 6),
-            textcoords="offset points",
-            ha="center",
-            fontsize=8,
-            parse_math=False,
-            zorder=6,
-        )
+def _label_places(ax: Axes, result: Result, ground: Ground) -> None:
+    """Those that have room. A large day has only the numbers."""
+    labels = labels_of(result, ground, range(1, len(ground.points)))
+    if result.instance.customers > _MOST_NAMES:
+        labels = [replace(label, name="") for label in labels if label.number]
+    ax.autoscale_view()
+    ax.apply_aspect()
+    frame, per_dot = ax.get_window_extent(), 72 / ax.figure.dpi / _POINTS_PER_PIXEL
+    dots = (ax.transData.transform(ground.points) - (frame.x0, frame.y1)) * (1, -1)
+    find_room(labels, dots * per_dot, frame.size * per_dot, [0])
+    for label in labels:
+        if label.side is not None:
+            across, down, leftwards = SIDES[label.side]
+            ax.annotate(
+                label.number + label.name * (label.name_level < NEVER),
+                ground.points[label.nodes[0]],
+                (_POINTS_PER_PIXEL * across, -_POINTS_PER_PIXEL * down),
+                textcoords="offset points",
+                ha=_ALIGNMENTS[leftwards],
+                va="center",
+                fontsize=_FONT_POINTS,
+                bbox={"boxstyle": "round,pad=0.05", "fc": "white", "ec": "none", "alpha": 0.6},
+                parse_math=False,
+                in_layout=False,
+                zorder=6,
+            )

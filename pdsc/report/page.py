@@ -1,5 +1,7 @@
-"""One self-contained HTML page. It has no scripts, and loads nothing."""
+"""One self-contained HTML page. It loads nothing, and runs no script but its map's."""
 
+import base64
+import hashlib
 from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from pathlib import Path
@@ -16,18 +18,20 @@ from pdsc.basics.wording import (
 )
 from pdsc.plan.costs import driving
 from pdsc.report.figures import time_label
+from pdsc.report.page_map import PageMap
 from pdsc.report.pictures import available_plots, picture
 from pdsc.report.stop_lists import stop_lists
 from pdsc.result import Result, truck_only
 from pdsc_verifier import Violation
 
 _MOST_VIOLATIONS = 200
-_NOTHING_BUT_STYLES = "default-src 'none'; style-src 'unsafe-inline'"
 _SECTIONS = {
     "map": (
         "Map",
         "Each truck's stops are numbered as in its list, and arrows show its direction. Flights go "
-        "straight from the depot and back. Rest the pointer on a stop for its details.",
+        "straight from the depot and back. Zoom in for more labels, by wheel, pinch or the keys "
+        "+ and -, and move by dragging or the arrow keys. Click to single out a vehicle, and rest "
+        "the pointer on a stop for its details.",
     ),
     "timeline": (
         "Timeline",
@@ -47,21 +51,26 @@ def page(result: Result, violations: Sequence[Violation]) -> str:
     heading = (
         "Stops" if instance.start else time_label("Stops, timed from the start", instance.time_unit)
     )
+    maps = None if instance.coordinates is None else PageMap(result)
+    script = Path(__file__).with_name("page_map.js").read_text()
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    policy = f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
     parts = [
         "<!doctype html>",
         '<html lang="en"><head><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f'<meta http-equiv="Content-Security-Policy" content="{_NOTHING_BUT_STYLES}">',
+        f'<meta http-equiv="Content-Security-Policy" content="{policy}">',
         f"<title>{title}</title>",
         f"<style>{Path(__file__).with_suffix('.css').read_text()}</style></head><body>",
         f'<h1>{title}</h1><p class="quiet">{fleet_size(instance)}</p>',
         *(_violations(violations) if violations else _headline(result)),
-        *_plots(result),
+        *_plots(result, maps),
         *_list("Customers that no drone can serve", _no_flight(result)),
         *_list("Assumptions", instance.notes),
         f'<h2 class="stops">{escape(heading)}</h2><div class="vehicles">',
-        *stop_lists(result),
+        *stop_lists(result, maps),
         "</div>",
+        f"<script>{script}</script>" if maps else "",
         "</body></html>\n",
     ]
     return "\n".join(parts)
@@ -119,15 +128,16 @@ def _violations(violations: Sequence[Violation]) -> Iterator[str]:
     yield "</ul></section>"
 
 
-def _plots(result: Result) -> Iterator[str]:
+def _plots(result: Result, maps: PageMap | None) -> Iterator[str]:
     for name in available_plots(result):
-        svg, (heading, caption) = (
-            picture(result, [name], "svg", titled=False).decode(),
-            _SECTIONS[name],
-        )
-        svg = f'<svg role="img" aria-label="{heading}"' + svg.partition("<svg")[2]
-        yield f'<section class="plot" id="{name}"><h2>{heading}</h2>'
-        yield f"<figure>{svg}<figcaption>{caption}</figcaption></figure></section>"
+        heading, caption = _SECTIONS[name]
+        yield f'<section class="plot" id="{name}"><h2>{heading}</h2><figure>'
+        if maps and name == "map":
+            yield from maps.overview()
+        else:
+            svg = picture(result, [name], "svg", titled=False).decode()
+            yield f'<svg role="img" aria-label="{heading}"' + svg.partition("<svg")[2]
+        yield f"<figcaption>{caption}</figcaption></figure></section>"
 
 
 def _no_flight(result: Result) -> list[str]:

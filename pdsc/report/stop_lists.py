@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterator
 from html import escape
 
-from pdsc.basics.wording import count
+from pdsc.basics.wording import count, one_line
+from pdsc.report.page_map import PageMap
 from pdsc.report.stops import Stop, moment, vehicle_stops, weight_text, window_text
 from pdsc.result import Result
 
@@ -12,7 +13,7 @@ _ROWS_PER_TABLE = 30  # so that every column and printed page says whose stops t
 Columns = dict[str, Callable[[Stop], str]]
 
 
-def stop_lists(result: Result) -> Iterator[str]:
+def stop_lists(result: Result, maps: PageMap | None) -> Iterator[str]:
     instance = result.instance
     for vehicle, stops in vehicle_stops(result).items():
         columns = _columns(result, flies=vehicle.startswith("Drone"))
@@ -29,6 +30,8 @@ def stop_lists(result: Result) -> Iterator[str]:
         if instance.truck_capacity is not None and vehicle.startswith("Truck"):
             summary += f"; first load {weight_text(instance, stops[0].load or 0)}"
         yield f'<section class="vehicle{" long" * (len(rows) > _ROWS_PER_TABLE)}">'
+        if maps and vehicle.startswith("Truck"):
+            yield from maps.of_truck(int(vehicle.split()[-1]))
         for first in range(0, len(rows), _ROWS_PER_TABLE):
             caption = f'{vehicle} <span class="quiet">{"continued" if first else summary}</span>'
             body = "".join(rows[first : first + _ROWS_PER_TABLE])
@@ -40,7 +43,7 @@ def _columns(result: Result, flies: bool) -> Columns:
     instance, timed = result.instance, result.instance.day_rules.windows
 
     def name(stop: Stop) -> str:
-        return instance.label(stop.node) + ": reload" * (stop.activity == "reload")
+        return one_line(instance.label(stop.node)) + ": reload" * (stop.activity == "reload")
 
     def served(stop: Stop) -> str:
         return moment(result, stop.served) if stop.node else ""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pdsc.basics.wording import duration, number
+from pdsc.basics.wording import duration, number, one_line
 from pdsc.instance import Instance
 from pdsc.plan.timetable import loads, timetable
 from pdsc.result import Result
@@ -93,7 +93,7 @@ def stop_details(result: Result) -> dict[int, str]:
     for vehicle, stops in reversed(vehicle_stops(result).items()):
         for order, stop in enumerate(stops, 1):
             partners = f", with {', '.join(map(str, stop.partners))}" if stop.partners else ""
-            lines = [instance.label(stop.node), f"{vehicle}, stop {order}{partners}"]
+            lines = [one_line(instance.label(stop.node)), f"{vehicle}, stop {order}{partners}"]
             lines.append(f"Served at {moment(result, stop.served)}")
             if window := window_text(result, stop.node):
                 lines.append(f"Window {window}")

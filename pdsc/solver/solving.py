@@ -10,10 +10,11 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from pdsc.basics.wording import shown
 from pdsc.errors import NoPlanError
 from pdsc.formats.files import PathLike
+from pdsc.formats.plausibility import WARNING
 from pdsc.instance import Instance
 from pdsc.plan import Plan
 from pdsc.plan.costs import cost_of
-from pdsc.result import Result
+from pdsc.result import Result, with_shapes
 from pdsc.solver.certification import Proofs
 from pdsc.solver.clock import Clock
 from pdsc.solver.compiling.assistant import Assistant
@@ -54,7 +55,8 @@ def solve(
     """Return the best plan found, as soon as it is proven optimal or the time is up.
 
     `warm_start` is "rnr" (the search), "none", or a plan or its file. `on_progress` gets a verified
-    result after each improvement and about once a second, and `on_message` hears of compilation.
+    result after each improvement and about once a second, and `on_message` hears of compilation
+    and of a router that fails to give the shapes.
     The `objective` is "makespan" or "cost", and by default the instance's. With `tidy`, a plan for
     the makespan is then made cheaper without ending later.
     With `certify`, the final result has a certificate of its bound, or else of a weaker one.
@@ -87,6 +89,10 @@ def solve(
         if on_message:
             on_message("Compiling: this takes some seconds, once, and is outside the time limit.")
 
+    def warn(text: str) -> None:
+        if on_message:
+            on_message(f"{WARNING}{text}")
+
     with clock.excusing_compilation(), on_first_compilation(announce):
         order = nearest_neighbour_order(instance)
         if given:
@@ -117,7 +123,8 @@ def solve(
             labels = {customer: _naming(instance, customer) for customer in unfit}
             certificate = certificate if certificate and certificate["bound"] is None else None
             raise NoPlanError(incumbent.standing.bound, unfit, labels, certificate)
-        return dataclasses.replace(result, certificate=certificate)
+        result = dataclasses.replace(result, certificate=certificate)
+    return with_shapes(result, instance._streets, warn)
 
 
 def _naming(instance: Instance, customer: int) -> str:

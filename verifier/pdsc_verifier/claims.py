@@ -9,7 +9,7 @@ from pdsc_verifier.world import World
 
 _LATEST = 1e15  # past this a float cannot tell whole minutes apart
 _PLAN_KEYS = {
-    *("format", "version", "instance", "truck_only", "run"),
+    *("format", "version", "instance", "truck_only", "run", "shapes"),
     *("tours", "missions", "makespan", "lower_bound", "status", "certificate", "cost"),
 }
 _MISSION_KEYS = {"customer", "drones", "start", "end"}

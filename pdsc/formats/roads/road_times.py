@@ -1,5 +1,6 @@
-"""Truck times and distances from a square matrix, a from-to list, or a router's answer."""
+"""Truck times and distances from a matrix, a from-to list, a router's answer or the streets."""
 
+import dataclasses
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -16,6 +17,8 @@ from pdsc.formats.roads.node_labels import NodeLabels
 from pdsc.formats.roads.road_tables import parse_road_distances, parse_road_table
 from pdsc.formats.roads.routers import Answer, parse_answer
 from pdsc.formats.tables import MINUTES, words
+from pdsc.streets import Streets
+from pdsc.streets.server import is_address
 from pdsc.travel import straight_line
 
 _SNAPPING_KM = 1.0
@@ -44,6 +47,20 @@ def read_road_times(
         times, titles = parse_road_table(text, nodes)
         minutes = _complete(times, nodes) / _per_minute(titles, unit)
         return Roads(minutes, _usable(lambda: parse_road_distances(text, nodes), minutes, places))
+
+
+def read_streets(
+    source: PathLike, places: Places, on_message: Callable[[str], None]
+) -> tuple[Roads, Streets]:
+    if places.coordinates is None or not places.geographic:
+        raise InputError("--streets needs places with latitudes and longitudes")
+    check_road_count(places)
+    nodes = NodeLabels(dataclasses.replace(places, file_rows=None, repeats_depot=False))
+    with blaming("--streets" if is_address(source) else source):
+        streets = Streets(source, places.coordinates, on_message)
+    with blaming(streets.router.name):
+        answer = parse_answer(streets.table(nodes.label, on_message))
+        return roads_of_answer(answer, nodes, places), streets
 
 
 def check_road_count(places: Places) -> None:

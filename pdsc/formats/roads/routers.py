@@ -128,7 +128,7 @@ def _osrm(reply: dict[str, Any]) -> Answer:
     match reply:
         case {"metadata": {"query": {"units": stated}}}:  # openrouteservice
             unit = stated
-    if reply.get("distances"):
+    if reply.get("distances") is not None:
         answer.read_km = lambda: _matrix(reply["distances"], "distances") * _km_in(unit)
     for side in ("sources", "destinations"):
         for row, point in enumerate(coerce.sized(reply.get(side) or [], side)):

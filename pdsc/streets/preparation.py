@@ -1,0 +1,135 @@
+"""Preparing a map once, into the user's cache."""
+
+import hashlib
+import json
+import re
+import shutil
+import tempfile
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from pdsc.errors import InputError, import_extra
+from pdsc.streets.programs import run_module
+
+ROUTING, SCENERY = "map.osrm", "scenery.npz"
+_CHECKSUMS = "checksums.json"
+_LAYOUT = 1  # of a prepared folder; a change here makes every map be prepared again
+_FULL_DISK_BYTES = 2**20
+_BEGINNINGS = {
+    rb"\0\0..\n\tOSMHeader": ".osm.pbf",
+    rb"(\xef\xbb\xbf)?\s*(<[?!][^>]*>\s*)*<osm\b": ".osm",
+    rb"BZh": ".osm.bz2",
+    rb"\x1f\x8b": ".osm.gz",
+}
+
+
+def prepared(path: Path, import_osrm: Callable[[], Any], on_message: Callable[[str], None]) -> Path:
+    """The folder of the map's files, which is named by its content and by OSRM's version."""
+    suffix, osrm = _suffix(path), import_osrm()
+    with path.open("rb") as file:
+        digest = hashlib.file_digest(file, "sha256").hexdigest()[:32]
+    cache = _extra("platformdirs").user_cache_path("pdsc") / "streets"
+    folder = cache.absolute() / f"{digest}-osrm{metadata.version('osrm-bindings')}-{_LAYOUT}"
+    if _is_whole(folder):
+        return folder
+    on_message(f"Preparing the map {path.name}: this happens once, and is outside the time limit.")
+    try:
+        cache.mkdir(parents=True, exist_ok=True)
+        with _extra("filelock").FileLock(f"{folder}.lock"):
+            if not _is_whole(folder):  # or another run has made it meanwhile
+                profile = Path(osrm.__file__).parent / "share" / "profiles" / "car.lua"
+                _prepare(path, suffix, profile, folder, on_message)
+    except OSError as error:
+        raise _unwritable(cache, (error.strerror or str(error)).lower()) from None
+    return folder
+
+
+def _extra(module: str) -> Any:
+    return import_extra(module, "streets", "A map for --streets")
+
+
+def _suffix(path: Path) -> str:
+    """OSRM tells a map's format by its name, which need not be the user's."""
+    if not path.exists() and re.fullmatch(r"[\w.-]+:\d+", path.parts[0] if path.parts else ""):
+        raise InputError("a server's address must begin with http:// or https://")
+    if path.exists() and not path.is_file():
+        raise InputError("a map must be a plain file")
+    with path.open("rb") as file:
+        head = file.read(2000)
+    for beginning, suffix in _BEGINNINGS.items():
+        if re.match(beginning, head, re.DOTALL):
+            return suffix
+    raise InputError("this is no OpenStreetMap extract; --streets needs an .osm.pbf or .osm file")
+
+
+def _prepare(
+    path: Path, suffix: str, profile: Path, folder: Path, on_message: Callable[[str], None]
+) -> None:
+    """The folder appears whole or not at all."""
+    _extra("osmium")
+    for remains in folder.parent.glob(f"{folder.name}.part*"):
+        shutil.rmtree(remains, ignore_errors=True)
+    with tempfile.TemporaryDirectory("", f"{folder.name}.part", folder.parent, True) as scratch:
+        work = Path(scratch, "map")
+        work.mkdir()
+        source = work / f"map{suffix}"  # OSRM writes beside it
+        try:
+            source.symlink_to(path.resolve())
+        except OSError:  # as on Windows
+            shutil.copyfile(path, source)
+        steps = {
+            "reading main roads and water": ["pdsc.streets.survey", source, work / SCENERY],
+            "extracting the roads": ["osrm", "extract", "--profile", profile, source],
+            "building the shortcuts": ["osrm", "contract", work / ROUTING],
+        }
+        for number, (step, arguments) in enumerate(steps.items(), 1):
+            title = f"Step {number} of {len(steps)}: {step}"
+            complaint = run_module(list(map(str, arguments)), title, on_message)
+            _check_step(
+                complaint and complaint.replace(str(source), path.name), step, folder.parent
+            )
+        source.unlink()
+        (work / _CHECKSUMS).write_text(json.dumps(_checksums(work)))
+        shutil.rmtree(folder, ignore_errors=True)
+        work.rename(folder)
+
+
+def _check_step(complaint: str | None, step: str, cache: Path) -> None:
+    """OSRM does not notice every write that fails, so a full disk counts even if it is content."""
+    if shutil.disk_usage(cache).free < _FULL_DISK_BYTES:
+        raise _unwritable(cache, "the disk is full")
+    if complaint is None:
+        return
+    if cause := re.search("no space left|quota exceeded|file too large", complaint.lower()):
+        raise _unwritable(cache, cause[0])
+    if "no edges remaining" in complaint.lower():
+        raise InputError("the map has no road that a car may use; is it cut off?")
+    raise InputError(f"preparing the map failed while {step}: {complaint}")
+
+
+def _unwritable(cache: Path, cause: str) -> InputError:
+    return InputError(
+        f"cannot prepare the map in {cache}: {cause}; make room, or set XDG_CACHE_HOME"
+    )
+
+
+def _is_whole(folder: Path) -> bool:
+    """A damaged file could crash OSRM, or give wrong times."""
+    with suppress(OSError, ValueError):
+        return json.loads((folder / _CHECKSUMS).read_bytes()) == _checksums(folder) != {}
+    return False
+
+
+def _checksums(folder: Path) -> dict[str, int]:
+    checksums = {}
+    for path in folder.iterdir():
+        if path.name == SCENERY or path.name.startswith(ROUTING):
+            with path.open("rb") as file:
+                checksums[path.name] = 0
+                while piece := file.read(2**22):
+                    checksums[path.name] = zlib.crc32(piece, checksums[path.name])
+    return checksums
