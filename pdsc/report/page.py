@@ -29,9 +29,9 @@ _SECTIONS = {
     "map": (
         "Map",
         "Each truck's stops are numbered as in its list, and arrows show its direction. Flights go "
-        "straight from the depot and back. Zoom in for more labels, by wheel, pinch or the keys "
-        "+ and -, and move by dragging or the arrow keys. Click to single out a vehicle, and rest "
-        "the pointer on a stop for its details.",
+        "straight from the depot and back. <span class=hint>Zoom in for more labels, by wheel, "
+        "pinch or the keys + and -, and move by dragging or the arrow keys. Click to single out a "
+        "vehicle, and rest the pointer on a stop for its details.</span>",
     ),
     "timeline": (
         "Timeline",

@@ -23,7 +23,6 @@ _BEGINNINGS = {
     rb"\0\0..\n\tOSMHeader": ".osm.pbf",
     rb"(\xef\xbb\xbf)?\s*(<[?!][^>]*>\s*)*<osm\b": ".osm",
     rb"BZh": ".osm.bz2",
-    rb"\x1f\x8b": ".osm.gz",
 }
 
 

@@ -1,9 +1,7 @@
 import base64
 import csv
 import json
-import os
 import re
-import shutil
 import sys
 from pathlib import Path
 from xml.etree import ElementTree
@@ -12,7 +10,6 @@ import pytest
 from hypothesis import given
 from matplotlib import font_manager
 from matplotlib.figure import Figure
-from selenium import webdriver
 from selenium.webdriver.common.by import By
 
 import pdsc
@@ -36,43 +33,15 @@ def odd_plan(folder):
     return "odd.json"
 
 
-@pytest.fixture(scope="module")
-def browser():
-    chromium, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    if not (chromium and driver):
-        pytest.skip("needs Chromium and its driver: apt-get install chromium chromium-driver")
-    options = webdriver.ChromeOptions()
-    options.binary_location = chromium
-    flags = (
-        "headless disable-gpu disable-quic no-first-run disable-background-networking "
-        "disable-component-update disable-sync"
-    )
-    for flag in flags.split() + ["no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0):
-        options.add_argument(f"--{flag}")
-    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND , EXCLUDE localhost")
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as session:
-        yield session
-
-
-@pytest.fixture
-def show(browser, command):
-    def show(plan, status=0):
-        assert command("report", plan, "-o", "plan.html")[0] == status
-        browser.get(Path("plan.html").resolve().as_uri())
-        return browser.find_element(By.TAG_NAME, "body").text
-
-    return show
-
-
 def test_the_page_is_whole_offline_and_keeps_names_as_text(browser, show, odd_plan):
     text = show(odd_plan)
     assert "This plan is optimal" in text and NAMES[1] in text and NAMES[2] in text
     assert browser.title == f"Delivery plan: {NAMES[1]}"
-    assert browser.find_elements(By.CSS_SELECTOR, "script, b, link, img, iframe") == []
+    assert browser.find_elements(By.CSS_SELECTOR, "b, link, img, iframe") == []
+    assert len(browser.find_elements(By.TAG_NAME, "script")) == 1  # the map's
     assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
-    assert [svg.size["height"] > 100 for svg in browser.find_elements(By.TAG_NAME, "svg")] == [
-        True
-    ] * 3
+    heights = [svg.size["height"] for svg in browser.find_elements(By.TAG_NAME, "svg")]
+    assert sum(height > 100 for height in heights) == 3
     assert browser.print_page().startswith("JVBER")  # a PDF
 
 

@@ -1,0 +1,56 @@
+"""A made-up town, as an OpenStreetMap file and as a list of places.
+
+Its streets are a grid of 5 by 6 crossings. A river runs north between the third and the fourth
+column, and only the top row has a bridge. The bottom row is one-way, eastwards. An islet to the
+south has a road of its own.
+"""
+
+ROWS, COLUMNS, BLOCK = range(5), range(6), 0.004  # degrees; at the equator a block is 445 m
+BLOCK_KM = 0.445
+
+
+def crossing(row, column):
+    return round(0.5 + BLOCK * row, 6), round(9 + BLOCK * column, 6)
+
+
+def osm_xml():
+    nodes, ways = {}, []
+
+    def way(spots, **tags):
+        ids = [nodes.setdefault(crossing(*spot), len(nodes) + 1) for spot in spots]
+        refs = "".join(f'<nd ref="{node}"/>' for node in ids)
+        pairs = "".join(f'<tag k="{key}" v="{value}"/>' for key, value in tags.items())
+        ways.append(f'<way id="{len(ways) + 1}" version="1">{refs}{pairs}</way>')
+
+    for column in COLUMNS:
+        way([(row, column) for row in ROWS], highway="residential")
+    for row in ROWS[:-1]:
+        for bank in (COLUMNS[:3], COLUMNS[3:]):
+            oneway = "no" if row else "yes"
+            way([(row, column) for column in bank], highway="residential", oneway=oneway)
+    way([(ROWS[-1], column) for column in COLUMNS], highway="primary")
+    way([(-6, 0), (-6, 1), (-6, 2)], highway="residential")
+    way([(-2, 2.5), (6, 2.5)], waterway="river")
+    way([(1.2, 0.2), (1.8, 0.2), (1.8, 0.8), (1.2, 0.8), (1.2, 0.2)], natural="water")
+    points = [
+        f'<node id="{node}" version="1" lat="{north}" lon="{east}"/>'
+        for (north, east), node in nodes.items()
+    ]
+    return "\n".join(['<?xml version="1.0"?>', '<osm version="0.6">', *points, *ways, "</osm>"])
+
+
+SPOTS = {
+    "Depot": (1.5, 2),
+    "Ferry, east": (1.5, 3),
+    "Mill": (0, 0.25),
+    "Forge": (0, 0.75),
+    "Inn": (3.5, 5),
+}
+
+
+def place_list(spots=SPOTS):
+    rows = [
+        '"{}",{},{},{}'.format(name, *crossing(*spot), "" if name == "Depot" else 1)
+        for name, spot in spots.items()
+    ]
+    return "\n".join(["name,lat,lon,kg", *rows])
