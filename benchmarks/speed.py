@@ -1,6 +1,7 @@
 """Speed and memory of the commands, the search and large instances. Run it on an idle machine."""
 
 import argparse
+import json
 import os
 import statistics
 import subprocess
@@ -10,6 +11,8 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 import pdsc
 from benchmarks import common
@@ -24,7 +27,8 @@ class Run(NamedTuple):
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (commands, search, batch, thousands, ten_thousand)}
+    known = commands, search, batch, thousands, ten_thousand, streets
+    parts = {part.__name__: part for part in known}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="+", choices=parts)
     parser.add_argument("--save", metavar="NAME", help="write benchmarks/results/NAME.md")
@@ -121,6 +125,30 @@ def ten_thousand(folder: Path) -> Rows:
         "0.1 s",
         f"{time.perf_counter() - began:.3f} s",
     )
+
+
+def streets(folder: Path) -> Rows:
+    """Needs the `streets` extra. The map is prepared afresh, in a cache of its own."""
+    data, cache = DATA / "streets", {"XDG_CACHE_HOME": str(folder / "cache")}
+    line = ["--streets", data / "liechtenstein-latest.osm.pbf", "--trucks", 2, "--drones", 4]
+    _run(folder, "solve", data / "liechtenstein.csv", *line, XDG_CACHE_HOME=str(folder / "other"))
+    for when, target in (("the first time", "15 s"), ("from then on", "2 s")):
+        run = _run(folder, "solve", data / "liechtenstein.csv", *line, **cache)
+        result = pdsc.load(folder / "solution.json")
+        beyond = run.seconds - result.run["seconds"] - result.run.get("tidy_seconds", 0)
+        yield f"Liechtenstein: the process beyond its solving, {when}", target, f"{beyond:.1f} s"
+    published = json.loads((data / "liechtenstein-osrm.json").read_bytes())["durations"]
+    error = np.abs(60 * np.array(result.instance.truck_times) - published).max()
+    yield "Liechtenstein: largest difference from OSRM's stored reply", "1 s", f"{error:.2f} s"
+
+    rng, villages = np.random.default_rng(0), np.array(result.instance.coordinates)
+    places = rng.choice(villages, 2000) + rng.normal(0, 0.002, (2000, 2))
+    np.savetxt(folder / "many.csv", places, "%.6f", ",", header="lat,lon", comments="")
+    run = _run(folder, "solve", "many.csv", *line, "--weight", 1, "--time-limit", 0, **cache)
+    yield "2,000 places: the whole process, with a first plan", "30 s", f"{run.seconds:.1f} s"
+    yield "2,000 places: memory", "1,000 MB", f"{run.megabytes:.0f} MB"
+    _run(folder, "report", "solution.json")
+    yield "2,000 places: the page", "3 MB", f"{(folder / 'plan.html').stat().st_size / 1e6:.2f} MB"
 
 
 def _first_searched_plan(run: Run, result: pdsc.Result) -> float:

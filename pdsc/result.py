@@ -9,8 +9,8 @@ import numpy as np
 
 from pdsc.errors import InputError
 from pdsc.formats.files import PathLike, blaming
-from pdsc.formats.json_text import Raw, dump_json
-from pdsc.formats.native import PLAN_FORMAT, PLAN_VERSIONS, instance_to_document, write_json
+from pdsc.formats.json_text import Raw, dump_json, json_pieces
+from pdsc.formats.native import PLAN_FORMAT, PLAN_VERSIONS, instance_to_document, write_document
 from pdsc.instance import Instance
 from pdsc.plan import Plan
 from pdsc.plan.costs import cost_of
@@ -69,7 +69,7 @@ class Result:
 
     def write(self, path: PathLike) -> None:
         """Save the plan together with its instance. The file is replaced atomically."""
-        write_json(path, self.to_json())
+        write_document(path, self._document(_instance_json(self.instance)))
 
     def _document(self, instance: Any) -> dict[str, Any]:
         plan = self.plan.to_document()
@@ -126,4 +126,4 @@ def truck_only(instance: Instance) -> list[dict[str, Any]]:
 
 @functools.lru_cache(maxsize=1)  # a run saves the same instance with every better plan
 def _instance_json(instance: Instance) -> Raw:
-    return Raw(dump_json(instance_to_document(instance), indent=" "))
+    return Raw(json_pieces(instance_to_document(instance, arrays=True), indent=" "))

@@ -103,7 +103,7 @@ class Study:
         if not outcome.plan_json:
             return Record(case, "failed", lower_bound=outcome.lower_bound, error=outcome.error)
         try:
-            write_json(self.path(case), outcome.plan_json)
+            write_json(self.path(case), outcome.plan_json.encode())
             return Record.of(case, self._with_shapes(case, self.result(case)))
         except WriteError:
             raise

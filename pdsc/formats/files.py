@@ -30,7 +30,7 @@ _SAMPLE_BYTES = 200_000
 _PIECE_BYTES = 2**20
 _REPLACING_PAUSES = (0.02, 0.05, 0.1, 0.3, 0.5)  # seconds
 # How pdsc begins a plan. Nothing else is allowed a plan's size.
-PLAN_STARTS = '{\n "format": "pdsc-solution"', '{\n "format": "pdsc-no-plan"'
+PLAN_STARTS = b'{\n "format": "pdsc-solution"', b'{\n "format": "pdsc-no-plan"'
 
 
 class FileError(InputError):
@@ -57,7 +57,7 @@ def blaming(path: PathLike, kind: type[FileError] = FileError) -> Iterator[None]
 def read_bytes(path: PathLike) -> bytes:
     with blaming(path), Path(path).open("rb") as file:
         start = file.read(max(map(len, PLAN_STARTS)))
-        most = limits.MAX_FILE_BYTES * room_for(start.decode("latin-1"))
+        most = limits.MAX_FILE_BYTES * room_for(start)
         too_large = os.fstat(file.fileno()).st_size > most
         rest = b"" if too_large else _read_at_most(file, most)  # a pipe has no size
         if too_large or len(start) + len(rest) > most:
@@ -65,9 +65,9 @@ def read_bytes(path: PathLike) -> bytes:
         return start + rest
 
 
-def room_for(text: str) -> int:
+def room_for(data: bytes) -> int:
     """The factor on the limits for a file that begins like this."""
-    return limits.PLAN_ROOM if text.startswith(PLAN_STARTS) else 1
+    return limits.PLAN_ROOM if data.startswith(PLAN_STARTS) else 1
 
 
 def _read_at_most(file: BinaryIO, most: int) -> bytes:

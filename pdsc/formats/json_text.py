@@ -3,7 +3,7 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from pdsc.basics import limits
 from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 from pdsc.formats.files import room_for
+from pdsc.plan import plain
 
 _MOST_CONTAINERS = 40 * limits.MAX_CUSTOMERS
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
@@ -23,12 +24,15 @@ def looks_like_json(text: str) -> bool:
 
 
 def parse_json(text: str) -> Any:
-    check_structure(text)
+    data = text.encode("utf-8", "replace")
+    check_structure(data)
+    has_long_number = b"0" * 400 in data.translate(_DIGITS_TO_ZERO)
+    del data  # which may be large
     try:
         return json.loads(
             text,
             object_pairs_hook=_without_repeats,
-            parse_int=_whole_number if _has_long_number(text) else None,
+            parse_int=_whole_number if has_long_number else None,
         )
     except json.JSONDecodeError as error:
         raise InputError(
@@ -36,35 +40,59 @@ def parse_json(text: str) -> Any:
         ) from None
 
 
-def dump_json(document: Mapping[str, Any], indent: str = "") -> str:
-    """A key on each line, and a line for each row of a table. Text in `Raw` goes in as it is."""
-    inner, entries = indent + " ", []
-    for key, value in document.items():
+def dump_json(document: Mapping[str, Any]) -> str:
+    return "".join(json_pieces(document))
+
+
+def json_pieces(document: Mapping[str, Any], indent: str = "") -> Iterator[str]:
+    """A key on each line, and a line for each row of a table. `Raw` pieces go in as they are."""
+    inner = indent + " "
+    yield "{\n"
+    for number, (key, value) in enumerate(document.items()):
+        yield ",\n" * bool(number) + f"{inner}{_compact(key)}: "
         if isinstance(value, Raw):
-            text: str = value
+            yield from value
         elif isinstance(value, Mapping) and value:
-            text = dump_json(value, inner)
+            yield from json_pieces(value, inner)
+        elif isinstance(value, np.ndarray) and value.ndim > 1 and len(value):
+            yield from _rows(map(plain_table, value), inner)
         elif isinstance(value, list) and value and isinstance(value[0], list | tuple | dict):
-            text = "[\n" + ",\n".join(f"{inner} {_compact(row)}" for row in value) + f"\n{inner}]"
+            yield from _rows(value, inner)
         else:
-            text = _compact(value)
-        entries.append(f"{inner}{_compact(key)}: {text}")
-    return "{\n" + ",\n".join(entries) + f"\n{indent}}}"
+            yield _compact(plain_table(value) if isinstance(value, np.ndarray) else value)
+    yield f"\n{indent}}}"
 
 
-class Raw(str):
+def _rows(rows: Iterable[Any], indent: str) -> Iterator[str]:
+    for number, row in enumerate(rows):
+        yield f"{',' if number else '['}\n{indent} {_compact(row)}"
+    yield f"\n{indent}]"
+
+
+def plain_table(table: np.ndarray) -> list[Any]:
+    if table.ndim > 1:
+        return [plain_table(row) for row in table]
+    if np.isfinite(table).all() and not (table % 1).any():
+        return table.astype(np.int64).tolist()
+    values = table.tolist()
+    for index in np.flatnonzero(np.rint(table) == table).tolist():  # the infinite ones too
+        values[index] = plain(values[index]) if values[index] < np.inf else None
+    return values
+
+
+class Raw(tuple[str, ...]):
     """JSON that is already text."""
 
 
 _compact = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
-def check_structure(text: str) -> None:
-    room = room_for(text)
+def check_structure(data: bytes) -> None:
+    room = room_for(data)
     most_values, most_containers = room * limits.MAX_JSON_VALUES, room * _MOST_CONTAINERS
-    if text.count(",") > most_values:
+    if data.count(b",") > most_values:
         raise InputError(f"the JSON is past the limit of {most_values:,} values")
-    data = text.encode("utf-8", "replace").replace(b"\\\\", b"").replace(b'\\"', b"")
+    data = data.replace(b"\\\\", b"").replace(b'\\"', b"")
     marks = data.translate(None, _NOT_STRUCTURE)
     if len(marks) <= 8 * most_containers:
         marks = b"".join(marks.split(b'"')[::2])
@@ -76,10 +104,6 @@ def check_structure(text: str) -> None:
         raise InputError(
             f"the JSON is too large for the limit of {limits.MAX_CUSTOMERS:,} customers"
         )
-
-
-def _has_long_number(text: str) -> bool:
-    return b"0" * 400 in text.encode("utf-8", "replace").translate(_DIGITS_TO_ZERO)
 
 
 _DIGITS_TO_ZERO = bytes.maketrans(b"123456789", b"0" * 9)

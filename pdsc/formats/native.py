@@ -12,7 +12,7 @@ from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 from pdsc.flight import Drone, fly
 from pdsc.formats.files import PathLike, blaming, room_for, write_atomically
-from pdsc.formats.json_text import check_structure, dump_json
+from pdsc.formats.json_text import check_structure, json_pieces, plain_table
 from pdsc.instance import Instance, coerce
 from pdsc.instance.rates import Rate
 from pdsc.plan import plain
@@ -94,7 +94,7 @@ def instance_to_document(instance: Instance, arrays: bool = False) -> dict[str, 
     for key in _KEYS:
         value = getattr(instance, key)
         if isinstance(value, np.ndarray):
-            document[key] = value if arrays else _plain_table(value)
+            document[key] = value if arrays else plain_table(value)
         elif isinstance(value, Travel):
             document[key] = dataclasses.asdict(value)
         elif isinstance(value, Rate):
@@ -112,30 +112,27 @@ def instance_to_document(instance: Instance, arrays: bool = False) -> dict[str, 
 
 
 def write_instance(instance: Instance, path: PathLike) -> None:
-    write_json(path, dump_json(instance_to_document(instance)) + "\n")
+    write_document(path, instance_to_document(instance, arrays=True))
 
 
 def write_no_plan(instance: Instance, certificate: Mapping[str, Any], path: PathLike) -> None:
-    document = {"format": NO_PLAN_FORMAT, "version": 1, "instance": instance_to_document(instance)}
-    write_json(path, dump_json(document | {"certificate": certificate}) + "\n")
+    stored = {"instance": instance_to_document(instance, arrays=True), "certificate": certificate}
+    write_document(path, {"format": NO_PLAN_FORMAT, "version": 1, **stored})
 
 
-def write_json(path: PathLike, text: str) -> None:
+def write_document(path: PathLike, document: Mapping[str, Any]) -> None:
+    """Piece by piece, as one wide letter would double the memory of the whole text."""
+    write_json(path, b"".join(piece.encode() for piece in [*json_pieces(document), "\n"]))
+
+
+def write_json(path: PathLike, content: bytes) -> None:
     """Nothing is stored that could not be opened again."""
-    most = limits.MAX_FILE_BYTES * room_for(text)
-    if len(content := text.encode()) > most:
+    most = limits.MAX_FILE_BYTES * room_for(content)
+    if len(content) > most:
         raise InputError(f"cannot write {path}: it would be past the limit of {most >> 20} MiB")
     with blaming(f"cannot write {path}"):
-        check_structure(text)
+        check_structure(content)
     write_atomically(path, content)
-
-
-def _plain_table(table: np.ndarray) -> list[Any]:
-    if table.ndim > 1:
-        return [_plain_table(row) for row in table]
-    if np.isfinite(table).all() and not (table % 1).any():
-        return table.astype(np.int64).tolist()
-    return [plain(value) if value < np.inf else None for value in table.tolist()]
 
 
 def ignored_keys(notes: Iterable[str]) -> list[str]:

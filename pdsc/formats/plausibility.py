@@ -97,7 +97,7 @@ class _Review:
             yield Doubt(
                 f"x and y look like degrees, as in {self.name(0)}; if so give --column longitude=x "
                 "--column latitude=y, and if not, put (km) in their titles",
-                impossible=matters and span < 0.5,
+                impossible=bool(matters and span < 0.5),
             )
 
     def router(self) -> Iterator[Doubt]:
@@ -105,8 +105,8 @@ class _Review:
         if moved is not None and moved.max() > _MOVED_KM:
             nodes = np.argsort(-moved)[: np.count_nonzero(moved > _MOVED_KM)]
             text = f"the router moved {self._first(nodes)} by {moved.max():,.1f} km to reach a road"
-            off = moved.max() > _OFF_THE_MAP_KM
-            yield Doubt(text + "; is it outside the router's map?" * bool(off), off)
+            off = bool(moved.max() > _OFF_THE_MAP_KM)
+            yield Doubt(text + "; is it outside the router's map?" * off, off)
         if moved is not None and (times := self._instance.truck_times) is not None:
             for there, way in ((times[0], "from"), (times[:, 0], "back to")):
                 if len(cut_off := np.flatnonzero(np.isinf(there))):
@@ -126,7 +126,7 @@ class _Review:
         apart = (km > _APART_KM) & np.isfinite(times)
         if len(free := np.argwhere(apart & (times == 0))):
             text = f"there is no time {self._first_pair(free)}, {km[tuple(free[0])]:.1f} km apart"
-            yield Doubt(text, impossible=2 * len(free) > apart.sum())
+            yield Doubt(text, impossible=2 * len(free) > int(apart.sum()))
         elif apart.any():
             speeds = np.where(apart, 60 * km / np.maximum(times, 1e-9), 0)
             if not _SLOWEST_KMH < (usual := np.median(speeds[apart])) < _FASTEST_KMH:

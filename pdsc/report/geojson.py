@@ -38,7 +38,7 @@ def geojson(result: Result) -> str:
             if node
         ]
     for mission in result.plan.missions:
-        who = {
+        who: dict[str, Any] = {
             "customer": mission.customer,
             "name": instance.label(mission.customer),
             "drones": mission.drones,

@@ -8,7 +8,7 @@ from pdsc.report.page_map import PageMap
 from pdsc.report.stops import Stop, moment, vehicle_stops, weight_text, window_text
 from pdsc.result import Result
 
-_ROWS_PER_TABLE = 25  # so that one fits under a map, and every page says whose stops these are
+_ROWS_PER_TABLE = 24  # so that one fits under a map, and every page says whose stops these are
 
 Columns = dict[str, Callable[[Stop], str]]
 

@@ -27,8 +27,9 @@ class Stop(NamedTuple):
 def truck_stops(result: Result) -> dict[int, list[Stop]]:
     """An open tour has no stop for its return."""
     instance, days = result.instance, {}
-    if instance.day_rules.missing_roads and result.status == "invalid":  # draw them as no time
-        instance = instance.replace(truck_times=np.nan_to_num(instance.truck_times, posinf=0))  # type: ignore[arg-type]
+    if instance.truck_times is not None and result.status == "invalid":
+        drawable = np.nan_to_num(instance.truck_times, posinf=0)  # a missing road takes no time
+        instance = instance.replace(truck_times=drawable)
     for truck, tour in enumerate(result.plan.tours):
         if len(tour) > 1:
             activities = ["delivery" if node else "reload" for node in tour[1:]]

@@ -35,7 +35,7 @@ class _Passing(InputError):
 class _NoRedirects(urllib.request.HTTPRedirectHandler):
     """Customers' places go only where the user said."""
 
-    def redirect_request(self, *_: Any) -> None:  # type: ignore[override]
+    def redirect_request(self, *_: Any) -> None:
         return None
 
 

@@ -16,7 +16,8 @@ from pdsc.streets.router import RefusalError, Router
 _TABLES = ("durations", "distances")
 _SMALLEST_SIDE = 4
 _NEWS_SECONDS = 3.0
-_LARGEST_ENTRY = 2.0**32
+# Between two points of one road, OSRM's rounding can leave some metres or seconds under 0.
+_ENTRIES = -20, 2.0**32
 
 
 def full_table(
@@ -72,8 +73,7 @@ class _Table:
         try:
             for key in self._reply.keys() & _TABLES:
                 rows = coerce.sized(block.get(key), key, len(origins))
-                table = coerce.table(rows, key, len(destinations), -1, _LARGEST_ENTRY, gaps=True)
-                # Between two points of one road, OSRM's rounding can leave a little under 0.
+                table = coerce.table(rows, key, len(destinations), *_ENTRIES, gaps=True)
                 self._reply[key][np.ix_(origins, destinations)] = table.clip(0)
             waypoints = coerce.sized(block.get("sources"), "sources", len(origins))
         except InputError as error:

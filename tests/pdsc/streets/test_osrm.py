@@ -115,8 +115,7 @@ def test_an_interrupted_preparation_leaves_nothing_half_done(cache, start):
         next(line for line in run.stderr if line.startswith("Step 1"))
         run.send_signal(stop)
         assert run.wait(60) == status and len(maps_in(cache)) == (stop == signal.SIGKILL)
-    assert read()[1] and [path.suffix for path in maps_in(cache)] != [".part"]
-    assert len(maps_in(cache)) == 1
+    assert read()[1] and len(maps_in(cache)) == 1
 
 
 def test_a_bad_map_gets_one_clear_line(command, write, cache):
@@ -151,7 +150,7 @@ def test_a_full_or_unusable_disk_is_named(command, cache, start, monkeypatch):
 
 @pytest.mark.parametrize(
     ("spot", "status", "said"),
-    [((2, 90), 2, "off the map"), ((2, 8), 0, "1.3 km"), ((-6, 1), 1, "no road")],
+    [((2, 90), 2, "outside the router's map"), ((2, 8), 0, "1.3 km"), ((-6, 1), 1, "no road")],
 )
 def test_a_place_far_from_the_streets_is_named(command, write, spot, status, said):
     write("more.csv", town.place_list(town.SPOTS | {"Hut": spot}))

@@ -173,8 +173,8 @@ class RouteMaster:
     def columns(self, stops: Ints, spends: Ints) -> Floats:
         """A line for each route."""
         cells = stops + self.lasting * np.arange(len(stops))[:, None]
-        lasting = np.bincount(cells.ravel(), minlength=len(stops) * self.lasting).astype(float)
-        lasting = lasting.reshape(len(stops), self.lasting)
+        counts = np.bincount(cells.ravel(), minlength=len(stops) * self.lasting)
+        lasting = counts.astype(float).reshape(len(stops), self.lasting)
         lasting[:, 0], lasting[:, -1] = 1, spends * self.per_tick
         return np.hstack([lasting, self._counts(stops)])
 
