@@ -6,6 +6,7 @@ from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 
 MINUTES_PER_UNIT = {"min": 1.0, "": 1.0, "s": 1 / 60, "h": 60.0}
+LONGEST_NIGHT = 12 * 60  # a time of day before another is the next day's, if it then is this near
 _CLOCK = re.compile(
     r"(\d{1,2})(?:(?::|\.(?=\d\d ?[apu])| ?h ?)([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?)?"
     r" ?(?:([ap])\.? ?m\.?|(h|uhr))?",

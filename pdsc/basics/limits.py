@@ -15,6 +15,7 @@ MAX_FILE_BYTES = 128 * 2**20
 PLAN_ROOM = 8
 MAX_NESTING = 32
 MAX_JSON_VALUES = 26_000_000  # a matrix for 5,000 customers
+MAX_XML_ELEMENTS = 1_500_000  # a sheet with 60 columns for the most customers
 MAX_LIST_BYTES = 32 * 2**20  # of a list of customers, unpacked
 MAX_LINES = 1_100_000  # of a list of customers, empty ones included: a full spreadsheet
 MAX_CERTIFICATE_BYTES = 48 * 2**20  # of one that the solver writes, with 16 more for each list

@@ -1,14 +1,12 @@
 """Reading instances. The format is recognised by the content, never by the extension."""
 
-import io
-import zipfile
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from pdsc.basics import limits
 from pdsc.errors import InputError
 from pdsc.formats import foreign
+from pdsc.formats.archives import ZIP_MARK, unpacked
 from pdsc.formats.assembly import build_instance
 from pdsc.formats.day_options import DAY_OPTIONS, with_day_options
 from pdsc.formats.files import PathLike, blaming, decode, read_bytes
@@ -22,9 +20,8 @@ from pdsc.formats.read_options import ReadOptions
 from pdsc.formats.tables import SEPARATORS
 from pdsc.instance import Instance
 
-_ZIP_MARK = b"PK\x03\x04"
 _XML_READERS = {"kml": points.parse_kml, "gpx": points.parse_gpx}
-_LIST_OPTIONS = ("column", "weight", "depot")
+_LIST_OPTIONS = ("column", "unit", "windows_from", "weight", "depot")
 
 EXAMPLE = Path(__file__).parent.parent / "examples" / "riverside.csv"
 EXAMPLE_FLEET = {"trucks": 2, "drones": 4}
@@ -39,7 +36,7 @@ def read(path: PathLike | None = None, **options: Any) -> Instance:
     with blaming(path):
         data, notes = read_bytes(path), list[str]()
         foreign.refuse_bytes(data)
-        if data.startswith(_ZIP_MARK):
+        if data.startswith(ZIP_MARK):
             return build_instance(Path(path).stem, _parse_archive(data, chosen), chosen)
         chosen.refuse("to a text file", "sheet")
         text = decode(data, chosen.encoding, notes)
@@ -76,20 +73,13 @@ def input_files(path: PathLike | None, options: Mapping[str, Any]) -> list[PathL
 
 def _parse_archive(data: bytes, options: ReadOptions) -> Places:
     """A workbook, or KML that is zipped as KMZ."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            members, size = archive.namelist(), sum(m.file_size for m in archive.infolist())
-            maps = [name for name in members if name.lower().endswith(".kml")]
-            kml = archive.read(maps[0]) if maps and size <= limits.MAX_LIST_BYTES else None
-    except Exception as error:  # a damaged archive fails in many ways
-        raise InputError(f"this is not a readable xlsx workbook ({type(error).__name__})") from None
-    if size > limits.MAX_LIST_BYTES:
-        raise InputError(f"the file unpacks past the limit of {limits.MAX_LIST_BYTES >> 20} MiB")
-    foreign.refuse_archive(members)
-    if kml is None:
+    members = unpacked(data)
+    foreign.refuse_archive(list(members))
+    maps = [content for name, content in members.items() if name.lower().endswith(".kml")]
+    if not maps:
         return workbook.parse_workbook(data, options)
     options.refuse("to KMZ", "sheet")
-    return points.parse_kml(decode(kml, options.encoding, []), options)
+    return points.parse_kml(decode(maps[0], options.encoding, []), options)
 
 
 def _parse_text(text: str, path: Path, options: ReadOptions) -> Places:
@@ -106,6 +96,7 @@ def _parse_text(text: str, path: Path, options: ReadOptions) -> Places:
         if recognises(text):
             options.refuse("to a benchmark file", *_LIST_OPTIONS)
             return parse()
+    foreign.refuse_text(text)
     is_list = options.column or customers.is_customer_text(text, options)
     if not is_list and benchmark_files.is_classic(text):
         options.refuse("to a benchmark file", *_LIST_OPTIONS)

@@ -3,8 +3,9 @@
 from typing import Any
 
 from pdsc.basics import limits
-from pdsc.basics.clock_times import MINUTES_PER_UNIT, clock_minutes
+from pdsc.basics.clock_times import LONGEST_NIGHT, MINUTES_PER_UNIT, clock_minutes, parse_clock
 from pdsc.errors import InputError
+from pdsc.formats.moments import DAY, clock_of, start_moment
 from pdsc.formats.plausibility import WARNING
 from pdsc.formats.read_options import ReadOptions
 from pdsc.formats.tables import parse_number
@@ -21,6 +22,8 @@ def with_day_options(instance: Instance, options: ReadOptions) -> Instance:
     changes: dict[str, Any] = {
         name: value for name in _AS_GIVEN if (value := getattr(options, name)) is not None
     }
+    if options.start is not None and parse_clock(str(options.start)) is None:
+        changes["start"] = clock_of(start_moment(options.start))  # without its date and zone
     if options.no_reload:
         changes["reload_time"] = None
     if options.truck_capacity is None and instance.truck_capacity is None:
@@ -52,6 +55,8 @@ def _shift_length(instance: Instance, back_by: str | float, flag: str) -> float:
     end = clock_minutes(back_by, flag)
     if instance.start is None:
         raise InputError(f"{flag} needs the time at which the vehicles leave: --start HH:MM")
-    if (minutes := end - clock_minutes(instance.start, "--start")) < 0:
+    minutes = end - clock_minutes(instance.start, "--start")
+    minutes += DAY * (minutes + DAY <= LONGEST_NIGHT)
+    if minutes < 0:
         raise InputError(f"{flag} is before the start; past midnight, go on with 24:00, 25:00")
     return minutes / MINUTES_PER_UNIT[instance.time_unit]

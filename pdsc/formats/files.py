@@ -29,7 +29,8 @@ _CODE_PAGES = [
 _SAMPLE_BYTES = 200_000
 _PIECE_BYTES = 2**20
 _REPLACING_PAUSES = (0.02, 0.05, 0.1, 0.3, 0.5)  # seconds
-# How pdsc begins a plan. Nothing else is allowed a plan's size.
+# How pdsc begins a plan, and Valhalla an object for each pair. Only those may have a plan's size.
+VERBOSE_MATRIX = re.compile(r'"sources_to_targets"\s*:\s*\[\s*(?=\[)')
 PLAN_STARTS = b'{\n "format": "pdsc-solution"', b'{\n "format": "pdsc-no-plan"'
 
 
@@ -56,24 +57,27 @@ def blaming(path: PathLike, kind: type[FileError] = FileError) -> Iterator[None]
 
 def read_bytes(path: PathLike) -> bytes:
     with blaming(path), Path(path).open("rb") as file:
-        start = file.read(max(map(len, PLAN_STARTS)))
+        start = file.read(_PIECE_BYTES)
         most = limits.MAX_FILE_BYTES * room_for(start)
         too_large = os.fstat(file.fileno()).st_size > most
-        rest = b"" if too_large else _read_at_most(file, most)  # a pipe has no size
-        if too_large or len(start) + len(rest) > most:
+        data = b"" if too_large else _read_at_most(start, file, most)  # a pipe has no size
+        if too_large or len(data) > most:
             raise InputError(f"the file is past the limit of {most >> 20} MiB")
-        return start + rest
+        return data
 
 
 def room_for(data: bytes) -> int:
     """The factor on the limits for a file that begins like this."""
-    return limits.PLAN_ROOM if data.startswith(PLAN_STARTS) else 1
+    is_roomy = data.startswith(PLAN_STARTS) or VERBOSE_MATRIX.search(
+        data[:_PIECE_BYTES].decode("latin-1")
+    )
+    return limits.PLAN_ROOM if is_roomy else 1
 
 
-def _read_at_most(file: BinaryIO, most: int) -> bytes:
+def _read_at_most(start: bytes, file: BinaryIO, most: int) -> bytes:
     """In pieces, as `read` reserves all that it is asked for."""
     pieces = iter(lambda: file.read(_PIECE_BYTES), b"")
-    return b"".join(itertools.islice(pieces, most // _PIECE_BYTES + 1))
+    return b"".join([start, *itertools.islice(pieces, most // _PIECE_BYTES + 1)])
 
 
 def read_text(path: PathLike, encoding: str | None = None) -> str:
@@ -84,7 +88,7 @@ def read_text(path: PathLike, encoding: str | None = None) -> str:
 def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     """Text with plain line ends. A guessed code page is added to the notes."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    name = marked or encoding or _guess_encoding(data, notes)
+    name = marked or encoding or _declared_encoding(data) or _guess_encoding(data, notes)
     try:
         text = data.decode(name)
     except LookupError:
@@ -102,6 +106,15 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     if not text or text.isspace() or text == "\ufeff":
         raise InputError("the file is empty")
     return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    """That of XML. Programs write UTF-8 or UTF-16 there whatever they save, so those are tested."""
+    found = re.match(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)""", data[:200])
+    if not found or found[1].lower().startswith((b"utf", b"us-ascii")):
+        return None
+    name = found[1].decode()
+    return "cp1252" if name.lower() in ("iso-8859-1", "latin1") else name  # as browsers do
 
 
 def _guess_encoding(data: bytes, notes: list[str]) -> str:

@@ -1,5 +1,6 @@
 """Formats that pdsc knows but does not take, so that a refusal can name them."""
 
+import re
 from typing import Any
 
 from pdsc.errors import InputError
@@ -37,6 +38,19 @@ def refuse_archive(members: list[str]) -> None:
         raise _refusal(name)
 
 
+def refuse_text(text: str) -> None:
+    rows = [line.split() for line in text[:2000].strip().splitlines()[:3]]
+    if not all(re.fullmatch(r"[-\d.]+", cell) for row in rows for cell in row):
+        return
+    if list(map(len, rows)) == [3, 9, 9]:
+        raise InputError(
+            "this is a problem of paired pickups and deliveries in Li and Lim's form, "
+            "and pdsc has no rule for pickups"
+        )
+    if len(rows) == 3 and list(map(len, rows[:2])) == [4, 2]:
+        raise _refusal("a problem in Cordeau's form, with several depots or days")
+
+
 def xml_refusal(root: str) -> InputError:
     return _refusal(_ROOTS.get(root, "XML, but neither KML nor GPX"))
 
@@ -53,6 +67,8 @@ def refuse_json(document: Any) -> None:
             raise _refusal("a VROOM solution")
         case {"model": {"shipments": _}}:
             raise _refusal("a problem for Google's Route Optimization")
+        case {"plan": {"jobs": _}, "fleet": _}:
+            raise _refusal("a problem for HERE's Tour Planning")
         case {"type": "Topology"}:
             raise _refusal("TopoJSON")
     if router := router_of(document):

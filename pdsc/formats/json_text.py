@@ -11,7 +11,7 @@ import numpy as np
 from pdsc.basics import limits
 from pdsc.basics.wording import shown
 from pdsc.errors import InputError
-from pdsc.formats.files import room_for
+from pdsc.formats.files import PLAN_STARTS
 from pdsc.plan import plain
 
 _MOST_CONTAINERS = 40 * limits.MAX_CUSTOMERS
@@ -88,7 +88,7 @@ _compact = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
 def check_structure(data: bytes) -> None:
-    room = room_for(data)
+    room = limits.PLAN_ROOM if data.startswith(PLAN_STARTS) else 1
     most_values, most_containers = room * limits.MAX_JSON_VALUES, room * _MOST_CONTAINERS
     if data.count(b",") > most_values:
         raise InputError(f"the JSON is past the limit of {most_values:,} values")

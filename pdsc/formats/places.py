@@ -44,9 +44,8 @@ class Places:
     # For the check of plausibility.
     sources: list[str] | None = None  # where each node stands in the file
     unit_is_assumed: bool = False  # of x and y
-    depot_has_parcel: bool = False  # and is the depot only because it comes first
     moved_km: Floats | None = None  # by a router, to the nearest road
-    guessed_pairs: list[tuple[int, int]] = field(default_factory=list)  # by a router
+    doubtful_pairs: dict[str, list[tuple[int, int]]] = field(default_factory=dict)  # by its deed
 
     @property
     def count(self) -> int:

@@ -31,9 +31,6 @@ def reviewed(instance: Instance, places: Places | None = None) -> Instance:
     """With warnings among its notes. One without `places` was stored, and so is never refused."""
     review = _Review(instance, places or Places(None))
     doubts = [*review.positions(), *review.degrees(), *review.router(), *review.road_times()]
-    if places and places.depot_has_parcel:
-        cause = "is taken as the depot, so its parcel is not delivered"
-        doubts.append(Doubt(f"{review.name(0)} {cause}; mark the depot, or give --depot"))
     for doubt in doubts:
         if doubt.impossible and places:
             raise InputError(doubt.text)
@@ -101,7 +98,7 @@ class _Review:
             )
 
     def router(self) -> Iterator[Doubt]:
-        moved, guessed = self._places.moved_km, self._places.guessed_pairs
+        moved = self._places.moved_km
         if moved is not None and moved.max() > _MOVED_KM:
             nodes = np.argsort(-moved)[: np.count_nonzero(moved > _MOVED_KM)]
             text = f"the router moved {self._first(nodes)} by {moved.max():,.1f} km to reach a road"
@@ -113,8 +110,9 @@ class _Review:
                     place = self._first(cut_off)
                     yield Doubt(f"{place} has no road {way} the depot, as on an island")
                     break
-        if guessed:
-            yield Doubt(f"the router only guessed the time {self._first_pair(np.array(guessed))}")
+        for deed, pairs in self._places.doubtful_pairs.items():
+            if pairs:
+                yield Doubt(f"the router {deed} {self._first_pair(np.array(pairs))}")
 
     def road_times(self) -> Iterator[Doubt]:
         instance = self._instance

@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from pdsc.basics import limits
-from pdsc.basics.clock_times import clock_minutes
 from pdsc.errors import InputError
 from pdsc.flight import Drone, SimpleDrone
 from pdsc.formats.files import PathLike
+from pdsc.formats.moments import start_moment
 from pdsc.instance import coerce, rates
 
 _BY_RULE = ("truck_speed", "truck_metric", "truck_rounding")
@@ -32,6 +32,8 @@ class ReadOptions:
     encoding: str | None = None
     sheet: str | None = None
     column: Mapping[str, str] | Sequence[str] | None = None  # or each as "ROLE=TITLE"
+    unit: Mapping[str, str] | Sequence[str] | None = None  # or each as "ROLE=UNIT"
+    windows_from: str | None = None
     weight: float | None = None
     depot: str | Sequence[float] | None = None
     conventions: str | None = None
@@ -68,13 +70,15 @@ class ReadOptions:
         if self.truck_capacity is not None:
             coerce.real_number(self.truck_capacity, "--truck-capacity", 0, limits.MAX_TIME)
         if self.start is not None:
-            clock_minutes(self.start, "--start")
+            start_moment(self.start)
         rates.rate(self.truck_cost, "--truck-cost")
         rates.rate(self.drone_cost, "--drone-cost")
         if self.objective is not None:
             rates.objective(self.objective, "--objective")
         if self.conventions not in (None, "classic", "file"):
             raise InputError("--conventions must be classic or file")
+        if self.windows_from not in (None, "start", "midnight"):
+            raise InputError("--windows-from must be start or midnight")
         if self.no_reload:
             self.refuse("with --no-reload", "reload_time")
         if self.streets is not None:
@@ -108,13 +112,24 @@ class ReadOptions:
 
     def titles(self) -> dict[str, str]:
         """The title that the user gave for each role."""
-        if isinstance(self.column, Mapping):
-            return {str(role): str(title or "") for role, title in self.column.items()}
-        stated = [self.column] if isinstance(self.column, str) else self.column or []
-        parts = [str(text).partition("=") for text in coerce.sized(stated, "--column")]
-        if not all(sign for _, sign, _ in parts):
-            raise InputError("--column needs ROLE=TITLE, as in latitude=Breite")
-        return {role: title for role, _, title in parts}
+        return _by_role(self.column, "--column", "ROLE=TITLE, as in latitude=Breite")
+
+    def units(self) -> dict[str, str]:
+        stated = _by_role(self.unit, "--unit", "ROLE=UNIT, as in service=s")
+        names = {"y": "x", "earliest": "window", "latest": "window", "windows": "window"}
+        return {names.get(role, role): unit.strip().lower() for role, unit in stated.items()}
+
+
+def _by_role(
+    option: Mapping[str, str] | Sequence[str] | None, name: str, form: str
+) -> dict[str, str]:
+    if isinstance(option, Mapping):
+        return {str(role): str(text or "") for role, text in option.items()}
+    stated = [option] if isinstance(option, str) else option or []
+    parts = [str(text).partition("=") for text in coerce.sized(stated, name)]
+    if not all(sign for _, sign, _ in parts):
+        raise InputError(f"{name} needs {form}")
+    return {role: text for role, _, text in parts}
 
 
 def flag(name: str) -> str:

@@ -25,6 +25,7 @@ def _units(sizes: Mapping[str, float]) -> dict[str, float]:
 
 MINUTES = _units(
     {
+        "ms milliseconds": 1 / 60_000,
         "s sec secs second seconds sek sekunden secondes segundos secondi": 1 / 60,
         "min mins minute minutes minuten minutos minuti minuty мин": 1,
         "h hr hrs hour hours std stunden heures horas ore": 60,
@@ -48,6 +49,22 @@ KILOGRAMS = _units(
 )
 DEGREES = _units({"° deg degree degrees dd": 1})
 
+_BLANKS = {
+    "",
+    "-",
+    "–",
+    "—",
+    "nan",
+    "null",
+    "n/a",
+    "#n/a",
+    "n.a.",
+    "na",
+    "<na>",
+    "nat",
+    "none",
+    "\\n",
+}
 _END = "\0"  # no text holds this, so it shows whether the last cell was closed
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -74,6 +91,11 @@ class Exact(str):
 
 class Unstored(str):
     """A formula whose value the workbook does not hold."""
+
+
+def is_blank(cell: str) -> bool:
+    """Empty, or what programs and people write for that."""
+    return len(cell) < 5 and cell.lower() in _BLANKS
 
 
 def cell_text(value: object) -> str:

@@ -1,5 +1,6 @@
 """XML, read as a stream, within the limit on nesting and without entities."""
 
+import re
 from collections.abc import Iterator
 from typing import IO, Any
 
@@ -8,6 +9,19 @@ from defusedxml.ElementTree import ParseError, iterparse
 
 from pdsc.basics import limits
 from pdsc.errors import InputError
+
+_LONG_NAMESPACE = re.compile(rb"""xmlns[^=<>]{0,200}=\s*(?:"[^"]{500}|'[^']{500})""")
+
+
+def check_xml(data: bytes) -> None:
+    """Refuse what would swell as it is read. Defaults and namespaces are copied into elements."""
+    data = data.replace(b"\0", b"")  # of UTF-16
+    if b"<!ATTLIST" in data:
+        raise InputError("the XML declares default attributes, which are not read")
+    if _LONG_NAMESPACE.search(data):
+        raise InputError("the XML has a namespace past the limit of 500 letters")
+    if data.count(b"<") - data.count(b"</") > limits.MAX_XML_ELEMENTS:
+        raise InputError(f"the XML is past the limit of {limits.MAX_XML_ELEMENTS:,} elements")
 
 
 def elements(source: IO[Any], tags: set[str]) -> Iterator[tuple[str, Any]]:

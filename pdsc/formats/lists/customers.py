@@ -8,11 +8,12 @@ import numpy as np
 
 from pdsc.basics.arrays import Floats
 from pdsc.errors import InputError
-from pdsc.formats.lists import headers, titles
-from pdsc.formats.lists.depot import find_depot, has_parcel
+from pdsc.formats.lists import headers, titles, units
+from pdsc.formats.lists.depot import find_depot
 from pdsc.formats.lists.headers import HEADER_ROWS
 from pdsc.formats.lists.sheet import Sheet
-from pdsc.formats.lists.windows import WindowReader
+from pdsc.formats.lists.unread import warn_of_unread
+from pdsc.formats.lists.windows import read_windows
 from pdsc.formats.places import Places
 from pdsc.formats.read_options import ReadOptions
 from pdsc.formats.tables import (
@@ -21,6 +22,7 @@ from pdsc.formats.tables import (
     Unstored,
     at_most_customers,
     check_lines,
+    is_blank,
     place,
     split_rows,
     words,
@@ -29,11 +31,6 @@ from pdsc.instance.fields import check_size
 
 _ROWS_SEARCHED = 1000  # for a header that comes too late
 _TOTALS = {"total", "sum", "summe", "gesamt", "totale", "totaal", "suma", "somme", "grandtotal"}
-_ASSUMED_UNITS = {
-    "x": "x and y in km",
-    "weight": "weights in kg",
-    "service": "service times in minutes",
-}
 
 
 def is_customer_text(text: str, options: ReadOptions) -> bool:
@@ -65,10 +62,10 @@ def parse_customers(rows: Iterable[Row], options: ReadOptions, separator: str = 
     notes: list[str] = []
     columns = headers.interpret(header, body, stated, notes)
     used = {column.position for column in columns.values()}
-    body = [row for row in body if not _holds_only_idle_formulas(row, used)] or body
+    body = [row for row in body if not _is_idle(row, used)] or body
     for row in body:
         _check_shape(row, len(header.cells), separator)
-    return _places(Sheet(columns, body, separator), body, options, notes)
+    return _places(Sheet(columns, body, separator), header, body, options, notes)
 
 
 def _separator(text: str, options: ReadOptions, rows: int) -> str | None:
@@ -95,9 +92,12 @@ def _with_units(header: Row, units: Row, stated: headers.Stated) -> tuple[Row, h
     return header._replace(cells=cells), stated
 
 
-def _holds_only_idle_formulas(row: Row, used: set[int]) -> bool:
+def _is_idle(row: Row, used: set[int]) -> bool:
+    """Blank, apart from formulas that nothing reads."""
     cells = enumerate(row.cells)
-    return all(not cell or (isinstance(cell, Unstored) and i not in used) for i, cell in cells)
+    return all(
+        is_blank(cell) or (isinstance(cell, Unstored) and i not in used) for i, cell in cells
+    )
 
 
 def _check_shape(row: Row, width: int, separator: str) -> None:
@@ -111,9 +111,13 @@ def _check_shape(row: Row, width: int, separator: str) -> None:
             raise InputError(f"{place(row, column)}: a stray quotation mark swallows the next row")
 
 
-def _places(sheet: Sheet, body: list[Row], options: ReadOptions, notes: list[str]) -> Places:
+def _places(
+    sheet: Sheet, header: Row, body: list[Row], options: ReadOptions, notes: list[str]
+) -> Places:
     if _ends_with_total(sheet, body):
         notes.append(f"Row {body.pop().number}, a total, is ignored.")
+    units.state_units(sheet, options.units())
+    units.judge_lengths(sheet, body, notes)
     depot = find_depot(sheet, body, options.depot, notes)
     customers = [row for row in body if row is not depot.row and row not in depot.copies]
     check_size(len(customers))
@@ -125,21 +129,21 @@ def _places(sheet: Sheet, body: list[Row], options: ReadOptions, notes: list[str
     coordinates = np.array([depot.position, *map(sheet.position, customers)])
     truck_only = np.array([False, *(_is_truck_only(sheet, row) for row in customers)])
     weights = _weights(sheet, customers, truck_only[1:], options, notes)
-    reader = WindowReader(sheet, options.start)
-    windows = reader.windows(rows, notes)
-    unstated = [r for r in _ASSUMED_UNITS if r in sheet.columns and not sheet.unit(r)]
-    if unstated:
-        notes.append(
-            f"Units that no title names: {', '.join(map(_ASSUMED_UNITS.__getitem__, unstated))}."
-        )
+    windows = read_windows(sheet, rows, options, notes)
+    units.judge_stops(sheet, customers, windows.unit, notes)
+    units.judge_weights(sheet, customers, options.truck_capacity, notes)
+    units.note_assumed_units(sheet, notes)
+    stated = headers.stated_titles(options.titles())
+    declined = {role for role, title in stated.items() if not title}
+    notes += warn_of_unread(sheet, header, customers, declined, options)
     ids, names = (_labels(sheet, rows, role) for role in ("id", "name"))
     return Places(
         coordinates=coordinates,
         weights=weights,
         service_times=_service_times(sheet, customers),
         truck_only=truck_only,
-        windows=windows,
-        start=reader.start,
+        windows=windows.minutes,
+        start=windows.start,
         geographic="x" not in sheet.columns,
         names=names or ids,
         ids=ids,
@@ -147,8 +151,7 @@ def _places(sheet: Sheet, body: list[Row], options: ReadOptions, notes: list[str
         repeats_depot=bool(depot.row and depot.copies),
         notes=notes,
         sources=[row.name if row.number else row.noun for row in rows],
-        unit_is_assumed="x" in unstated,
-        depot_has_parcel=depot.guessed and has_parcel(sheet, rows[0]),
+        unit_is_assumed="x" in sheet.columns and not sheet.unit("x"),
     )
 
 

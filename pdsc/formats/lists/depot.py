@@ -17,7 +17,6 @@ class Depot(NamedTuple):
     row: Row | None  # None if it is not in the list
     position: tuple[float, float]
     copies: list[Row]  # other rows that stand for it, and are no customers
-    guessed: bool = False
 
 
 def find_depot(sheet: Sheet, rows: list[Row], stated: object, notes: list[str]) -> Depot:
@@ -27,15 +26,8 @@ def find_depot(sheet: Sheet, rows: list[Row], stated: object, notes: list[str]) 
         return Depot(None, _stated_position(sheet, stated), marked)
     marked = marked if stated is None else named
     first, last = (marked or rows)[0], rows[-1]
-    name = sheet.text(first, "name") or sheet.text(first, "id")
-    if not marked:
-        notes.append(
-            f"No row is named or typed depot, so the first {first.noun}, {first.number}"
-            f"{f' ({shown(name)})' if name else ''}, is the depot."
-        )
-    if not marked and "weight" not in sheet.columns and not _has_depot_word(sheet, first):
-        rivals = [row.name for row in rows if _has_depot_word(sheet, row)][:1]
-        notes.extend(f"{WARNING}if {rival} is the depot, give --depot." for rival in rivals)
+    if stated is None and not _is_surely_marked(sheet, first):
+        notes.append(_guess_warning(sheet, rows, first, bool(marked)))
     copies = [last] if last in marked[1:] or _is_like_depot(sheet, last, first) else []
     copies = [row for row in copies if sheet.position(row) == sheet.position(first)]
     notes.extend(f"{row.name.capitalize()} repeats the depot, and is ignored." for row in copies)
@@ -43,10 +35,33 @@ def find_depot(sheet: Sheet, rows: list[Row], stated: object, notes: list[str]) 
         role = _marking_role(sheet, second)
         where_marked = sheet.place(second, role) if role else second.name
         raise InputError(f"{where_marked}: a second depot, after the one in {first.name}")
-    return Depot(first, sheet.position(first), copies, guessed=not marked)
+    return Depot(first, sheet.position(first), copies)
 
 
-def has_parcel(sheet: Sheet, row: Row) -> bool:
+def _is_surely_marked(sheet: Sheet, row: Row) -> bool:
+    named = _has_depot_word(sheet, row) and not _has_parcel(sheet, row)
+    return named or bool(_marking_role(sheet, row)) or any(map(_says_depot, row.cells))
+
+
+def _guess_warning(sheet: Sheet, rows: list[Row], depot: Row, by_word: bool) -> str:
+    def named(row: Row) -> str:
+        name = sheet.text(row, "name") or sheet.text(row, "id")
+        return row.name + f" ({shown(name)})" * bool(name)
+
+    cells = sheet.text(depot, "type"), *depot.cells
+    word = next((cell for cell in cells if spellings.BASE & set(words(cell))), "")
+    reason = f"it says {shown(word)}" if by_word else "it comes first"
+    loss = ", so its parcel is not delivered" * _has_parcel(sheet, depot)
+    rivals = [named(row) for row in rows if _has_depot_word(sheet, row) and row is not depot]
+    advice = (
+        f"if {rivals[0]} is the depot, give --depot"
+        if rivals
+        else "mark the depot, or give --depot"
+    )
+    return f"{WARNING}{named(depot)} is taken as the depot only because {reason}{loss}; {advice}."
+
+
+def _has_parcel(sheet: Sheet, row: Row) -> bool:
     with suppress(InputError):
         return "weight" in sheet.columns and sheet.number(row, "weight") > 0
     return False
@@ -57,7 +72,7 @@ def _has_depot_word(sheet: Sheet, row: Row) -> bool:
 
 
 def _is_like_depot(sheet: Sheet, row: Row, depot: Row) -> bool:
-    if row is depot or has_parcel(sheet, row):
+    if row is depot or _has_parcel(sheet, row):
         return False
     name, unweighed = (
         sheet.text(row, "name"),
@@ -85,13 +100,21 @@ def _marked_elsewhere(sheet: Sheet, rows: list[Row]) -> list[Row]:
 
     If the first row has no parcel it may well be the depot, and only a row like it can replace it.
     If it has one, a row without one needs only a word such as depot or warehouse in a longer text.
+    Such a word is enough for any row without a parcel if it is the type, or all of the name.
     """
-    empty = [row for row in rows if not has_parcel(sheet, row)]
-    doubtful = has_parcel(sheet, rows[0])
+    empty = [row for row in rows if not _has_parcel(sheet, row)]
+    doubtful = _has_parcel(sheet, rows[0])
     found = [row for row in (rows if doubtful else empty) if any(map(_says_depot, row.cells))]
+    if not found:
+        found = [row for row in empty if _is_base(sheet, row)]
     if not found and doubtful:
         found = [row for row in empty if spellings.STORE & set(words(" ".join(row.cells)))]
     return found if len(found) <= 1 + (found[-1:] == rows[-1:]) else []
+
+
+def _is_base(sheet: Sheet, row: Row) -> bool:
+    kind, name = ("".join(words(sheet.text(row, role))) for role in ("type", "name"))
+    return kind in spellings.BASE or name in spellings.STORE
 
 
 def _says_depot(cell: str) -> bool:

@@ -1,16 +1,17 @@
 """Finding a list's header, and the column for each role."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from pdsc.basics.wording import listing, shown
 from pdsc.errors import InputError
-from pdsc.formats.lists import titles
+from pdsc.formats.lists import spellings, titles
 from pdsc.formats.lists.positions import is_position, look_like_degrees
 from pdsc.formats.lists.titles import Meaning
-from pdsc.formats.lists.windows import has_clock_time
-from pdsc.formats.tables import Row, place, words
+from pdsc.formats.lists.window_cells import ROLES, is_clock_range, is_time_of_day
+from pdsc.formats.tables import Row, is_blank, parse_number, place, words
 
 HEADER_ROWS = 50  # the header must be among the first rows that hold anything
 _MOST_TITLES = 1000
@@ -98,15 +99,22 @@ Candidates = dict[str, list[tuple[Meaning, int]]]  # per role: columns, the sure
 
 def _candidates(header: Row, rows: Sequence[Row], stated: Stated) -> Candidates:
     found: Candidates = defaultdict(list)
+    counted: dict[str, tuple[Meaning, int]] = {}  # a window's ends, if both are there
     for index, title in enumerate(header.cells[:_MOST_TITLES]):
         meanings = [
             Meaning(titles.STATED, 0, r) for r in stated if title and _same(stated[r], title)
         ]
         if not meanings and (guess := titles.meaning(title)):
-            guess = _by_values(guess, [row.cell(index) for row in rows if row.cell(index)])
+            cells = [row.cell(index) for row in rows if not is_blank(row.cell(index))]
+            if guess.role in ROLES[1:] and _may_be_counts(title, cells):
+                counted[guess.role] = guess, index
+            guess = _by_values(guess, cells)
             meanings = [guess] if guess and guess.role not in stated else []
         for meaning in meanings:
             found[meaning.role].append((meaning, index))
+    if _are_windows([index for _, (_, index) in sorted(counted.items())], rows):
+        for role in counted.keys() - found.keys() - stated.keys():
+            found[role].append(counted[role])
     return {role: sorted(columns) for role, columns in found.items()}
 
 
@@ -114,10 +122,27 @@ def _by_values(guess: Meaning, cells: list[str]) -> Meaning | None:
     """Some titles mean what they seem to only if the cells agree."""
     if guess.role in ("position", "name") and any(map(is_position, cells[:3])):
         return Meaning(max(guess.doubt, titles.FURTHER), 0, "position")
-    if guess.role in ("earliest", "latest", "window") and guess.doubt > titles.FURTHER:
-        ranges = guess.role == "window"
-        return guess if any(has_clock_time(cell, ranges) for cell in cells) else None
+    if guess.role in ROLES and guess.doubt > titles.FURTHER:
+        if any(map(is_clock_range, cells)):
+            return guess._replace(role="window")
+        return guess if guess.role != "window" and any(map(is_time_of_day, cells)) else None
     return None if guess.role == "position" else guess
+
+
+def _may_be_counts(title: str, cells: list[str]) -> bool:
+    """Numbers under a title that speaks of time, or times such as 0930 under any."""
+    padded = any(re.fullmatch(r"0\d[0-5][05]", cell) for cell in cells)
+    timed = padded or titles.has_stem(titles.bare_words(title), spellings.TIMES)
+    return timed and all(parse_number(cell.replace(",", ".")) is not None for cell in cells)
+
+
+def _are_windows(positions: list[int], rows: Sequence[Row]) -> bool:
+    """Whether these are two columns, of which the second has the larger numbers."""
+    if len(positions) != 2:
+        return False
+    cells = ([parse_number(row.cell(i).replace(",", ".")) for i in positions] for row in rows)
+    ends = [(opens, closes) for opens, closes in cells if opens is not None and closes is not None]
+    return 2 * sum(opens < closes and closes > 1 for opens, closes in ends) > len(ends)
 
 
 def _complete(candidates: Candidates) -> list[tuple[str, ...]]:
@@ -133,7 +158,8 @@ def _choose_position(rows: list[Row], candidates: Candidates) -> tuple[str, ...]
     """The surest titles, unless they are those of degrees and the cells hold something else."""
     first, *others = sorted(_complete(candidates), key=lambda roles: _doubt(candidates, roles))
     if others and first == _POSITIONS[0] and _doubt(candidates, first) != titles.STATED:
-        columns = ([row.cell(candidates[role][0][1]) for row in rows] for role in first)
+        cells = ([row.cell(candidates[role][0][1]) for row in rows] for role in first)
+        columns = (["" if is_blank(cell) else cell for cell in column] for column in cells)
         return first if look_like_degrees(*columns) else others[0]
     return first
 

@@ -11,7 +11,7 @@ from pdsc.formats.lists.customers import parse_customers
 from pdsc.formats.places import Places
 from pdsc.formats.read_options import ReadOptions
 from pdsc.formats.tables import Exact, Row, at_most_customers, cell_text, check_lines
-from pdsc.formats.xml_text import elements, local_name
+from pdsc.formats.xml_text import check_xml, elements, local_name
 from pdsc.instance import coerce
 
 _MOST_TITLES = 1000
@@ -71,6 +71,8 @@ def parse_geojson(document: Any, options: ReadOptions) -> Places:
 def xml_kind(text: str) -> str | None:
     """The name of the root element."""
     head = re.sub(r"(?s)<!--.*?-->", "", text[:20_000]).lstrip()
+    if declared := re.match(r"(?:<\?[^>]*>\s*)*<!DOCTYPE\s+(?:[\w.-]+:)?([\w.-]+)", head):
+        return declared[1].lower()
     found = re.search(r"<(?:[\w.-]+:)?([A-Za-z][\w.-]*)[\s>/]", head)
     return found[1].lower() if found and head.startswith("<") else None
 
@@ -113,6 +115,7 @@ def parse_gpx(text: str, options: ReadOptions) -> Places:
 
 def _elements(text: str, tags: set[str]) -> Iterator[tuple[str, Any]]:
     check_lines(text)
+    check_xml(text.encode())
     return elements(io.StringIO(text.lstrip()), tags)
 
 

@@ -1,7 +1,7 @@
 """The cells of a list, by their rows and their roles."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from pdsc.basics import limits
@@ -11,7 +11,7 @@ from pdsc.formats.lists import spellings
 from pdsc.formats.lists.headers import Column
 from pdsc.formats.lists.positions import angle, position
 from pdsc.formats.lists.titles import UNITS
-from pdsc.formats.tables import NumberReader, Row, Unstored, place, words
+from pdsc.formats.tables import NumberReader, Row, Unstored, is_blank, place, words
 from pdsc.instance import coerce
 
 _RANGES = {
@@ -21,7 +21,6 @@ _RANGES = {
     "longitude": (-180, 180),
     "weight": (0, 1e9),
     "service": (0, 1e6),
-    **dict.fromkeys(("earliest", "latest", "window"), (0, limits.MAX_TIME)),
 }
 _DURATION = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _ISO_DURATION = re.compile(r"PT(?=\d)(?:(\d{1,6})H)?(?:(\d{1,6})M)?(?:(\d{1,6})S)?")
@@ -30,7 +29,7 @@ _ISO_DURATION = re.compile(r"PT(?=\d)(?:(\d{1,6})H)?(?:(\d{1,6})M)?(?:(\d{1,6})S
 class Sheet:
     def __init__(self, columns: dict[str, Column], rows: list[Row], separator: str) -> None:
         self.columns = columns
-        numeric = [column.position for role, column in columns.items() if role in _RANGES]
+        numeric = [column.position for role, column in columns.items() if role in UNITS]
         self.numbers = NumberReader((row.cell(i) for row in rows for i in numeric), separator)
 
     def text(self, row: Row, role: str) -> str:
@@ -40,7 +39,7 @@ class Sheet:
                 f"{self.place(row, role)}: this formula has no stored value; "
                 "open the workbook in a spreadsheet program, and save it again"
             )
-        return text
+        return "" if is_blank(text) and role not in ("name", "id") else text
 
     def place(self, row: Row, role: str) -> str:
         return place(row, self.columns[role].position, self.columns[role].title)
@@ -59,6 +58,10 @@ class Sheet:
         roles = (role, "x", "y") if role in ("x", "y") else (role,)
         return next((unit for r in roles if (unit := self.columns[r].unit)), None)
 
+    def set_unit(self, roles: Iterable[str], unit: float) -> None:
+        for role in self.columns.keys() & roles:
+            self.columns[role] = self.columns[role]._replace(unit=unit)
+
     def number(self, row: Row, role: str) -> float:
         with self.cell(row, role) as text:
             return self.amount(text, role)
@@ -75,6 +78,10 @@ class Sheet:
                 f"the latitude must be a number from -90 to 90, not {value:g}; "
                 "are latitude and longitude swapped?"
             )
+        if role == "weight" and value < 0:
+            raise InputError(
+                f"the weight {value:g} is negative; if that is a pickup, pdsc has no rule for those"
+            )
         return coerce.real_number(value, f"the {role}", *_RANGES[role])
 
     def position(self, row: Row) -> tuple[float, float]:
@@ -87,7 +94,7 @@ class Sheet:
             return north, coerce.real_number(east, "the longitude", *_RANGES["longitude"])
 
     def mark(self, row: Row, role: str) -> bool | None:
-        if self.text(row, role) in ("", "-"):
+        if not self.text(row, role):
             return None
         with self.cell(row, role) as text:
             word = "".join(words(text.removesuffix(".0")))
@@ -105,6 +112,9 @@ class Sheet:
         if text.count(":") == 1:
             form = {"hh", "h", "ss"} & set(words(self.columns[role].title))
             if len(form) != 1:
-                raise InputError(f"{shown(text)} may be h:mm or m:ss; write it as 00:05:00")
+                raise InputError(
+                    f"{shown(text)} may be h:mm or m:ss; write it as 00:05:00, "
+                    "or put (hh:mm) or (mm:ss) in the title"
+                )
             hours, minutes, seconds = (0, hours, minutes) if "ss" in form else (hours, minutes, 0)
         return 60 * hours + minutes + seconds / 60

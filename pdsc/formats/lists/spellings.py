@@ -31,7 +31,8 @@ FURTHER = {
     "coordinaten wspołrzedne posicion posizione координаты",
     "weight": "demanda demande domanda bedarf nachfrage carga carico ladung massa masa waga vikt "
     "vægt vekt paino hmotnost vaha greutate paketgewicht вес масса вага",
-    "service": "timeatstop timeonsite duration unloadingtime unloadtime handlingtime visitduration "
+    "service": "timeatstop timeonsite duration unloading unloadingtime unloadtime handlingtime "
+    "visitduration dureevisite "
     "servicezeit servicedauer standzeit haltezeit stoppzeit entladezeit dauer duree dureeservice "
     "tempsservice tempsdarret dureedarret duracion tiemposervicio tiempoparada durata "
     "temposervizio temposervico duracao duur servicetijd stoptijd czasobsługi czaspostoju "
@@ -60,10 +61,72 @@ BY_VALUES = {
 }
 POSITION_WORDS = {"coord", "coords", "coordinate", "pos", "position", "gps", "wgs84"}
 FILLER = {"in", "of", "parcel", "package", "decimal", *POSITION_WORDS}
-FURTHER_FILLER = {"de", "du", "di", "del", "en", "em", "coordinates", "colis", "paquete", "pacco"}
+FURTHER_FILLER = {
+    "de",
+    "du",
+    "di",
+    "del",
+    "en",
+    "em",
+    "gross",
+    "coordinates",
+    "colis",
+    "paquete",
+    "pacco",
+}
 # In front of a title for the service time. Any word may stand in front of a position or a weight.
 OWNERS = {"order", "stop", "customer", "job", "visit", "task", "est", "estimated", "planned"}
 NOT_A_PARCEL = {"max", "maximum", "min", "minimum", "vehicle", "truck", "van", "drone", "limit"}
+SECOND = {"second", "2nd", "alt", "alternative", "zweites", "zweite", "deuxieme", "segunda"}
+
+# A title for one end of a window is a word for that end, among words for the window.
+ENDS = {
+    "earliest": "start starts begin begins beginning from open opens opening ready earliest early "
+    "after von ab beginn anfang fruheste fruhestens debut ouverture desde inicio apertura abertura "
+    "dalle inizio van vanaf od",
+    "latest": "end ends finish finishes to until till close closes closing due deadline latest "
+    "late before by bis ende spateste spatestens fin fermeture hasta cierre fim fecho alle "
+    "fine chiusura tot eind do",
+}
+WINDOW_WORDS = (
+    "tw window windows time times slot timeslot hour date datetime delivery deliver arrival at "
+    "utc gmt local unix epoch timestamp zeit uhrzeit zeitfenster anlieferung lieferung heure "
+    "creneau livraison hora horario ventana entrega ora orario consegna tijd"
+)
+
+# The rest are stems, for judging a column that is ignored. One of under five letters must be a
+# whole word, and a longer one may be a part.
+TIMES = (
+    "time times timestamp hour hours window slot tw due ready open opens opening close closes "
+    "closing earliest latest deadline arrival eta zeit uhr fenster heure horaire creneau hora "
+    "horario ventana ora orario tijd czas ouverture fermeture apertura cierre"
+)
+DURATIONS = "duration service unload dwell handling wait dauer duree duracion durata tiempo temps"
+WEIGHTS = "weight wt wgt mass demand load gewicht poids peso waga"
+NO_MEASURE = (
+    "id no nr num number nummer numero code ref phone tel telefon mobile post postal postcode "
+    "postleitzahl zip zipcode plz cp cap cep pin floor level storey etage stock geschoss piso "
+    "planta piano house apartment unit price cost fee value amount eur usd gbp preis wert prix "
+    "precio prezzo preco prijs cena cod tip discount type class zone area region group year age "
+    "rating score priority altitude elevation lat lon lng latitude longitude x y z length width "
+    "height distance km cm speed"
+)
+PICKUP = "pick pickup collect collection backhaul returns abhol ramass enlevement recog ritiro"
+PICKUP_MARKS = {
+    *("pickup", "pickups", "pick", "pu", "collect", "collection", "backhaul", "return"),
+    *("abholung", "abholen", "retoure", "ramassage", "collecte", "enlevement", "recogida"),
+    *("ritiro", "coleta", "recolha", "ophalen", "odbior", "pickupanddelivery", "pickupdelivery"),
+}
+SIZES = "volum vol m3 cbm cuft cubic cube pallet palette palet litre liter ldm"
+COUNTS = "quantity qty pieces parcels packages boxes crates items units size colli anzahl menge"
+MOST = "max maximum limit"
+TOUR = "distance length duration km mileage route tour driving range"
+OTHER_RULES = "skill priorit preced predecessor"
+DELIVERY_DAY = "deliver due schedul liefer livraison entrega consegna"
+NO_WINDOW = (
+    f"{PICKUP} actual created updated ordered placed booked shift break lunch pause valid driver "
+    "vehicle eta"
+)
 DEPOT = {"depot", "deposito", "depo", "депо"}
 STORE = {
     *DEPOT,
@@ -76,5 +139,6 @@ STORE = {
     "magazijn",
     "склад",
 }
+BASE = {*STORE, "station", "base", "dc", "origin", "start", "yard"}  # as a type
 YES = {"1", "x", "y", "yes", "t", "true", "ja", "oui", "si", "wahr", "vrai", "sim", "tak", "да"}
 NO = {"0", "n", "no", "f", "false", "nein", "non", "falsch", "faux", "nao", "nie", "nee", "нет"}

@@ -20,7 +20,10 @@ UNITS: dict[str, Mapping[str, float]] = {
 }
 ANY_UNIT = {unit for units in UNITS.values() for unit in units}
 CLOCK_WORDS = {"hh", "mm", "ss", "hhmm", "24h"}
-_HARMLESS = {*spellings.FILLER, *spellings.FURTHER_FILLER, "optional", "dms", *CLOCK_WORDS}
+_ENDS = {word: role for role, text in spellings.ENDS.items() for word in text.split()}
+_WINDOW_WORDS = set(spellings.WINDOW_WORDS.split())
+_HARMLESS = {*spellings.FILLER, *spellings.FURTHER_FILLER, *CLOCK_WORDS, *_WINDOW_WORDS}
+_HARMLESS |= {"optional", "dms", "iso", "net", "x", "y", "lat", "lon", "latitude", "longitude"}
 _BRACKETED = re.compile(r"[(\[（](.*)", re.DOTALL)
 _SIZES = {"cm", "mm", "m", "inch", "inches"}
 
@@ -46,9 +49,49 @@ ROLES = tuple(dict.fromkeys([*spellings.USUAL, *spellings.FURTHER]))
 
 @functools.lru_cache(maxsize=4096)
 def meaning(title: str) -> Meaning | None:
-    found = _meaning(words(_BRACKETED.sub("", title)))
-    is_angle = found and found.role in ("latitude", "longitude")
-    return None if is_angle and _SIZES & set(words(title)) else found  # a parcel's Länge in cm
+    outside, inside = words(_BRACKETED.sub("", title)), words("".join(_BRACKETED.findall(title)))
+    found = _meaning(outside) or _window_end(title)
+    if found and found.role in ("x", "y") and _is_angle(angle := _meaning(inside)):
+        return angle  # as in "Y (latitude)"
+    if not found or (_is_angle(found) and _SIZES & set(words(title))):  # a parcel's Länge in cm
+        return None
+    if found.role in ("earliest", "latest", "window"):
+        return None if is_second(title) or has_stem(outside, spellings.NO_WINDOW) else found
+    is_other_load = is_second(title) or has_stem(outside, spellings.PICKUP)
+    return None if found.role == "weight" and is_other_load else found
+
+
+def bare_words(title: str) -> list[str]:
+    """Without the numbers at their ends, as in open1. A cubic metre keeps its own."""
+    parts = (word if word == "m3" else word.rstrip("0123456789") for word in words(title))
+    return list(filter(None, parts))
+
+
+def has_stem(parts: list[str], stems: str) -> bool:
+    return any(stem in "".join(parts) if len(stem) > 4 else stem in parts for stem in stems.split())
+
+
+def is_second(title: str) -> bool:
+    """As in open2, Load #2 or second window. A last word "second" is a unit."""
+    parts = words(_BRACKETED.sub("", title))
+    numbered = any(re.fullmatch(r"([^\W\d]{2,})?[2-9]", word) for word in parts)
+    return numbered or bool(spellings.SECOND & set(parts[:-1]))
+
+
+def side_of(title: str) -> str | None:
+    """The end of a window that a title speaks of."""
+    roles = {_ENDS[word] for word in bare_words(title) if word in _ENDS}
+    return roles.pop() if len(roles) == 1 else None
+
+
+def _window_end(title: str) -> Meaning | None:
+    known = _ENDS.keys() | _WINDOW_WORDS | spellings.FURTHER_FILLER | MINUTES.keys() | CLOCK_WORDS
+    role = side_of(title)
+    return Meaning(BY_VALUES, 0, role) if role and known >= set(bare_words(title)) else None
+
+
+def _is_angle(found: Meaning | None) -> bool:
+    return bool(found and found.role in ("latitude", "longitude"))
 
 
 def _meaning(parts: list[str]) -> Meaning | None:
@@ -58,6 +101,8 @@ def _meaning(parts: list[str]) -> Meaning | None:
     if found := _MEANINGS.get("".join(core)) or _MEANINGS.get(_unglued("".join(core))[0]):
         return found
     core = [word for word in core if word not in spellings.FURTHER_FILLER | CLOCK_WORDS]
+    if not core and KILOGRAMS.keys() & set(parts):
+        return Meaning(FURTHER, 0, "weight")
     if not core and {*spellings.POSITION_WORDS, "coordinates"} & set(parts):
         return Meaning(FURTHER, 0, "position")
     if found := _MEANINGS.get("".join(core)):
@@ -70,8 +115,7 @@ def _meaning(parts: list[str]) -> Meaning | None:
         if found and _allows_prefix(found.role, set(core[:first])):
             return found._replace(doubt=max(found.doubt, AFFIXED))
     found = _MEANINGS.get(core[0]) if len(core) == 2 else None
-    is_angle = found and found.role in ("latitude", "longitude")
-    return found._replace(doubt=AFFIXED) if found and is_angle else None
+    return found._replace(doubt=AFFIXED) if found and _is_angle(found) else None
 
 
 def _allows_prefix(role: str, prefix: set[str]) -> bool:
@@ -103,5 +147,7 @@ def unit_of(title: str, role: str, stated: bool) -> float | None:
     strange = [word for word in bracketed if word not in _HARMLESS and not stated]
     if not set(named + strange) <= units.keys() or len({units[word] for word in named}) > 1:
         known = ", ".join(unit for unit in units if len(unit) <= 3 and unit.isascii())
-        raise InputError(f"the unit must be one of {known}")
+        raise InputError(
+            f"the unit must be one of {known}; for a remark, give --column {role}=TITLE"
+        )
     return units[named[0]] if named else None

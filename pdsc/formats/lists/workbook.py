@@ -1,5 +1,6 @@
 """Customer lists in xlsx workbooks."""
 
+import functools
 import io
 import itertools
 import warnings
@@ -31,7 +32,7 @@ def parse_workbook(data: bytes, options: ReadOptions) -> Places:
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             sheet = _choose_sheet(book.worksheets, options.sheet, stated)
             rows, layout = at_most_customers(_rows(sheet), _SPARE_ROWS), _Layout.of(sheet)
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # a damaged workbook fails in openpyxl in a dozen ways
         raise InputError(f"this is not a readable xlsx workbook ({type(error).__name__})") from None
@@ -69,8 +70,9 @@ def _choose_sheet(sheets: list[Any], name: str | None, stated: headers.Stated) -
 def _rows(sheet: Any) -> Iterator[Row]:
     sheet.reset_dimensions()  # some programs state them wrongly
     values = itertools.islice(sheet.iter_rows(values_only=True), limits.MAX_LINES)
+    text_of = functools.lru_cache(typed=True)(cell_text)  # many cells may share one long text
     for number, row in enumerate(values, 1):
-        if any(cells := [cell_text(value) for value in row[:_MOST_COLUMNS]]):
+        if any(cells := [text_of(value) for value in row[:_MOST_COLUMNS]]):
             yield Row(number, cells)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from pdsc.basics import limits
 from pdsc.errors import InputError
-from pdsc.formats.literature.tsplib import set_fleet, set_windows
+from pdsc.formats.literature.tsplib_rules import set_fleet, set_windows
 from pdsc.formats.places import Places
 from pdsc.formats.read_options import ReadOptions
 from pdsc.formats.tables import (

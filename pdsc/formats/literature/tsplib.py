@@ -8,20 +8,14 @@ from pdsc.basics import limits
 from pdsc.basics.arrays import Floats
 from pdsc.basics.wording import shown
 from pdsc.errors import InputError
-from pdsc.formats.literature.tsplib_distances import FORMULAS, TRAVELS, explicit_matrix
+from pdsc.formats.literature.tsplib_distances import TRAVELS, explicit_matrix, formula
+from pdsc.formats.literature.tsplib_rules import pass_over_rules, take_rules
 from pdsc.formats.literature.tsplib_sections import Sections
 from pdsc.formats.places import Places
 from pdsc.formats.plausibility import WARNING
 from pdsc.formats.read_options import ReadOptions
 from pdsc.instance import coerce
 
-_RULES = {
-    "DEMAND": "demands",
-    "CAPACITY": "the capacity",
-    "TIME_WINDOW": "time windows",
-    "SERVICE_TIME": "service times",
-}
-_KNOWN_SECTIONS = {"NODE_COORD", "EDGE_WEIGHT", "DISPLAY_DATA", "DEPOT", *_RULES} - {"CAPACITY"}
 _OTHER_PROBLEMS = {"SOP": "sequential ordering", "HCP": "Hamiltonian cycle", "TOUR": "tour"}
 
 
@@ -59,13 +53,12 @@ def parse_tsplib(text: str, options: ReadOptions) -> Places:
     own_by_default = places.coordinates is None or options.objective == "cost"
     if options.conventions == "file" or (own_by_default and not options.conventions):
         _own_distances(file, kind, points, order, places)
-        _own_rules(file, order, places, options)
+        take_rules(file, order, places, options)
     elif places.coordinates is None:
         raise InputError("the classic conventions need a NODE_COORD_SECTION with x and y")
     else:
         places.drones = 1
-        if ignored := [what for key, what in _RULES.items() if key in file]:
-            places.notes.append(f"Ignored in the file: {', '.join(ignored)}.")
+        pass_over_rules(file, places)
         if "EDGE_WEIGHT_TYPE" in file:
             stated = shown(file.keys["EDGE_WEIGHT_TYPE"])
             places.notes.append(
@@ -74,27 +67,11 @@ def parse_tsplib(text: str, options: ReadOptions) -> Places:
     return places
 
 
-def set_windows(places: Places, windows: Floats) -> None:
-    """Time 0 is when the depot opens."""
-    if opens := windows[0, 0]:
-        places.notes.append(f"Times count from {opens:g}, when the depot opens.")
-    for node in np.flatnonzero(windows[:, 1] < np.maximum(windows[:, 0], opens))[:1]:
-        name = places.names[node] if places.names else node
-        raise InputError(f"the window of node {name} closes before it or the depot opens")
-    places.windows = np.maximum(windows - opens, 0)
-
-
-def set_fleet(places: Places, vehicles: float, options: ReadOptions) -> None:
-    """For the least cost, the literature has up to so many trucks, each with one load."""
-    places.trucks = max(min(int(vehicles), limits.MAX_TRUCKS, places.count - 1), 1)
-    if places.truck_capacity is not None and options.reload_time is None:
-        places.further["reload_time"] = None
-        places.notes.append("Each truck is loaded once, as in the literature; see --reload-time.")
-
-
 def _depot_first(file: Sections, count: int) -> list[int]:
     stated = file.numbers("DEPOT").tolist() if "DEPOT" in file.sections else []
     depots = [node - 1 for node in stated if node != -1] or [0]
+    if len(depots) > 1 and all(depot in range(count) for depot in depots):
+        raise InputError(f"the DEPOT_SECTION names {len(depots):,} depots, and pdsc plans for one")
     if len(depots) > 1 or depots[0] not in range(count):
         raise InputError("the DEPOT_SECTION must name one node of the file")
     return [int(depots[0]), *(node for node in range(count) if node != depots[0])]
@@ -103,12 +80,16 @@ def _depot_first(file: Sections, count: int) -> list[int]:
 def _own_distances(
     file: Sections, kind: str, points: Floats | None, order: list[int], places: Places
 ) -> None:
-    if kind not in ("EXPLICIT", *TRAVELS, *FORMULAS):
+    scale = (file.number("SCALE") if "SCALE" in file.keys else 0) or 1
+    distances = formula(kind, scale)
+    if kind not in ("EXPLICIT", *TRAVELS) and not distances:
         raise InputError(f"the EDGE_WEIGHT_TYPE {shown(kind)} has no formula that pdsc knows")
     if (needed := "EDGE_WEIGHT" if kind == "EXPLICIT" else "NODE_COORD") not in file.sections:
         raise InputError(f"the EDGE_WEIGHT_TYPE {kind} needs a {needed}_SECTION")
     places.notes.append(f"Distances are the file's own, of the type {kind}.")
-    if kind in TRAVELS:
+    if scale != 1 and not kind.startswith(("EUC", "EXACT", "CEIL", "FLOOR")):
+        places.notes.append(f"{WARNING}the SCALE is ignored for distances of the type {kind}.")
+    if kind in TRAVELS and (scale == 1 or not distances or kind == "EXACT_2D"):
         places.truck_metric, places.truck_rounding = TRAVELS[kind]
         return
     if len(order) - 1 > limits.MAX_MATRIX_CUSTOMERS:
@@ -119,31 +100,16 @@ def _own_distances(
         layout = file.keys.get("EDGE_WEIGHT_FORMAT", "").upper()
         matrix = explicit_matrix(file.numbers("EDGE_WEIGHT"), layout, len(order))
     else:
-        assert points is not None
-        matrix = np.array([FORMULAS[kind](point, points) for point in points])
+        assert points is not None and distances
+        matrix = np.array([distances(point, points) for point in points])
     np.fill_diagonal(matrix, 0)
     places.truck_times = matrix[np.ix_(order, order)]
-    if kind in ("GEO", "ATT", "EUC_3D"):  # these are straight lines, in a unit of their own
+    if kind in (
+        "GEO",
+        "ATT",
+        "EUC_3D",
+        "EXACT_3D",
+        "CEIL_3D",
+        "FLOOR_3D",
+    ):  # these are straight lines, in a unit of their own
         places.drone_distances = places.truck_times[0, 1:]
-
-
-def _own_rules(file: Sections, order: list[int], places: Places, options: ReadOptions) -> None:
-    count = len(order)
-    if "DEMAND" in file.sections:
-        places.weights = np.append(0.0, file.table("DEMAND", 1, count)[order[1:]])
-        places.truck_capacity = file.number("CAPACITY") if "CAPACITY" in file.keys else None
-    if "SERVICE_TIME" in file.sections:
-        places.service_times = file.table("SERVICE_TIME", 1, count)[order, 0]
-    elif "SERVICE_TIME" in file:
-        places.service_times = np.full(count, file.number("SERVICE_TIME"))
-    if "TIME_WINDOW" in file.sections:
-        set_windows(places, file.table("TIME_WINDOW", 2, count)[order])
-    if options.objective == "cost" and ("VEHICLES" in file.keys or places.windows is not None):
-        is_tour = "VEHICLES" not in file.keys and places.truck_capacity is None
-        vehicles = file.number("VEHICLES") if "VEHICLES" in file.keys else 1 if is_tour else count
-        set_fleet(places, vehicles, options)
-    elif "VEHICLES" in file.keys:
-        places.notes.append("The file's VEHICLES are an upper limit; the fleet is --trucks.")
-    unknown = [f"{name}_SECTION" for name in file.sections if name not in _KNOWN_SECTIONS]
-    if unknown := unknown + [key for key in file.keys if key.endswith(("DISTANCE", "DURATION"))]:
-        places.notes.append(f"{WARNING}pdsc has no rule for the file's {', '.join(unknown)}.")

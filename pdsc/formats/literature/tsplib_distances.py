@@ -1,4 +1,4 @@
-"""TSPLIB's own distances, as its specification defines them (Reinelt 1995)."""
+"""TSPLIB's own distances, as its specification defines them (Reinelt 1995), and LKH's."""
 
 from collections.abc import Callable
 
@@ -13,6 +13,7 @@ TRAVELS = {
     "EUC_2D": ("euclidean", "nearest"),
     "CEIL_2D": ("euclidean", "up"),
     "MAN_2D": ("manhattan", "nearest"),
+    "EXACT_2D": ("euclidean", "none"),
 }
 # Each triangle as the rows of an upper or a lower one, and whether it has the diagonal.
 _TRIANGLES = {
@@ -57,7 +58,6 @@ def _crystal(*speeds: float) -> Callable[[Floats, Floats], Floats]:
 
 
 FORMULAS: dict[str, Callable[[Floats, Floats], Floats]] = {
-    "EUC_3D": lambda one, others: _nearest(_straight(one, others)),
     "MAN_3D": lambda one, others: _nearest(np.abs(others - one).sum(axis=1)),
     "MAX_2D": lambda one, others: _nearest(np.abs(others - one).max(axis=1)),
     "MAX_3D": lambda one, others: _nearest(np.abs(others - one).max(axis=1)),
@@ -66,6 +66,22 @@ FORMULAS: dict[str, Callable[[Floats, Floats], Floats]] = {
     "XRAY1": _crystal(1, 1, 1),
     "XRAY2": _crystal(1.25, 1.5, 1.15),
 }
+
+
+# LKH rounds these to a whole multiple of 1 / SCALE.
+_SCALABLE: dict[str, Callable[[Floats], Floats]] = {
+    "EUC": _nearest,
+    "EXACT": lambda values: values,
+    "CEIL": np.ceil,
+    "FLOOR": np.floor,
+}
+
+
+def formula(kind: str, scale: float) -> Callable[[Floats, Floats], Floats] | None:
+    name, _, axes = kind.partition("_")
+    if name in _SCALABLE and axes in ("2D", "3D"):
+        return lambda one, others: _SCALABLE[name](scale * _straight(one, others)) / scale
+    return FORMULAS.get(kind)
 
 
 def explicit_matrix(values: Floats, layout: str, count: int) -> Floats:

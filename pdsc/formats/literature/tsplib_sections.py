@@ -13,9 +13,14 @@ from pdsc.instance import coerce
 from pdsc.instance.fields import check_size
 
 _HEADING = re.compile(
-    r"^[ \t]*(?:([A-Za-z_]+)_SECTION[ \t:]*|([A-Za-z_][A-Za-z_ ]{0,40}):(.*)|(EOF)[ \t]*$)",
+    r"^[ \t]*(?:([A-Za-z_]+)_SECTION[ \t:]*|([A-Za-z_][\w .-]{0,40}):(.*)|(EOF)[ \t]*$)",
     re.MULTILINE,
 )
+_OTHER_NAMES = {
+    "SERV_TIME": "SERVICE_TIME",
+    "SALESMEN": "VEHICLES",
+    **dict.fromkeys(("MAX_LENGTH", "MAX_DISTANCE", "VEHICLES_MAX_DISTANCE"), "DISTANCE"),
+}
 
 
 class Sections:
@@ -33,7 +38,8 @@ class Sections:
             if section:
                 self.sections[section.upper()] = re.sub(r"(?m)^[ \t]*#.*$", "", body)
             else:
-                self.keys[key.strip().upper()] = value.strip()
+                name = "_".join(re.findall("[A-Z0-9]+", key.upper()))
+                self.keys[_OTHER_NAMES.get(name, name)] = value.strip()
 
     def __contains__(self, name: str) -> bool:
         return name in self.keys or name in self.sections

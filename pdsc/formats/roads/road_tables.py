@@ -11,8 +11,8 @@ from pdsc.basics import limits
 from pdsc.basics.arrays import Floats
 from pdsc.basics.wording import shown
 from pdsc.errors import InputError
+from pdsc.formats.roads.answers import NO_ROAD
 from pdsc.formats.roads.node_labels import NodeLabels, label_key
-from pdsc.formats.roads.routers import NO_ROAD
 from pdsc.formats.tables import (
     KILOMETRES,
     MINUTES,
@@ -126,6 +126,7 @@ def _find_matrix(rows: list[Row], nodes: NodeLabels) -> tuple[list[str], _Matrix
     top, width = rows[0].cells, max(len(row.cells) for row in rows)
     side = [row.cells[0] for row in rows]
 
+    _refuse_stray_line(rows)
     if len(rows) == width + 1:
         return titles, _Matrix(rows[1:], 0, top, top)
     if len(rows) == width - 1:
@@ -139,6 +140,23 @@ def _find_matrix(rows: list[Row], nodes: NodeLabels) -> tuple[list[str], _Matrix
         nodes.check_count(width, "the matrix")
         return titles, _Matrix(rows, 0, [], [])
     return titles + top[: 1 - width], _Matrix(rows[1:], 1, side[1:], top[1 - width :])
+
+
+def _refuse_stray_line(rows: list[Row]) -> None:
+    """Where labels stand on both sides, a total or a second label would shift the whole shape."""
+    top, side = rows[0].cells[1:], [row.cells[0] for row in rows[1:]]
+    across, down = (set(map(label_key, labels)) for labels in (top, side))
+    named = not all(map(_is_number, rows[0].cells))
+    if len(top) == len(side) or not named or len(across & down) < max(min(len(top), len(side)), 2):
+        return
+    if len(rows[0].cells) < max(len(row.cells) for row in rows):  # there is no corner
+        return
+    for label in (label for label in top if label_key(label) not in down):
+        raise InputError(f"the matrix has a column {shown(label)}, but no such row; remove it")
+    for label in (
+        label for label in side if label_key(label) not in {*across, label_key(rows[0].cells[0])}
+    ):
+        raise InputError(f"the matrix has a row {shown(label)}, but no such column; remove it")
 
 
 def _read_matrix(matrix: _Matrix, nodes: NodeLabels, numbers: NumberReader) -> Floats:

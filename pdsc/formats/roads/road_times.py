@@ -13,9 +13,11 @@ from pdsc.errors import InputError
 from pdsc.formats.files import PathLike, blaming, read_text
 from pdsc.formats.json_text import looks_like_json, parse_json
 from pdsc.formats.places import Places
+from pdsc.formats.roads.answers import Answer
 from pdsc.formats.roads.node_labels import NodeLabels
 from pdsc.formats.roads.road_tables import parse_road_distances, parse_road_table
-from pdsc.formats.roads.routers import Answer, parse_answer
+from pdsc.formats.roads.routers import parse_answer
+from pdsc.formats.roads.valhalla import parse_verbose
 from pdsc.formats.tables import MINUTES, words
 from pdsc.streets import Streets
 from pdsc.streets.server import is_address
@@ -43,7 +45,8 @@ def read_road_times(
         check_road_count(places)
         text, nodes = read_text(path, encoding), NodeLabels(places)
         if looks_like_json(text):
-            return roads_of_answer(parse_answer(parse_json(text)), nodes, places, unit)
+            answer = parse_answer(parse_verbose(text) or parse_json(text))
+            return roads_of_answer(answer, nodes, places, unit)
         times, titles = parse_road_table(text, nodes)
         minutes = _complete(times, nodes) / _per_minute(titles, unit)
         return Roads(minutes, _usable(lambda: parse_road_distances(text, nodes), minutes, places))
@@ -122,8 +125,9 @@ def _per_minute(titles: list[str], unit: str | None) -> float:
 
 def _note_doubts(answer: Answer, nodes: NodeLabels, places: Places) -> None:
     node_of = {row: node for node, row in enumerate(nodes.file_rows)}
-    pairs = [(node_of.get(one, 0), node_of.get(other, 0)) for one, other in answer.guessed]
-    places.guessed_pairs = [(one, other) for one, other in pairs if one != other]
+    for deed, rows in answer.doubts.items():
+        pairs = [(node_of.get(one, 0), node_of.get(other, 0)) for one, other in rows]
+        places.doubtful_pairs[deed] = [(one, other) for one, other in pairs if one != other]
     places.moved_km = np.zeros(nodes.count)
     for key, row, position, moved in answer.waypoints:
         node = node_of.get(row, 0)  # a last row may repeat the depot

@@ -1,0 +1,43 @@
+"""Zip archives, which may misstate how far they unpack."""
+
+import io
+import zipfile
+
+from pdsc.basics import limits
+from pdsc.errors import InputError
+from pdsc.formats.xml_text import check_xml
+
+ZIP_MARK = b"PK\x03\x04"
+_BOUNDED_METHODS = zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED  # the others unpack all at once
+_MOST_MEMBERS = 10_000
+
+
+def unpacked(data: bytes) -> dict[str, bytes]:
+    """Each member by its name. After this, another reader may trust the archive."""
+    if data.count(b"PK\x01\x02") > _MOST_MEMBERS:
+        raise InputError(f"the archive has more files than the limit of {_MOST_MEMBERS:,}")
+    members, room = {}, limits.MAX_LIST_BYTES
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            for member in archive.infolist():
+                members[member.filename] = content = _read(archive, member, room)
+                room -= len(content)
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # a damaged archive fails in many ways
+        kind = type(error).__name__
+        raise InputError(f"this is not a readable xlsx workbook or KMZ ({kind})") from None
+    return members
+
+
+def _read(archive: zipfile.ZipFile, member: zipfile.ZipInfo, room: int) -> bytes:
+    if member.compress_type not in _BOUNDED_METHODS:
+        raise InputError("the archive is packed by an unusual method; save it again")
+    stated, member.file_size = member.file_size, 2**62  # or reading would stop where it says
+    with archive.open(member) as file:
+        content = file.read(room + 1) if stated <= room else b""
+    if max(stated, len(content)) > room:
+        raise InputError(f"the file unpacks past the limit of {limits.MAX_LIST_BYTES >> 20} MiB")
+    if content[:100].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1] in b"<":
+        check_xml(content)
+    return content
