@@ -1,5 +1,6 @@
 """The errors that pdsc raises on purpose."""
 
+import errno
 import importlib
 import math
 from collections.abc import Mapping
@@ -7,6 +8,15 @@ from types import ModuleType
 from typing import Any
 
 _MOST_NAMED = 12
+OUT_OF_MEMORY = "there is too little memory; allow more, or use fewer workers or customers"
+# How the system, Python's threads and C++ say so where they raise no MemoryError.
+_SHORTAGES = (
+    "can't start new thread",
+    "failed to map segment",
+    "cannot allocate memory",
+    "bad_alloc",
+    "resource temporarily unavailable",
+)
 
 
 class InputError(ValueError):
@@ -53,11 +63,22 @@ class NoPlanError(RuntimeError):
         return f"{text}. Not fitted in: {'; '.join(named[:_MOST_NAMED])}{more}" if named else text
 
 
+def is_out_of_memory(error: BaseException | None) -> bool:
+    if error is None:
+        return False
+    if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
+        return True
+    said = str(error).lower() if isinstance(error, RuntimeError | ImportError | OSError) else ""
+    return any(words in said for words in _SHORTAGES) or is_out_of_memory(error.__cause__)
+
+
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     """Import an optional dependency, or say how to install it."""
     try:
         return importlib.import_module(module)
-    except ImportError:
+    except ImportError as error:
+        if is_out_of_memory(error):
+            raise
         raise InputError(
             f'{purpose} needs the {extra} extra: pip install "pdsc-solver[{extra}]"'
         ) from None

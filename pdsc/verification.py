@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import pdsc_verifier
+from pdsc.basics.waiting import in_background
 from pdsc.errors import InputError
 from pdsc.formats.files import PathLike, blaming, read_text
 from pdsc.formats.json_text import looks_like_json, parse_json
@@ -79,9 +80,18 @@ def verify(instance: Instance, plan: Plan | Result | Mapping[str, Any]) -> list[
     elif isinstance(plan, Plan):
         document = plan.to_document()
     try:
-        return pdsc_verifier.check(instance_to_document(instance, arrays=True), document)
+        return _judge(instance_to_document(instance, arrays=True), document, Watch()).violations
     except pdsc_verifier.DocumentError as error:
         raise InputError(str(error)) from None
+
+
+def _judge(instance: Mapping[str, Any], plan: Any, watch: Watch) -> Any:
+    if not (isinstance(plan, Mapping) and plan.get("certificate")):
+        return pdsc_verifier.judge(instance, plan, watch)
+    try:
+        return in_background(lambda: pdsc_verifier.judge(instance, plan, watch))
+    finally:
+        watch.end()  # after Ctrl-C, the check must not go on
 
 
 def _stated_cost(instance: Instance, result: Result) -> float | None:
@@ -117,7 +127,7 @@ def check_file(
                 instance = instance or instance_from_document(document, fleet)
                 judged = document if with_claims else _without_claims(document)
                 world = instance_to_document(instance, arrays=True)
-                verdict = pdsc_verifier.judge(world, judged, Watch(on_progress))
+                verdict = _judge(world, judged, Watch(on_progress))
             elif instance:
                 document, verdict = judge_orlab(instance_to_document(instance, arrays=True), text)
             else:

@@ -2,46 +2,59 @@
 
 import pickle
 import zlib
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from numba.core.caching import FunctionCache
-from numba.core.serialize import dumps
-
 
 def cached(dispatcher: Any) -> Any:
-    with suppress(RuntimeError, OSError):  # no cache folder is writable
-        cache = FunctionCache(dispatcher.py_func)
-        cache._cache_file = _CheckedFiles(cache._cache_file)
-        cache._impl.locator.ensure_cache_path = lambda: None  # saving sees to that, and may fail
-        dispatcher._cache = cache
+    try:
+        _use_checked_cache(dispatcher)
+    except (RuntimeError, OSError):  # no cache folder is writable
+        pass
+    except Exception:  # Numba's private parts have changed, or it is told not to compile
+        with suppress(Exception):
+            dispatcher.enable_caching()
     return dispatcher
+
+
+def _use_checked_cache(dispatcher: Any) -> None:
+    from numba.core.caching import FunctionCache
+    from numba.core.serialize import dumps
+
+    cache = FunctionCache(dispatcher.py_func)
+    cache._cache_file = _CheckedFiles(cache._cache_file, dumps)
+    cache._impl.locator.ensure_cache_path = lambda: None  # saving sees to that, and may fail
+    if not hasattr(dispatcher, "_cache"):
+        raise AttributeError("_cache")
+    dispatcher._cache = cache
 
 
 class _CheckedFiles:
     """Damaged machine code would crash, so each entry carries a checksum and says whose it is."""
 
-    def __init__(self, files: Any) -> None:
-        self._files = files
+    def __init__(self, files: Any, dumps: Callable[[Any], bytes]) -> None:
+        self._files, self._dumps = files, dumps
+        self._stamp, self._folder = files._source_stamp, Path(files._cache_path)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._files, name)
 
     def load(self, key: Any) -> Any:
         with suppress(Exception):  # unpickling junk can raise anything
             checksum, payload = self._files.load(key)
             if checksum == zlib.crc32(payload):
                 owner, data = pickle.loads(payload)
-                return data if owner == (key, self._files._source_stamp) else None
+                return data if owner == (key, self._stamp) else None
         return None
 
     def save(self, key: Any, data: Any) -> None:
-        payload = dumps(((key, self._files._source_stamp), data))
-        with suppress(OSError):  # the next run compiles again
-            Path(self._files._cache_path).mkdir(parents=True, exist_ok=True)
+        with suppress(Exception):  # the next run compiles again
+            payload = self._dumps(((key, self._stamp), data))
+            self._folder.mkdir(parents=True, exist_ok=True)
             try:
                 self._files.save(key, (zlib.crc32(payload), payload))
             except Exception:  # the index is damaged
                 self._files.flush()
                 self._files.save(key, (zlib.crc32(payload), payload))
-
-    def flush(self) -> None:
-        self._files.flush()

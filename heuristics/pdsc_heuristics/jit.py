@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import re
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -25,21 +26,35 @@ unsigned: Any = (
 )  # such an index cannot wrap round, so its loop can use vector instructions
 F = TypeVar("F", bound=Callable[..., Any])
 
+if numba.config.DISABLE_JIT:  # random numbers and hashes wrap round on purpose
+    warnings.filterwarnings("ignore", "overflow encountered in scalar", module="pdsc")
+
 _COMPILED = re.compile(b"@(helper|subroutine|kernel)")
+
+
+def _private(**options: bool) -> dict[str, bool]:
+    """Those of these options that this Numba has. They only save time."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
+
 
 # Kernels never allocate, so reference counting is switched off: with tuples of arrays as
 # arguments it costs more than the arithmetic.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {"error_model": "numpy", **_private(_nrt=False, no_cfunc_wrapper=True)}
+_INNER = _OPTIONS | _private(no_cpython_wrapper=True)
 
 
 def helper(function: F) -> F:
     """Compile a function that only kernels call."""
-    return numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
+    return numba.njit(function, forceinline=True, **_INNER)
 
 
 def subroutine(function: F) -> F:
     """A helper that is not copied into its callers, as that would take long to compile."""
-    return numba.njit(function, no_cpython_wrapper=True, **_OPTIONS)
+    return numba.njit(function, **_INNER)
 
 
 def kernel(function: F) -> F:
@@ -47,6 +62,11 @@ def kernel(function: F) -> F:
     # Numba's cache misses edits to a helper in another file, so the name carries their digest.
     function.__qualname__ += "_" + _digest(Path(function.__code__.co_filename).parent)
     return cached(numba.njit(function, nogil=True, **_OPTIONS))
+
+
+def record_type(fields: list[tuple[Any, ...]]) -> np.dtype:
+    """For arrays of structs. Python uses their fields only if Numba must not compile."""
+    return _struct(tuple(fields)) if numba.config.DISABLE_JIT else np.dtype(fields, align=True)
 
 
 def record(**fields: type) -> Record:
@@ -67,7 +87,7 @@ class _Struct(np.void):  # type: ignore[misc]  # as `np.record` does
 
 
 @functools.cache
-def _struct(fields: tuple[tuple[str, type], ...]) -> np.dtype:
+def _struct(fields: tuple[tuple[Any, ...], ...]) -> np.dtype:
     return np.dtype((_Struct, np.dtype(list(fields), align=True)))
 
 

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pdsc_heuristics.data import Network, Rules
-from pdsc_heuristics.jit import Ints, Record, Records, helper, record
+from pdsc_heuristics.jit import Ints, Record, Records, helper, record, record_type
 
 FLOWN = -1
 UNSERVED = -2
 
-NODE = np.dtype(
+NODE = record_type(
     [
         ("next", np.int64),
         ("previous", np.int64),
@@ -25,8 +25,7 @@ NODE = np.dtype(
         ("length", np.int64),  # of a truck's legs
         ("trip", np.int64),  # the opener; this and the load are kept only under rules
         ("load", np.int64),  # of an opener's trip
-    ],
-    align=True,
+    ]
 )
 
 

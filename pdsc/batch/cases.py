@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from pdsc.basics.wording import count
-from pdsc.errors import InputError, NoPlanError
+from pdsc.errors import OUT_OF_MEMORY, InputError, NoPlanError, is_out_of_memory
 from pdsc.formats.json_text import dump_json
 from pdsc.formats.native import instance_from_document, instance_to_document
 from pdsc.instance import Instance
@@ -98,4 +98,5 @@ def run_case(case: Case, stop: threading.Event | None = None) -> Outcome:
     except InputError as error:
         return Outcome(error=str(error))
     except Exception as error:
-        return Outcome(error=f"{type(error).__name__}: {error}")
+        unforeseen = f"{type(error).__name__}: {error}"
+        return Outcome(error=OUT_OF_MEMORY if is_out_of_memory(error) else unforeseen)

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from pdsc.cli import streams
-from pdsc.errors import InputError, InternalError, NoPlanError
+from pdsc.errors import OUT_OF_MEMORY, InputError, InternalError, NoPlanError, is_out_of_memory
 
 DONE, FAILED, UNUSABLE, BROKEN, READER_GONE = 0, 1, 2, 3, 141
 
@@ -104,6 +104,8 @@ def _explain(program: str, error: BaseException) -> int:
             status, text = BROKEN, f"error: {error}"
         case InternalError():
             status, text = BROKEN, f"internal error: {error}"
+        case _ if is_out_of_memory(error):
+            status, text = BROKEN, f"error: {OUT_OF_MEMORY}"
         case _:
             status, text = BROKEN, f"internal error: {type(error).__name__}; {_details(error)}"
     streams.tell(f"{program}: {text}")
@@ -125,5 +127,5 @@ def _details(error: BaseException) -> str:
 def _hasten_exit(status: int) -> None:
     """Everything is saved by now."""
     if any(thread.name.startswith("pdsc") for thread in threading.enumerate()):
-        os._exit(status)  # do not wait for a solver or the compiler to notice
+        os._exit(status)  # do not wait for a solver, the checker or the compiler to notice
     gc.freeze()  # or Python spends half a second on collecting Numba's objects

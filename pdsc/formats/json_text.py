@@ -15,6 +15,8 @@ from pdsc.formats.files import PLAN_STARTS
 from pdsc.plan import plain
 
 _MOST_CONTAINERS = 40 * limits.MAX_CUSTOMERS
+_LARGE_LETTERS = 4_000_000
+_TABLE = re.compile(r"\[\s*\[")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 
 
@@ -31,6 +33,7 @@ def parse_json(text: str) -> Any:
     try:
         return json.loads(
             text,
+            cls=_RowByRow if len(text) > _LARGE_LETTERS else None,
             object_pairs_hook=_without_repeats,
             parse_int=_whole_number if has_long_number else None,
         )
@@ -38,6 +41,24 @@ def parse_json(text: str) -> Any:
         raise InputError(
             f"line {error.lineno}, column {error.colno}: not valid JSON ({error.msg})"
         ) from None
+
+
+class _RowByRow(json.JSONDecoder):
+    """Ctrl-C is heard only between calls of the C scanner, so that gets one row at a time."""
+
+    def __init__(self: Any, **options: Any) -> None:
+        super().__init__(**options)
+        scan_whole = self.scan_once
+
+        def scan(text: str, index: int) -> Any:
+            after = text, index + 1
+            if text.startswith("{", index):
+                return self.parse_object(after, self.strict, scan, None, self.object_pairs_hook)
+            if _TABLE.match(text, index):
+                return self.parse_array(after, scan_whole)
+            return scan_whole(text, index)
+
+        self.scan_once = scan
 
 
 def dump_json(document: Mapping[str, Any]) -> str:

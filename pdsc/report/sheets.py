@@ -3,8 +3,10 @@
 import csv
 import io
 import math
+import re
 from collections.abc import Iterable, Sequence
 
+from pdsc.basics.wording import one_line
 from pdsc.plan import plain
 from pdsc.report.stops import vehicle_stops
 from pdsc.result import Result
@@ -12,7 +14,7 @@ from pdsc.result import Result
 _COLUMNS = ("vehicle", "order", "customer", "name", "departure", "arrival", "partner_drones")
 _DAY_COLUMNS = ("activity", "served", "earliest", "latest", "load")
 _CLOCK_COLUMNS = tuple(f"{name}_clock" for name in ("departure", "arrival", *_DAY_COLUMNS[1:4]))
-_FORMULA_STARTS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
+_FORMULA = re.compile(r"""(^|;)(?=[ "]*[-=+@\uff1d\uff0b\uff0d\uff20])""")
 
 
 def csv_text(titles: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -53,10 +55,9 @@ def _figure(value: float | None) -> float | None:
 def _inert(cell: object) -> object:
     """Text that a spreadsheet would run as a formula gets an apostrophe in front.
 
-    So does text behind a semicolon or tab, at which some spreadsheets split a cell.
+    So does text behind a semicolon, at which some spreadsheets split a cell. Tabs and line
+    breaks, at which others do, become spaces like any control character.
     """
     if not isinstance(cell, str):
         return cell
-    for start in _FORMULA_STARTS:
-        cell = cell.replace(f";{start}", f";'{start}").replace(f"\t{start}", f"\t'{start}")
-    return "'" + cell if cell.lstrip().startswith(_FORMULA_STARTS) else cell
+    return _FORMULA.sub(r"\1'", one_line(cell))

@@ -17,6 +17,7 @@ from pdsc_verifier.certificates import LimitError, RejectedError, Watch, certifi
 from pdsc_verifier.world import World
 
 _SHARE_PER_TRY = 0.7  # of the time that is left, so that a weaker bound can still be checked
+NO_PROOF = {"bound": 0}
 _KEPT = 4  # proofs of one kind
 
 
@@ -83,7 +84,7 @@ class Proofs:
                 watch = Watch(expired=lambda kept=kept: time_left() <= kept)  # type: ignore[misc]
                 if _is_checked_in_time(instance, certificate, watch):
                     return certificate
-        return {"bound": 0}
+        return dict(NO_PROOF)
 
     def _strongest_first(self) -> Iterator[_Entry]:
         entries: dict[float, _Entry] = {}

@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from pdsc.basics.arrays import Floats
+from pdsc.basics.arrays import Bools, Floats
 from pdsc.basics.wording import duration, number
 from pdsc.instance import Instance
 from pdsc.plan import Plan
 from pdsc.plan.timetable import within
 from pdsc.solver.timing import is_in_time
 from pdsc_verifier.tolerance import surely_accepted
+
+_MOST_FOR_DETOURS = 2000  # between coordinates, a detour gains only by rounding
 
 
 def misfits(instance: Instance, attempt: Plan | None) -> dict[int, str]:
@@ -29,12 +31,11 @@ def misfits(instance: Instance, attempt: Plan | None) -> dict[int, str]:
 def _hopeless(instance: Instance) -> dict[int, str]:
     (opens, closes), capacity = instance.opening_hours.T, instance.truck_capacity
     service = instance.stop_times
-    there = _quickest(instance, homeward=False) - service
-    back = np.zeros(len(opens)) if instance.open_tours else _quickest(instance, homeward=True)
     starts = np.maximum(opens[1:, None] - instance.flight_drops, 0)
     flights = np.isfinite(instance.flight_times)
     timely = (starts + instance.flight_drops <= surely_accepted(closes[1:, None])) & flights
     timely &= starts + instance.flight_times <= surely_accepted(instance.drones_shift)
+    there, back = _quickest_ways(instance, ~timely.any(axis=1))
     found = {}
     for customer in (np.flatnonzero(~timely.any(axis=1)) + 1).tolist():
         weight = 0.0 if instance.weights is None else instance.weights[customer]
@@ -80,6 +81,21 @@ def _left_behind(instance: Instance, tour: tuple[int, ...]) -> dict[int, str]:
         else:
             here, now, load = stop, done, load + weight
     return found
+
+
+def _quickest_ways(instance: Instance, by_truck: Bools) -> tuple[Floats, Floats]:
+    """To each node and back. Detours take long to find, and matter only where a leg is too slow."""
+    nodes, (opens, closes) = np.arange(instance.customers + 1), instance.opening_hours.T
+    service, closed = instance.stop_times, not instance.open_tours
+    there = instance.leg_times(0, nodes) - service
+    back = instance.leg_times(nodes, 0) if closed else np.zeros(len(nodes))
+    end = np.maximum(there, opens) + service + back
+    late = ((there > closes) | (end > closes[0]) | (end == np.inf))[1:] & by_truck
+    is_metric = instance.travel is not None and instance.customers > _MOST_FOR_DETOURS
+    if is_metric or not late.any():
+        return there, back
+    there = _quickest(instance, homeward=False) - service
+    return there, _quickest(instance, homeward=True) if closed else back
 
 
 def _quickest(instance: Instance, homeward: bool) -> Floats:

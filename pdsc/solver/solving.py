@@ -4,9 +4,12 @@ import dataclasses
 import functools
 import math
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import Any
 
+from pdsc.basics.waiting import POLL_SECONDS, in_background
 from pdsc.basics.wording import shown
 from pdsc.errors import NoPlanError
 from pdsc.formats.files import PathLike
@@ -15,7 +18,7 @@ from pdsc.instance import Instance
 from pdsc.plan import Plan
 from pdsc.plan.costs import cost_of
 from pdsc.result import Result, with_shapes
-from pdsc.solver.certification import Proofs
+from pdsc.solver.certification import NO_PROOF, Proofs
 from pdsc.solver.clock import Clock
 from pdsc.solver.compiling.assistant import Assistant
 from pdsc.solver.compiling.notice import on_first_compilation
@@ -29,10 +32,9 @@ from pdsc.solver.reporter import Reporter
 from pdsc.solver.timing import first_plan, nearest_neighbour_order
 from pdsc.solver.warm_start import warm_start_from
 
-_POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.25  # for the engines to report after the deadline
 _CHECKING_SHARE = 0.15  # of the time limit
-_INTERRUPTED_CHECKING_SECONDS = 1.0
+_INTERRUPTED_CHECKING_SECONDS = 0.4
 
 
 def solve(
@@ -115,9 +117,10 @@ def solve(
             clock.halt()
             assistant.dismiss()
             pool.shutdown(wait=False)  # an engine in the middle of a long step is not waited for
-        time_left = _checking_time(clock, options.time_limit, stop)
         concluded = incumbent.standing.plan or incumbent.standing.bound == math.inf
-        certificate = proofs.certificate(instance, time_left) if proofs and concluded else None
+        certificate = None
+        if proofs and concluded:
+            certificate = _certificate(proofs, instance, clock, options.time_limit, stop)
         if not (result := reporter.result()):
             unfit = misfits(instance, incumbent.attempt) if instance.day_rules else {}
             labels = {customer: _naming(instance, customer) for customer in unfit}
@@ -132,23 +135,33 @@ def _naming(instance: Instance, customer: int) -> str:
     return f"customer {customer}" + (f" {shown(name)}" if name != str(customer) else "")
 
 
-def _checking_time(clock: Clock, limit: float, stop: threading.Event) -> Callable[[], float]:
-    """The time that is left for checking a certificate. An interrupt leaves only a moment."""
-    deadline = max(limit, clock.seconds + _GRACE_SECONDS)
+def _certificate(
+    proofs: Proofs, instance: Instance, clock: Clock, limit: float, stop: threading.Event
+) -> dict[str, Any]:
+    """An interrupt leaves only a moment for checking, even while the checker is compiled."""
+    deadline, cut_off = max(limit, clock.seconds + _GRACE_SECONDS), math.inf
 
     def time_left() -> float:
-        nonlocal deadline
+        nonlocal cut_off
         if stop.is_set():
-            deadline = min(deadline, clock.seconds + _INTERRUPTED_CHECKING_SECONDS)
-        return deadline - clock.seconds
+            cut_off = min(cut_off, time.monotonic() + _INTERRUPTED_CHECKING_SECONDS)
+        return min(deadline - clock.seconds, cut_off - time.monotonic())
 
-    return time_left
+    try:
+        return in_background(
+            lambda: proofs.certificate(instance, time_left),
+            abandoned=lambda: time_left() < 0 and time.monotonic() > cut_off,
+        )
+    except TimeoutError:
+        return dict(NO_PROOF)
+    finally:
+        cut_off = -math.inf
 
 
 def _supervise(
     engines: Future[None], clock: Clock, reporter: Reporter, stop: threading.Event, deadline: float
 ) -> None:
-    while not wait([engines], _POLL_SECONDS).done:
+    while not wait([engines], POLL_SECONDS).done:
         if stop.is_set() or clock.seconds >= deadline:
             clock.halt()
             wait([engines], _GRACE_SECONDS)

@@ -16,6 +16,7 @@ _HEADING = re.compile(
     r"^[ \t]*(?:([A-Za-z_]+)_SECTION[ \t:]*|([A-Za-z_][\w .-]{0,40}):(.*)|(EOF)[ \t]*$)",
     re.MULTILINE,
 )
+_PIECE = re.compile(r".{1,1000000}\S*", re.DOTALL)  # so that Ctrl-C is soon heard
 _OTHER_NAMES = {
     "SERV_TIME": "SERVICE_TIME",
     "SALESMEN": "VEHICLES",
@@ -36,7 +37,7 @@ class Sections:
             if section and section.upper() in self.sections:
                 raise InputError(f"there are two of the {section}_SECTION")
             if section:
-                self.sections[section.upper()] = re.sub(r"(?m)^[ \t]*#.*$", "", body)
+                self.sections[section.upper()] = _without_comments(body)
             else:
                 name = "_".join(re.findall("[A-Z0-9]+", key.upper()))
                 self.keys[_OTHER_NAMES.get(name, name)] = value.strip()
@@ -51,16 +52,8 @@ class Sections:
 
     def numbers(self, section: str) -> Floats:
         """All numbers of a section, whatever its lines."""
-        cells = self.sections[section].split()
-        try:
-            values = np.array(cells, float)
-        except ValueError:
-            values = np.array(
-                [np.nan if (n := parse_number(cell)) is None else n for cell in cells]
-            )
-        for index in np.flatnonzero(~np.isfinite(values))[:1]:
-            raise InputError(f"{section}_SECTION: {shown(cells[index])} is not a number")
-        return values
+        pieces = _PIECE.finditer(self.sections[section])
+        return np.concatenate([[], *(_numbers(piece[0].split(), section) for piece in pieces)])
 
     def table(self, section: str, width: int, count: int | None, lowest: float = 0) -> Floats:
         """A section with a line for each node: its number, and then `width` values."""
@@ -79,3 +72,17 @@ class Sections:
                 found = shown(" ".join(row))
                 raise InputError(f"{what}: expected node {node} and {width} number(s), not {found}")
         return coerce.table([row[1:] for row in values], what, width, lowest, limits.MAX_TIME)
+
+
+def _without_comments(text: str) -> str:
+    return re.sub(r"(?m)^[ \t]*#.*$", "", text) if "#" in text else text
+
+
+def _numbers(cells: list[str], section: str) -> Floats:
+    try:
+        values = np.array(cells, float)
+    except ValueError:
+        values = np.array([np.nan if (n := parse_number(cell)) is None else n for cell in cells])
+    for index in np.flatnonzero(~np.isfinite(values))[:1]:
+        raise InputError(f"{section}_SECTION: {shown(cells[index])} is not a number")
+    return values

@@ -60,6 +60,7 @@ class LinearProgram:
         self._cutoff = cutoff
         self._set(
             output_flag=False,
+            threads=1,  # or it starts one for every other core, whatever the workers
             presolve="off",
             solver="simplex",
             simplex_scale_strategy=0,

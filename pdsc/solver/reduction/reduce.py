@@ -1,6 +1,5 @@
 """From an instance to a smaller integer problem with the same optimum."""
 
-import dataclasses
 import math
 
 import numpy as np
@@ -9,12 +8,12 @@ from pdsc.basics.arrays import Floats, Ints, square_table
 from pdsc.instance import Instance
 from pdsc.solver.reduction import rules as day
 from pdsc.solver.reduction.fares import cost_matrix, take_shortcuts, with_fares
+from pdsc.solver.reduction.neighbours import neighbours
 from pdsc.solver.reduction.problem import Problem, Reduction
 from pdsc.solver.reduction.scale import Scale, fit_scale
-from pdsc_heuristics.data import NEVER, Formations, Network, Rules
+from pdsc_heuristics.data import NEVER, Formations, Network
 from pdsc_verifier.tolerance import possibly_accepted
 
-NEIGHBOURS = 64
 _SHORTCUT_TEST_CELLS = 200_000_000  # past this, sites stay apart rather than delay the search
 
 
@@ -81,14 +80,7 @@ def _with_rules(instance: Instance, scale: Scale, nodes: Ints, legs: Ints) -> Re
     slower formation may drop its parcel sooner. Waiting also breaks the step of the tours.
     """
     members = [[], *([customer] for customer in nodes[1:].tolist())]
-    reduction = _assemble(instance, scale, legs, members, lean=False)
-    problem = reduction.problem
-    rules = day.rules_in_ticks(instance, scale, nodes, problem.formations)
-    network = problem.network._replace(tour_step=1)
-    if rules.timed:
-        network = network._replace(neighbours=_neighbours(legs, rules))
-    problem = dataclasses.replace(problem, network=network, rules=rules)
-    return dataclasses.replace(reduction, problem=problem)
+    return _assemble(instance, scale, legs, members, lean=False, ruled_nodes=nodes)
 
 
 def _longest_day(instance: Instance, times: Floats) -> float:
@@ -145,7 +137,12 @@ def _group_twins(times: Floats, *costs: Floats) -> list[list[int]]:
 
 
 def _assemble(
-    instance: Instance, scale: Scale, times: Ints, members: list[list[int]], lean: bool
+    instance: Instance,
+    scale: Scale,
+    times: Ints,
+    members: list[list[int]],
+    lean: bool,
+    ruled_nodes: Ints | None = None,
 ) -> Reduction:
     flights = scale.ticks(instance.flight_times).tolist()
     possible = np.isfinite(instance.flight_times).tolist()
@@ -172,32 +169,14 @@ def _assemble(
     formations = Formations(
         size_of, time_of, job_of, site_of, np.array(first_of_job), np.array(first_job), back_by
     )
-    network = Network(times, _neighbours(times), _is_symmetric(times), _tour_step(times))
+    rules = None
+    if ruled_nodes is not None:
+        rules = day.rules_in_ticks(instance, scale, ruled_nodes, formations)
+    step = 1 if rules else _tour_step(times)
+    network = Network(times, neighbours(times, rules), _is_symmetric(times), step)
     trucks = max(1, min(instance.trucks, len(members) - 1))
-    problem = Problem(network, formations, trucks, instance.drones)
+    problem = Problem(network, formations, trucks, instance.drones, rules=rules)
     return Reduction(instance, scale, problem, members, np.array(job_customers, np.int64), instant)
-
-
-def _neighbours(times: Ints, rules: Rules | None = None) -> Ints:
-    count = max(0, min(NEIGHBOURS, len(times) - 2))
-    neighbours = np.empty((len(times), count), np.int64)
-    for site in range(len(times) if count else 0):
-        distance = times[site].copy() if rules is None else _distance_in_time(times, rules, site)
-        distance[[0, site]] = np.iinfo(np.int64).max
-        nearest = np.argpartition(distance, count)[:count]
-        neighbours[site] = nearest[np.lexsort((nearest, distance[nearest]))]
-    return neighbours
-
-
-def _distance_in_time(times: Ints, rules: Rules, site: int) -> Ints:
-    """To or from each other site: the leg, with the least lateness and a part of the waiting."""
-
-    def apart(leg: Ints, opens: Ints, closes: Ints, next_opens: Ints, next_closes: Ints) -> Ints:
-        waiting, lateness = next_opens - leg - closes, opens + leg - next_closes
-        return leg + np.maximum(waiting, 0) // 5 + np.maximum(lateness, 0)
-
-    own, others = (rules.opens[[site]], rules.closes[[site]]), (rules.opens, rules.closes)
-    return np.minimum(apart(times[site], *own, *others), apart(times[:, site], *others, *own))
 
 
 def _is_symmetric(times: Ints) -> bool:

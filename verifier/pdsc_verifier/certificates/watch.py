@@ -38,6 +38,10 @@ class Watch:
         if self.over[0]:
             raise LimitError(f"it needs more than the limit of {MOST_SECONDS:g} seconds")
 
+    def end(self) -> None:
+        """From another thread."""
+        self.over[0] = 1
+
     def __enter__(self) -> None:
         threading.Thread(target=self._keep_watch, daemon=True).start()
 
@@ -47,7 +51,8 @@ class Watch:
     def _keep_watch(self) -> None:
         reported = time.monotonic()
         while not self._ended.wait(0.02):
-            self.over[0] |= self._expired()
+            if self._expired():
+                self.end()
             if self._on_progress and time.monotonic() > reported + _REPORT_SECONDS:
                 reported = time.monotonic()
                 self._on_progress(self.share)

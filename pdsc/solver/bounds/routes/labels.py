@@ -10,9 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from pdsc.basics.arrays import Ints
-from pdsc_heuristics.jit import Record, Records, helper, kernel, subroutine, unsigned, wide
+from pdsc_heuristics.jit import (
+    Record,
+    Records,
+    helper,
+    kernel,
+    record_type,
+    subroutine,
+    unsigned,
+    wide,
+)
 
-LABEL = np.dtype(
+LABEL = record_type(
     [
         ("profit", np.int64),
         ("mask", np.int32),
@@ -23,9 +32,8 @@ LABEL = np.dtype(
         ("site", np.int32),
         ("needless", np.int32),  # a bit for each class of arcs on which a rival does better
     ],
-    align=True,
 )
-WAITING = np.dtype([("time", np.int64), ("profit", np.int64), ("step", np.int64)], align=True)
+WAITING = record_type([("time", np.int64), ("profit", np.int64), ("step", np.int64)])
 
 # The class of an arc has a bit for each thing that it makes a label forget.
 FORGETS_LOAD, FORGETS_MASK, CLASSES = 1, 2, 4
