@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numba
 import pytest
+from numba.core import caching
 
 DECORATORS = {
     "search": "from pdsc_heuristics.jit import kernel as compiled",
@@ -43,6 +44,17 @@ def test_a_damaged_cache_is_made_again(was_cached, suffix, damage):
     (path,) = Path("__pycache__").glob(f"*.{suffix}")
     path.write_bytes(DAMAGE[damage](path.read_bytes()))
     assert [was_cached(), was_cached()] == [False, True]
+
+
+@pytest.mark.parametrize("private", ["FunctionCache", "IndexDataCacheFile._source_stamp"])
+def test_a_numba_without_its_private_parts_still_compiles(was_cached, monkeypatch, private):
+    if private == "FunctionCache":
+        monkeypatch.delattr(caching, private)
+    else:
+        hidden = property(lambda _: object().gone, lambda *_: None)
+        monkeypatch.setattr(caching.IndexDataCacheFile, "_source_stamp", hidden, raising=False)
+        monkeypatch.setattr(numba.core.dispatcher.Dispatcher, "enable_caching", None)
+    assert was_cached() is False
 
 
 def test_a_full_disk_only_costs_compiling(was_cached, monkeypatch):

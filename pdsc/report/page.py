@@ -14,6 +14,7 @@ from pdsc.basics.wording import (
     duration,
     fleet_size,
     hours_and_minutes,
+    one_line,
     unit_of,
 )
 from pdsc.plan.costs import driving
@@ -47,7 +48,7 @@ _SECTIONS = {
 
 def page(result: Result, violations: Sequence[Violation]) -> str:
     instance = result.instance
-    title = escape(f"Delivery plan: {instance.name}" if instance.name else "Delivery plan")
+    title = _text(f"Delivery plan: {instance.name}" if instance.name else "Delivery plan")
     heading = (
         "Stops" if instance.start else time_label("Stops, timed from the start", instance.time_unit)
     )
@@ -67,7 +68,7 @@ def page(result: Result, violations: Sequence[Violation]) -> str:
         *_plots(result, maps),
         *_list("Customers that no drone can serve", _no_flight(result)),
         *_list("Assumptions", instance.notes),
-        f'<h2 class="stops">{escape(heading)}</h2><div class="vehicles">',
+        f'<h2 class="stops">{_text(heading)}</h2><div class="vehicles">',
         *stop_lists(result, maps),
         "</div>",
         f"<script>{script}</script>" if maps else "",
@@ -76,10 +77,14 @@ def page(result: Result, violations: Sequence[Violation]) -> str:
     return "\n".join(parts)
 
 
+def _text(text: str) -> str:
+    return escape(one_line(text))
+
+
 def _headline(result: Result) -> Iterator[str]:
-    unit = escape(result.instance.time_unit)
+    unit = _text(result.instance.time_unit)
     own_unit, for_cost = (
-        escape(unit_of(result.instance, result.objective)),
+        _text(unit_of(result.instance, result.objective)),
         result.objective == "cost",
     )
     makespan, bound = (
@@ -90,7 +95,7 @@ def _headline(result: Result) -> Iterator[str]:
     numbers = {"Makespan": f"{makespan} <small>{hours}</small>" if hours else makespan}
     if result.instance.start:
         numbers["Day"] = f"{result.instance.clock(0)} to {result.instance.clock(result.makespan)}"
-    cost = {"Cost": duration(result.cost, escape(unit_of(result.instance, "cost")))}
+    cost = {"Cost": duration(result.cost, _text(unit_of(result.instance, "cost")))}
     numbers |= cost if for_cost else {}
     numbers |= {"Lower bound": bound, "Gap": f"{result.gap:.1%}"}
     numbers |= cost if result.instance.has_rates else {}
@@ -121,7 +126,7 @@ def _violations(violations: Sequence[Violation]) -> Iterator[str]:
     yield '<section class="invalid"><h2>This plan is invalid</h2>'
     yield f"<p>Do not dispatch it. It has {count(len(violations), 'violation')}:</p><ul>"
     yield from (
-        f"<li>{escape(violation.message)}</li>" for violation in violations[:_MOST_VIOLATIONS]
+        f"<li>{_text(violation.message)}</li>" for violation in violations[:_MOST_VIOLATIONS]
     )
     if len(violations) > _MOST_VIOLATIONS:
         yield f"<li>and {len(violations) - _MOST_VIOLATIONS:,} more, which pdsc-verify lists</li>"
@@ -150,5 +155,5 @@ def _no_flight(result: Result) -> list[str]:
 
 
 def _list(heading: str, items: Iterable[str]) -> Iterator[str]:
-    if lines := [f"<li>{escape(item)}</li>" for item in items]:
+    if lines := [f"<li>{_text(item)}</li>" for item in items]:
         yield from (f"<h2>{heading}</h2><ul>", *lines, "</ul>")

@@ -80,7 +80,7 @@ class Sheet:
             )
         if role == "weight" and value < 0:
             raise InputError(
-                f"the weight {value:g} is negative; if that is a pickup, pdsc has no rule for those"
+                f"the weight must be a number from 0, not {value:g}; pdsc has no rule for pickups"
             )
         return coerce.real_number(value, f"the {role}", *_RANGES[role])
 

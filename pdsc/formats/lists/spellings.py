@@ -117,6 +117,10 @@ PICKUP_MARKS = {
     *("abholung", "abholen", "retoure", "ramassage", "collecte", "enlevement", "recogida"),
     *("ritiro", "coleta", "recolha", "ophalen", "odbior", "pickupanddelivery", "pickupdelivery"),
 }
+PARTS_OF_DAY = {
+    *("am", "pm", "morning", "afternoon", "evening", "vormittag", "nachmittag", "vormittags"),
+    *("nachmittags", "matin", "après-midi", "soir", "mañana", "tarde", "mattina", "pomeriggio"),
+}
 SIZES = "volum vol m3 cbm cuft cubic cube pallet palette palet litre liter ldm"
 COUNTS = "quantity qty pieces parcels packages boxes crates items units size colli anzahl menge"
 MOST = "max maximum limit"

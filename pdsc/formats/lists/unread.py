@@ -1,7 +1,7 @@
 """Warnings for what a list says and pdsc does not use: by the titles, and by the values."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 
 from pdsc.basics.wording import count, shown
@@ -11,8 +11,8 @@ from pdsc.formats.lists.window_cells import (
     ROLES,
     digits_as_clock,
     is_clock_range,
-    is_number_range,
     is_time_of_day,
+    number_range,
 )
 from pdsc.formats.moments import DAY, parse_moment
 from pdsc.formats.plausibility import WARNING
@@ -92,11 +92,18 @@ class _Column:
 
 def _pair_up(columns: list[_Column]) -> None:
     for one, other in pairwise(columns):
-        if one.in_steps(5, 0, 2 * DAY) and other.in_steps(5, 30, 2400):
-            ends = list(zip(one.numbers, other.numbers, strict=False))
-            if len(ends) > 2 and all(opens < closes for opens, closes in ends):
-                one.is_paired = other.is_paired = True
-                one.side, other.side = one.side or "earliest", other.side or "latest"
+        ends = list(zip(one.numbers, other.numbers, strict=False))
+        if one.is_measure() and other.is_measure() and len(ends) > 2 and all(map(_is_window, ends)):
+            one.is_paired = other.is_paired = True
+            one.side, other.side = one.side or "earliest", other.side or "latest"
+
+
+def _is_window(ends: Sequence[float]) -> bool:
+    """In round minutes or seconds, or in hours of the day."""
+    if len(ends) != 2 or not ends[0] < ends[1] <= 2 * 60 * DAY:
+        return False
+    in_minutes = ends[1] >= 30 and not any(end % 5 for end in ends)
+    return in_minutes or (ends[0] >= 5 and ends[1] <= 24 and not any(end % 0.5 for end in ends))
 
 
 def _pickups_in(column: _Column, customers: list[Row]) -> Iterator[str]:
@@ -130,6 +137,8 @@ class _Judge:
             rule, instead = "a second window", "keeps to the first"
         elif is_size and any(map(re.compile(r"\d").search, column.cells)):
             rule, instead = "a second kind of capacity", "loads trucks by weight alone"
+        elif column.mostly(lambda cell: cell.lower() in spellings.PARTS_OF_DAY):
+            rule, instead = "a part of the day", "serves at any time; write it as 8:00-12:00"
         elif column.says(spellings.OTHER_RULES):
             rule, instead = "priorities, skills or an order", "lets any vehicle serve at any turn"
         elif column.says(spellings.DELIVERY_DAY) and _has_several_dates(column):
@@ -151,7 +160,7 @@ class _Judge:
     def _likely_role(self, column: _Column) -> str | None:
         is_timed, is_stop = column.says(spellings.TIMES), column.says(spellings.DURATIONS)
         side = column.side or "earliest"
-        if any(map(is_clock_range, column.cells)) or (is_timed and column.mostly(is_number_range)):
+        if any(map(is_clock_range, column.cells)) or _are_ranges(column, is_timed):
             return "window"
         if column.mostly(_DURATION.fullmatch) and not column.side:
             return "service"
@@ -177,6 +186,13 @@ def _has_time_of_day(cell: str) -> bool:
     moment = parse_moment(cell)
     is_plain_date = moment and moment.date and not moment.minutes
     return is_time_of_day(cell) and not is_plain_date
+
+
+def _are_ranges(column: _Column, is_timed: bool) -> bool:
+    if is_timed:
+        return column.mostly(number_range)
+    like_windows = all(_is_window(number_range(cell)) for cell in column.cells)
+    return like_windows and not column.says(spellings.NO_MEASURE)
 
 
 def _are_times(column: _Column) -> bool:

@@ -90,9 +90,9 @@ def is_clock_range(text: str) -> bool:
     return is_time_of_day(last) or has_several_windows(text)
 
 
-def is_number_range(text: str) -> bool:
+def number_range(text: str) -> list[float]:
     numbers = [parse_number(side) for side in _two_sides(text) or ()]
-    return len(numbers) == 2 and None not in numbers
+    return [] if None in numbers else [number or 0 for number in numbers]
 
 
 def has_several_windows(text: str) -> bool:

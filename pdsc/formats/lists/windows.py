@@ -55,8 +55,8 @@ def _limit(sheet: Sheet, row: Row, role: str, text: str) -> Limit | None:
             limit.moment = limit.moment._replace(zone=0)
         return limit
     with sheet.cell(row, role):
-        if ":" in text:
-            raise InputError(f"{shown(text)} is not a time of day such as 09:00")
+        if ":" in text or not text.lstrip("+-.,")[:1].isdigit():
+            raise InputError(f"{shown(text)} is not a time of day such as 09:00, or a number")
         if (number := sheet.numbers.read(text, MINUTES)) < 0:
             raise InputError(f"the {role} must not be negative, as {shown(text)} is")
     if text[-1].isalpha():  # it names its own unit

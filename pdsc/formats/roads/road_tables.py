@@ -144,19 +144,24 @@ def _find_matrix(rows: list[Row], nodes: NodeLabels) -> tuple[list[str], _Matrix
 
 def _refuse_stray_line(rows: list[Row]) -> None:
     """Where labels stand on both sides, a total or a second label would shift the whole shape."""
-    top, side = rows[0].cells[1:], [row.cells[0] for row in rows[1:]]
-    across, down = (set(map(label_key, labels)) for labels in (top, side))
-    named = not all(map(_is_number, rows[0].cells))
-    if len(top) == len(side) or not named or len(across & down) < max(min(len(top), len(side)), 2):
-        return
-    if len(rows[0].cells) < max(len(row.cells) for row in rows):  # there is no corner
-        return
-    for label in (label for label in top if label_key(label) not in down):
-        raise InputError(f"the matrix has a column {shown(label)}, but no such row; remove it")
-    for label in (
-        label for label in side if label_key(label) not in {*across, label_key(rows[0].cells[0])}
-    ):
-        raise InputError(f"the matrix has a row {shown(label)}, but no such column; remove it")
+    top, body = rows[0].cells, rows[1:]
+    if all(map(_is_number, top)) or len(top) < max(len(row.cells) for row in rows):
+        return  # there are no labels above, or no corner
+    for first in (0, 1) if len(top) != len(rows) else ():
+        side = [row.cell(first) for row in body]
+        across, down = (set(map(label_key, labels)) for labels in (top[first + 1 :], side))
+        if len(across & down) >= max(min(len(across), len(down)), 2):
+            columns = top[:first] + [
+                text for text in top[first + 1 :] if label_key(text) not in down
+            ]
+            for text in columns:
+                raise InputError(
+                    f"the matrix has a column {shown(text)}, but no such row; remove it"
+                )
+            for text in (text for text in side if label_key(text) not in map(label_key, top)):
+                raise InputError(
+                    f"the matrix has a row {shown(text)}, but no such column; remove it"
+                )
 
 
 def _read_matrix(matrix: _Matrix, nodes: NodeLabels, numbers: NumberReader) -> Floats:

@@ -6,12 +6,14 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pytest
 
 import pdsc
 from pdsc.basics import limits
+from pdsc.formats import json_text
 from tests.support.data import SAMPLES, wait_for
 
 THREE, PLAN = SAMPLES / "instance-v1.json", SAMPLES / "solution-v1.json"
@@ -82,6 +84,48 @@ def test_a_signal_while_compiling_leaves_a_plan_and_no_process(start, folder, st
     run.send_signal(stop)
     assert run.wait(100) == 128 + stop and not Path("/proc", assistant).exists()
     assert pdsc.load("solution.json").run["seconds"] < 60
+
+
+@pytest.mark.parametrize("error", [MemoryError(), RuntimeError("can't start new thread")])
+def test_too_little_memory_is_called_that(command, monkeypatch, error):
+    def fail(*_):
+        raise error
+
+    monkeypatch.setattr("pdsc.solver.solving.run_engines", fail)
+    status, _, errors = command("solve", THREE, "--quiet")
+    assert status == 3 and "too little memory" in errors and "internal" not in errors
+
+
+def test_it_works_where_numba_must_not_compile(folder):
+    run = shell(
+        f"export NUMBA_DISABLE_JIT=1; pdsc-solve '{SAMPLES / 'day.csv'}' --drones 2 --certify -q"
+    )
+    assert (run.returncode, run.stderr) == (0, "")
+    expected = pdsc.solve(pdsc.read(SAMPLES / "day.csv", drones=2)).makespan
+    assert pdsc.load("solution.json").makespan == pytest.approx(expected)
+
+
+def test_a_signal_does_not_wait_for_a_certificates_check(command, monkeypatch):
+    ended = threading.Event()
+
+    def deaf_check(world, certificate, watch, objective):
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGTERM)
+        assert threading.current_thread() is not threading.main_thread()
+        wait_for(lambda: watch.over[0])
+        ended.set()
+
+    monkeypatch.setattr("pdsc_verifier.plan_rules.certified_bound", deaf_check)
+    assert command("verify", SAMPLES / "certified" / "loads-by-legs.json")[0] == 143
+    assert ended.wait(120)
+
+
+def test_large_json_is_read_row_by_row_to_the_same_document(monkeypatch):
+    text = (SAMPLES / "certified" / "loads-by-legs.json").read_text()
+    monkeypatch.setattr(json_text, "_LARGE_LETTERS", 0)
+    assert json_text.parse_json(text) == json.loads(text)
+    for broken, cause in ((text[:-9], "not valid JSON"), ('{"a": [[1]], "a": 2}', "twice")):
+        with pytest.raises(pdsc.InputError, match=cause):
+            json_text.parse_json(broken)
 
 
 def test_the_plan_of_an_instance_at_the_size_limit_can_be_read(command, write, monkeypatch):

@@ -8,14 +8,16 @@ import pytest
 import pdsc
 from tests.support.data import SAMPLES
 
-FIELD = SAMPLES / "field"
-with (FIELD / "expected.csv").open(encoding="utf-8", newline="") as file:
-    CASES = list(csv.DictReader(file))
+CASES = [
+    {"folder": name, **case}
+    for name in ("field", "timed")
+    for case in csv.DictReader((SAMPLES / name / "expected.csv").read_text("utf-8").splitlines())
+]
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["arguments"])
 def test_the_makespan_is_right_or_the_cause_is_named(case, command, folder):
-    shutil.copytree(FIELD, folder, dirs_exist_ok=True)
+    shutil.copytree(SAMPLES / case["folder"], folder, dirs_exist_ok=True)
     status, _, errors = command("solve", *case["arguments"].split(), "--quiet")
     if case["makespan"] and not (status and case["message"]):
         assert status == 0, errors

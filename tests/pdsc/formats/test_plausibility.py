@@ -70,7 +70,7 @@ def test_a_stored_instance_is_warned_of_once_and_never_refused(command):
 
 
 def test_sound_files_give_no_warning(read):
-    small = "x,y\n0,0\n0.123,0.2\n0.3,0.111\n"
+    small = "x,y,type\n0,0,depot\n0.123,0.2\n0.3,0.111\n"
     for instance in (pdsc.read(), read(), read(roads=OSRM), read(small), pdsc.generate(300)):
         assert warnings_of(instance) == []
 

@@ -107,6 +107,16 @@ def test_the_dispatch_sheet(command, three):
     assert "latitudes" in command("report", "plan.json", "-o", "plan.geojson")[2]
 
 
+def test_no_control_character_or_formula_reaches_a_stop_list(command, three):
+    names = ["depot", "A\n=1+1", "B\x1b[2J\u202e", '\tC;\r"=2']
+    pdsc.solve(three.replace(names=names, name=names[2])).write("plan.json")
+    for output in ("sheet.csv", "plan.html"):
+        command("report", "plan.json", "-o", output)
+        assert not re.search("[\x1b\u202e\t]|\n=", Path(output).read_text())
+    listed = {row["name"] for row in csv.DictReader(Path("sheet.csv").read_text().splitlines())}
+    assert listed == {"depot", "A =1+1", "B [2J ", " C;' \"=2"}
+
+
 def test_geojson_has_longitude_first_and_every_customer(command):
     command("report", PLAN, "-o", "plan.geojson")
     features = json.loads(Path("plan.geojson").read_bytes())["features"]

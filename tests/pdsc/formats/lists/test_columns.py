@@ -1,21 +1,15 @@
-"""Titles, positions, depots and windows, in the forms that planners' lists have them."""
+"""Titles, positions and depots, in the forms that planners' lists have them."""
 
 import datetime
 import io
 import json
 import zipfile
 
-import numpy as np
 import openpyxl
 import pytest
 
 import pdsc
 from tests.support.data import SAMPLES
-
-
-@pytest.fixture
-def read(write):
-    return lambda *lines, **options: pdsc.read(write("list.csv", "\n".join(lines)), **options)
 
 
 @pytest.mark.parametrize(
@@ -103,10 +97,7 @@ def test_the_depot_by_any_column_by_name_or_by_position(read):
     assert read(*rows, depot="mill", weight=1).names == ("Mill", "Yard", "Home Depot")
     assert read(*rows, depot="-1,5").coordinates.tolist() == [[-1, 5], [1, 0], [2, 0]]
     unsure = read("name,x,y", "Yard,0,0", "Home Depot,2,0")
-    assert (
-        unsure.names[0] == "Yard"
-        and "Warning: if row 3 is the depot, give --depot." in unsure.notes
-    )
+    assert unsure.names[0] == "Yard" and "if row 3 ('Home Depot') is the depot" in unsure.notes[0]
     returning = read("name,x,y,weight", "Mill,1,0,2", "Main warehouse,0,0,", "Return,0,0,")
     assert returning.names == ("Main warehouse", "Mill")
     with pytest.raises(pdsc.InputError, match="neither a name in the list nor X,Y"):
@@ -129,48 +120,6 @@ def test_weights_are_needed_only_for_drones_and_capacities(read):
     with pytest.raises(pdsc.InputError, match=r"row 3.*empty.*--weight"):
         read(*rows, truck_capacity=10)
     assert read(*rows, truck_capacity=10, weight=4).weights.tolist() == [0, 4, 3]
-
-
-@pytest.mark.parametrize(
-    ("titles", "cells"),
-    [
-        ("earliest;latest", "60;330"),
-        ("ready time (h);due time (h)", "1;5,5"),
-        ("Earliest Time;Latest Time", "09:00;13:30:00"),
-        ("from;to", "9:00 AM;1:30 pm"),
-        ("von;bis", "9 Uhr;13h30"),
-        ("window start;window end", "2026-03-02 09:00;2026-03-02T13:30"),
-        ("time window", "9:00-13:30"),
-        ("slot", "9 – 1:30pm"),
-        ("window (min)", "60 to 330"),
-    ],
-)
-def test_windows(read, titles, cells):
-    instance = read(f"x;y;{titles}", "0;0", f"3;4;{cells}", "5;5", start="08:00", back_by="17:00")
-    assert instance.windows.tolist() == [[0, 540], [60, 330], [0, np.inf]]
-
-
-@pytest.mark.parametrize(
-    ("cell", "start", "words"),
-    [
-        ("9:00-11:00", None, "--start"),
-        ("9-11", "08:00", "hour of the day or minutes"),
-        ("900-1130", "08:00", "9:30 or minutes"),
-        ("0900-1100", "08:00", "such as 09:00"),
-        ("6:00-7:00", "08:00", "before the start"),
-        ("11:00-9:00", "08:00", "before it opens"),
-        ("9:00-10:00 or 14:00-15:00", "08:00", "not one window"),
-    ],
-)
-def test_an_unclear_window_is_refused(read, cell, start, words):
-    with pytest.raises(pdsc.InputError, match=f"row 3, column 3.*{words}"):
-        read("x,y,window", "0,0,", f"3,4,{cell}", start=start)
-
-
-def test_the_depots_window_is_the_shift_and_the_flight_model_times_the_drop():
-    instance = pdsc.read(SAMPLES / "day.csv", drones=2, turnaround=3)
-    assert (instance.start, instance.windows[:2].tolist()) == ("08:00", [[0, 240], [60, 90]])
-    assert 3 < instance.drop_times[0, 1] < instance.drone_times[0, 1]
 
 
 def test_a_workbooks_time_cells_hidden_rows_and_idle_formulas(write):

@@ -92,7 +92,7 @@ def test_a_workbook_finds_its_sheet_or_asks(write):
     [
         ("0.5", "", r"row 4, column 4 \('weight \(kg\)'\): the cell is empty"),
         ("0.5", "-0.5", "row 4, column 4 .* from 0"),
-        ("0.5", "nan", "row 4, column 4 .*'nan' is not a number"),
+        ("0.5", "nan", "row 4, column 4 .*the cell is empty"),
         ("0.5", '"1,250"', "row 4, column 4 .* may be 1.250 or 1250"),
         ("48.8401", "120", "row 4, column 2 .* from -90 to 90, not 120"),
         ("0.5", "0,5", "row 4, column 7: there are more cells than titles"),
@@ -134,7 +134,7 @@ def test_units_in_titles_are_converted(write):
     instance = pdsc.read(write("list.csv", "x_m,y_m,WEIGHTLBS\n0,0,\n3000,4000,10\n"))
     assert instance.coordinates[1].tolist() == [3, 4]
     assert instance.weights[1] == pytest.approx(4.5359237)
-    assert "the first row, 2, is the depot" in " ".join(instance.notes)
+    assert "row 2 is taken as the depot" in " ".join(instance.notes)
 
 
 def test_the_depot_may_be_typed_so(write):

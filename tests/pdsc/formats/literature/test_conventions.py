@@ -69,7 +69,7 @@ def test_demands_windows_and_service_follow_the_depot(read):
     own = read("EUC_2D", *lines)
     assert (own.weights.tolist(), own.truck_capacity) == ([0, 4], 5)
     assert (own.windows.tolist(), own.service_times.tolist()) == ([[0, 90], [10, 20]], [0, 2])
-    assert "Warning: pdsc has no rule for the file's DISTANCE." in own.notes
+    assert any("on a tour's length is ignored" in note for note in own.notes)
     assert read("EUC_2D", *lines, conventions=None).rules == ()
 
 

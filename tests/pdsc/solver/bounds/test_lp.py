@@ -10,6 +10,10 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from pdsc.solver.bounds.lp import Ending, LinearProgram, Lines
 
 
+def test_an_lp_asks_for_no_threads_of_its_own():
+    assert LinearProgram()._highs.getOptionValue("threads")[1] == 1
+
+
 @given(st.integers(0, 2**32))
 def test_the_duals_prove_the_answer_while_an_lp_grows(seed):
     rng, lp = np.random.default_rng(seed), LinearProgram()
