@@ -5,7 +5,7 @@ import json
 import re
 import threading
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -59,6 +59,11 @@ class Case:
         stem = re.sub(r"[^A-Za-z0-9-]+", "_", self.label)[-60:].strip("_-") or "case"
         fleet = f"t{self.trucks}-d{self.drones}{'' if self.coupling else '-solo'}"
         return f"{stem}-{fleet}-seed{self.options.get('seed', 0)}-{digest[:12]}"
+
+    def name_with(self, notes: tuple[str, ...]) -> str:
+        """The name that it would have if its instance had these notes."""
+        instance = instance_from_document(json.loads(self.naming_json or self.instance_json))
+        return replace(self, naming_json=instance_json(instance.replace(notes=notes))).name
 
     def instance(self) -> Instance:
         fleet = {"trucks": self.trucks, "drones": self.drones}

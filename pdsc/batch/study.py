@@ -2,15 +2,17 @@
 
 import math
 import threading
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pdsc.batch.cases import Case, Fleet, Outcome
 from pdsc.batch.executors import Executor
 from pdsc.errors import InputError
-from pdsc.formats.files import WriteError, blaming, check_output
+from pdsc.formats import read
+from pdsc.formats.files import WriteError, blaming, check_output, read_bytes
 from pdsc.formats.native import write_json
 from pdsc.result import Result, with_shapes
 from pdsc.streets import Streets
@@ -76,6 +78,9 @@ class Study:
         with blaming(f"cannot write to {folder}"):
             (folder / "plans").mkdir(parents=True, exist_ok=True)
         check_output(folder / "plans" / "probe.json")
+        self._earlier = defaultdict(list)  # plans, by their names without the digest
+        for path in (folder / "plans").glob("*.json"):
+            self._earlier[path.stem.rpartition("-")[0]].append(path)
 
     def path(self, case: Case) -> Path:
         return self.folder / "plans" / f"{case.name}.json"
@@ -86,6 +91,8 @@ class Study:
 
     def finished(self, case: Case) -> Record | None:
         """A case counts as done only if its plan is there and valid."""
+        if not self.path(case).exists():
+            self._adopt(case)
         try:
             return Record.of(case, self.result(case)) if self.path(case).exists() else None
         except InputError:
@@ -98,6 +105,13 @@ class Study:
         with closing(executor.run(cases, stop or threading.Event())) as outcomes:
             for case, outcome in outcomes:
                 yield self._record(case, outcome)
+
+    def _adopt(self, case: Case) -> None:
+        """Notes are part of a name, and an earlier release may have worded them otherwise."""
+        for path in self._earlier[case.name.rpartition("-")[0]]:
+            with suppress(InputError):
+                if case.name_with(read(path).notes) == path.stem:
+                    write_json(self.path(case), read_bytes(path))
 
     def _record(self, case: Case, outcome: Outcome) -> Record:
         if not outcome.plan_json:

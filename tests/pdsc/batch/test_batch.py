@@ -29,6 +29,16 @@ def plans():
     return {path: path.stat().st_mtime_ns for path in Path("study/plans").glob("*.json")}
 
 
+def test_a_study_goes_on_where_only_the_notes_have_changed(command, three):
+    for instance, done in (
+        (three.replace(notes=["As one release says."]), False),
+        (three.replace(notes=["As the next one says."]), True),
+        (three.replace(service_times=[0, 0, 0, 1]), False),
+    ):
+        instance.write("three.json")
+        assert ("done already" in command("batch", "three.json")[2]) == done
+
+
 def test_a_fleet_study(command):
     status, output, _ = command(
         "batch", THREE, "--trucks", "1-2", "--drones", "0-2", "--coupling", "both", "--deadline", 13

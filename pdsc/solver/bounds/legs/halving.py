@@ -192,7 +192,7 @@ def round_legs_up(support: Support, parts: Parts, teeth: int, turned: int) -> tu
             parts.twice[root] -= 1
             teeth, gain = teeth + 1, gain - 1
         for site in (one, other):
-            if not marks[site] & 2 << tooth:
+            if not marks[site] & (2 << tooth):
                 gain += add_to_tooth(support, parts, tooth, site)
             if full:
                 parts.chain[site] = -1 - tooth

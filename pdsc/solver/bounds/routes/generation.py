@@ -14,7 +14,7 @@ from pdsc.solver.bounds.routes.pricing import EFFORTS, Pricer, Prices
 from pdsc.solver.bounds.routes.rows import PAIRS, add_leg_gains
 
 _NEW_ROUTES = 40
-_ROUTES_PER_SITE = 5  # in the LP, beyond the first 200
+_FEWEST_KEPT, _KEPT_PER_SITE, _KEPT_PER_ROW = 200, 5, 2  # routes in the LP
 _SMOOTHINGS = (0.8, 0.8 / 2, 0.0)
 _PROFIT_FLOOR = 0.9  # routes under this share of the best known one are not looked for
 _STALLED_ROUNDS = 10
@@ -135,7 +135,8 @@ class Generation:
         """The excess if no route were better than those found, and those routes."""
         master, pricer = self._master, self.pricer
         weighing = master.weigh(duals)
-        prices, known = self._prices(weighing), -dot(self._known, weighing.weights).min(initial=0)
+        prices = self._prices(weighing)
+        known = -dot(self._known, weighing.weights).min(initial=0)  # the best profit in the LP
         floor = 0 if pricer.course.adds_up else int(_PROFIT_FLOOR * known)
         priced = pricer.best_routes(prices, floor, EFFORTS[effort], 2 * _NEW_ROUTES)
         self._labels[effort] = pricer.work
@@ -157,7 +158,7 @@ class Generation:
             costs = np.minimum(weighing.price * course.spend, _LARGEST_COST).astype(np.int64)
             gains = gains - (costs - 2).clip(0)
         if course.problem.reversible:  # a route earns as much either way, and then so does an arc
-            gains = gains + gains.transpose(0, 2, 1) + 1 >> 1
+            gains = (gains + gains.transpose(0, 2, 1) + 1) // 2
         triples = np.flatnonzero((master.kinds == PAIRS) & (own > 0))
         return Prices(-weights[:sites], gains, Triples.of(master.marks[triples], own[triples]))
 
@@ -175,11 +176,13 @@ class Generation:
         master, spends = self._master, self.pricer.course.spends(stops)
         columns = master.columns(stops, spends)
         distinct = {line.tobytes(): index for index, line in reversed(list(enumerate(columns)))}
-        gains, noise = -dot(columns, duals), 10 * TOLERANCE * min(np.abs(duals).max(), 1)
+        gains = -dot(columns, duals)
+        noise = 10 * TOLERANCE * min(np.abs(duals).max(), 1)
         fresh = [index for index in sorted(distinct.values()) if gains[index] > noise][:_NEW_ROUTES]
         if not fresh or self.refuted:
             return False
-        most = 200 + _ROUTES_PER_SITE * master.problem.sites + 2 * len(master.rows)
+        most = _FEWEST_KEPT + _KEPT_PER_SITE * master.problem.sites
+        most += _KEPT_PER_ROW * len(master.rows)
         if len(master.stops) > most and master.solution.ending is Ending.OPTIMAL:
             master.drop_routes(master.least_useful(2 * most // 3))
         master.add_routes(stops[fresh], spends[fresh], columns[fresh])
