@@ -5,12 +5,12 @@ import json
 import re
 import threading
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from pdsc.basics.wording import count
-from pdsc.errors import InputError, NoPlanError
+from pdsc.errors import OUT_OF_MEMORY, InputError, NoPlanError, is_out_of_memory
 from pdsc.formats.json_text import dump_json
 from pdsc.formats.native import instance_from_document, instance_to_document
 from pdsc.instance import Instance
@@ -60,6 +60,11 @@ class Case:
         fleet = f"t{self.trucks}-d{self.drones}{'' if self.coupling else '-solo'}"
         return f"{stem}-{fleet}-seed{self.options.get('seed', 0)}-{digest[:12]}"
 
+    def name_with(self, notes: tuple[str, ...]) -> str:
+        """The name that it would have if its instance had these notes."""
+        instance = instance_from_document(json.loads(self.naming_json or self.instance_json))
+        return replace(self, naming_json=instance_json(instance.replace(notes=notes))).name
+
     def instance(self) -> Instance:
         fleet = {"trucks": self.trucks, "drones": self.drones}
         instance = instance_from_document(json.loads(self.instance_json), fleet)
@@ -98,4 +103,5 @@ def run_case(case: Case, stop: threading.Event | None = None) -> Outcome:
     except InputError as error:
         return Outcome(error=str(error))
     except Exception as error:
-        return Outcome(error=f"{type(error).__name__}: {error}")
+        unforeseen = f"{type(error).__name__}: {error}"
+        return Outcome(error=OUT_OF_MEMORY if is_out_of_memory(error) else unforeseen)

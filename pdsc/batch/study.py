@@ -2,17 +2,20 @@
 
 import math
 import threading
-from collections.abc import Iterator, Sequence
-from contextlib import closing
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pdsc.batch.cases import Case, Fleet, Outcome
 from pdsc.batch.executors import Executor
 from pdsc.errors import InputError
-from pdsc.formats.files import WriteError, blaming, check_output
+from pdsc.formats import read
+from pdsc.formats.files import WriteError, blaming, check_output, read_bytes
 from pdsc.formats.native import write_json
-from pdsc.result import Result
+from pdsc.result import Result, with_shapes
+from pdsc.streets import Streets
 from pdsc.verification import load
 
 
@@ -63,11 +66,21 @@ class Record:
 
 
 class Study:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    """Workers never see the `streets` of an instance, so a plan gets its shapes here."""
+
+    def __init__(
+        self,
+        folder: Path,
+        streets: Mapping[str, Streets] | None = None,
+        on_warning: Callable[[str], None] | None = None,
+    ) -> None:
+        self.folder, self._streets, self._on_warning = folder, dict(streets or {}), on_warning
         with blaming(f"cannot write to {folder}"):
             (folder / "plans").mkdir(parents=True, exist_ok=True)
         check_output(folder / "plans" / "probe.json")
+        self._earlier = defaultdict(list)  # plans, by their names without the digest
+        for path in (folder / "plans").glob("*.json"):
+            self._earlier[path.stem.rpartition("-")[0]].append(path)
 
     def path(self, case: Case) -> Path:
         return self.folder / "plans" / f"{case.name}.json"
@@ -78,6 +91,8 @@ class Study:
 
     def finished(self, case: Case) -> Record | None:
         """A case counts as done only if its plan is there and valid."""
+        if not self.path(case).exists():
+            self._adopt(case)
         try:
             return Record.of(case, self.result(case)) if self.path(case).exists() else None
         except InputError:
@@ -91,13 +106,28 @@ class Study:
             for case, outcome in outcomes:
                 yield self._record(case, outcome)
 
+    def _adopt(self, case: Case) -> None:
+        """Notes are part of a name, and an earlier release may have worded them otherwise."""
+        for path in self._earlier[case.name.rpartition("-")[0]]:
+            with suppress(InputError):
+                if case.name_with(read(path).notes) == path.stem:
+                    write_json(self.path(case), read_bytes(path))
+
     def _record(self, case: Case, outcome: Outcome) -> Record:
         if not outcome.plan_json:
             return Record(case, "failed", lower_bound=outcome.lower_bound, error=outcome.error)
         try:
-            write_json(self.path(case), outcome.plan_json)
-            return Record.of(case, self.result(case))
+            write_json(self.path(case), outcome.plan_json.encode())
+            return Record.of(case, self._with_shapes(case, self.result(case)))
         except WriteError:
             raise
         except InputError as error:
             return Record(case, "failed", error=str(error))
+
+    def _with_shapes(self, case: Case, result: Result) -> Result:
+        result = with_shapes(result, self._streets.get(case.label), self._on_warning)
+        if result.shapes:
+            result.write(self.path(case))
+        else:  # a router that is down would hold up every case
+            self._streets.pop(case.label, None)
+        return result

@@ -14,6 +14,7 @@ _READING: tuple[tuple[str, type, str, str], ...] = (
     ("--truck-speed", float, "V", "km/h (default 30); for benchmark files, distance per time"),
     ("--truck-metric", str, "NAME", "manhattan (default) or euclidean, the straight line"),
     ("--truck-rounding", str, "HOW", "round each leg: none, up or nearest (default: by format)"),
+    ("--streets", str, "FILE|URL", "drive on an OpenStreetMap extract, or ask an OSRM server"),
     ("--truck-times", str, "FILE", "road times: a matrix, a from-to list or a router's answer"),
     ("--truck-times-unit", str, "UNIT", "s, min or h, if that file's header names none"),
     ("--stop-time", float, "MIN", "a truck's minutes at each customer (default 0)"),
@@ -24,6 +25,8 @@ _READING: tuple[tuple[str, type, str, str], ...] = (
     ("--encoding", str, "NAME", "of text files that are not Unicode (default: detected)"),
     ("--sheet", str, "NAME", "the sheet of a workbook"),
     ("--column", list, "ROLE=TITLE", "which column is latitude, weight and so on; may be repeated"),
+    ("--unit", list, "ROLE=UNIT", "of a list's x, weight, service or window, as in service=s"),
+    ("--windows-from", str, "WHEN", "start or midnight: from when a list's numbers count"),
     ("--weight", float, "KG", "of each parcel that has none"),
     ("--depot", str, "NAME|LAT,LON", "the depot's row, or a depot that is not in the list"),
     ("--conventions", str, "WHICH", "classic, or file: a TSPLIB or Solomon file's own rules"),
@@ -32,7 +35,7 @@ _DAY: tuple[tuple[str, type, str, str], ...] = (
     ("--truck-capacity", float, "KG", "what a truck carries at once"),
     ("--reload-time", float, "MIN", "a truck's time at the depot between loads (default 0)"),
     ("--no-reload", bool, "", "each truck is loaded only once"),
-    ("--start", str, "HH:MM", "the clock when the vehicles leave"),
+    ("--start", str, "HH:MM", "when the vehicles leave; may have a date and a zone"),
     ("--back-by", str, "HH:MM", "the end of the shift"),
     ("--drones-back-by", str, "HH:MM", "the end of the drones' shift, if that is earlier"),
     ("--open-tours", bool, "", "trucks finish at their last stop"),
@@ -122,11 +125,11 @@ def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
 
 
-def read_instance(path: str | None, **options: Any) -> "pdsc.Instance":
+def read_instance(path: str | None, quiet: bool = False, **options: Any) -> "pdsc.Instance":
     """Read it, and pass its warnings on."""
     from pdsc.formats.plausibility import warnings_of
 
-    instance = pdsc.read(path, **options)
+    instance = pdsc.read(path, **options, on_message=None if quiet else tell)
     for text in warnings_of(instance):
         warn(f"{path}: {text}")
     return instance

@@ -31,9 +31,6 @@ def reviewed(instance: Instance, places: Places | None = None) -> Instance:
     """With warnings among its notes. One without `places` was stored, and so is never refused."""
     review = _Review(instance, places or Places(None))
     doubts = [*review.positions(), *review.degrees(), *review.router(), *review.road_times()]
-    if places and places.depot_has_parcel:
-        cause = "is taken as the depot, so its parcel is not delivered"
-        doubts.append(Doubt(f"{review.name(0)} {cause}; mark the depot, or give --depot"))
     for doubt in doubts:
         if doubt.impossible and places:
             raise InputError(doubt.text)
@@ -97,18 +94,25 @@ class _Review:
             yield Doubt(
                 f"x and y look like degrees, as in {self.name(0)}; if so give --column longitude=x "
                 "--column latitude=y, and if not, put (km) in their titles",
-                impossible=matters and span < 0.5,
+                impossible=bool(matters and span < 0.5),
             )
 
     def router(self) -> Iterator[Doubt]:
-        moved, guessed = self._places.moved_km, self._places.guessed_pairs
+        moved = self._places.moved_km
         if moved is not None and moved.max() > _MOVED_KM:
             nodes = np.argsort(-moved)[: np.count_nonzero(moved > _MOVED_KM)]
             text = f"the router moved {self._first(nodes)} by {moved.max():,.1f} km to reach a road"
-            off = moved.max() > _OFF_THE_MAP_KM
-            yield Doubt(text + "; is it outside the router's map?" * bool(off), off)
-        if guessed:
-            yield Doubt(f"the router only guessed the time {self._first_pair(np.array(guessed))}")
+            off = bool(moved.max() > _OFF_THE_MAP_KM)
+            yield Doubt(text + "; is it outside the router's map?" * off, off)
+        if moved is not None and (times := self._instance.truck_times) is not None:
+            for there, way in ((times[0], "from"), (times[:, 0], "back to")):
+                if len(cut_off := np.flatnonzero(np.isinf(there))):
+                    place = self._first(cut_off)
+                    yield Doubt(f"{place} has no road {way} the depot, as on an island")
+                    break
+        for deed, pairs in self._places.doubtful_pairs.items():
+            if pairs:
+                yield Doubt(f"the router {deed} {self._first_pair(np.array(pairs))}")
 
     def road_times(self) -> Iterator[Doubt]:
         instance = self._instance
@@ -120,7 +124,7 @@ class _Review:
         apart = (km > _APART_KM) & np.isfinite(times)
         if len(free := np.argwhere(apart & (times == 0))):
             text = f"there is no time {self._first_pair(free)}, {km[tuple(free[0])]:.1f} km apart"
-            yield Doubt(text, impossible=2 * len(free) > apart.sum())
+            yield Doubt(text, impossible=2 * len(free) > int(apart.sum()))
         elif apart.any():
             speeds = np.where(apart, 60 * km / np.maximum(times, 1e-9), 0)
             if not _SLOWEST_KMH < (usual := np.median(speeds[apart])) < _FASTEST_KMH:

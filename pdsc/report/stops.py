@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pdsc.basics.wording import duration, number
+from pdsc.basics.wording import duration, number, one_line
 from pdsc.instance import Instance
 from pdsc.plan.timetable import loads, timetable
 from pdsc.result import Result
@@ -27,8 +27,9 @@ class Stop(NamedTuple):
 def truck_stops(result: Result) -> dict[int, list[Stop]]:
     """An open tour has no stop for its return."""
     instance, days = result.instance, {}
-    if instance.day_rules.missing_roads and result.status == "invalid":  # draw them as no time
-        instance = instance.replace(truck_times=np.nan_to_num(instance.truck_times, posinf=0))  # type: ignore[arg-type]
+    if instance.truck_times is not None and result.status == "invalid":
+        drawable = np.nan_to_num(instance.truck_times, posinf=0)  # a missing road takes no time
+        instance = instance.replace(truck_times=drawable)
     for truck, tour in enumerate(result.plan.tours):
         if len(tour) > 1:
             activities = ["delivery" if node else "reload" for node in tour[1:]]
@@ -93,7 +94,7 @@ def stop_details(result: Result) -> dict[int, str]:
     for vehicle, stops in reversed(vehicle_stops(result).items()):
         for order, stop in enumerate(stops, 1):
             partners = f", with {', '.join(map(str, stop.partners))}" if stop.partners else ""
-            lines = [instance.label(stop.node), f"{vehicle}, stop {order}{partners}"]
+            lines = [one_line(instance.label(stop.node)), f"{vehicle}, stop {order}{partners}"]
             lines.append(f"Served at {moment(result, stop.served)}")
             if window := window_text(result, stop.node):
                 lines.append(f"Window {window}")

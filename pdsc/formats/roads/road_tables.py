@@ -11,8 +11,8 @@ from pdsc.basics import limits
 from pdsc.basics.arrays import Floats
 from pdsc.basics.wording import shown
 from pdsc.errors import InputError
+from pdsc.formats.roads.answers import NO_ROAD
 from pdsc.formats.roads.node_labels import NodeLabels, label_key
-from pdsc.formats.roads.routers import NO_ROAD
 from pdsc.formats.tables import (
     KILOMETRES,
     MINUTES,
@@ -126,6 +126,7 @@ def _find_matrix(rows: list[Row], nodes: NodeLabels) -> tuple[list[str], _Matrix
     top, width = rows[0].cells, max(len(row.cells) for row in rows)
     side = [row.cells[0] for row in rows]
 
+    _refuse_stray_line(rows)
     if len(rows) == width + 1:
         return titles, _Matrix(rows[1:], 0, top, top)
     if len(rows) == width - 1:
@@ -139,6 +140,28 @@ def _find_matrix(rows: list[Row], nodes: NodeLabels) -> tuple[list[str], _Matrix
         nodes.check_count(width, "the matrix")
         return titles, _Matrix(rows, 0, [], [])
     return titles + top[: 1 - width], _Matrix(rows[1:], 1, side[1:], top[1 - width :])
+
+
+def _refuse_stray_line(rows: list[Row]) -> None:
+    """Where labels stand on both sides, a total or a second label would shift the whole shape."""
+    top, body = rows[0].cells, rows[1:]
+    if all(map(_is_number, top)) or len(top) < max(len(row.cells) for row in rows):
+        return  # there are no labels above, or no corner
+    for first in (0, 1) if len(top) != len(rows) else ():
+        side = [row.cell(first) for row in body]
+        across, down = (set(map(label_key, labels)) for labels in (top[first + 1 :], side))
+        if len(across & down) >= max(min(len(across), len(down)), 2):
+            columns = top[:first] + [
+                text for text in top[first + 1 :] if label_key(text) not in down
+            ]
+            for text in columns:
+                raise InputError(
+                    f"the matrix has a column {shown(text)}, but no such row; remove it"
+                )
+            for text in (text for text in side if label_key(text) not in map(label_key, top)):
+                raise InputError(
+                    f"the matrix has a row {shown(text)}, but no such column; remove it"
+                )
 
 
 def _read_matrix(matrix: _Matrix, nodes: NodeLabels, numbers: NumberReader) -> Floats:
