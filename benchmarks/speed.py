@@ -10,7 +10,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,6 +24,7 @@ Rows = Iterator[tuple[str, str, str]]  # what, target, measured
 class Run(NamedTuple):
     seconds: float
     megabytes: float
+    status: int
 
 
 def main() -> None:
@@ -125,6 +126,12 @@ def ten_thousand(folder: Path) -> Rows:
         "0.1 s",
         f"{time.perf_counter() - began:.3f} s",
     )
+    pdsc.generate(10_000, trucks=10, drones=40, windows=60).write(folder / "timed.json")
+    for limit in (8, 60):
+        run = _run(folder, "solve", "timed.json", "--time-limit", limit, allowed=1)
+        found = "no plan was found" if run.status else "with a plan"
+        what = f"10,000 customers with windows: whole process, limit {limit} s"
+        yield what, f"{limit + 1} s", f"{run.seconds:.1f} s; {found}"
 
 
 def streets(folder: Path) -> Rows:
@@ -177,7 +184,10 @@ def _iterations_per_second(instance: pdsc.Instance, workers: int) -> float:
     return (long["iterations"] - short["iterations"]) / (long["seconds"] - short["seconds"])
 
 
-def _run(folder: Path, command: object, *arguments: object, **environment: str) -> Run:
+def _run(
+    folder: Path, command: object, *arguments: object, allowed: Any = 0, **environment: str
+) -> Run:
+    """`allowed` is an exit status that is no failure."""
     line = [str(Path(sys.executable).with_name(f"pdsc-{command}")), *map(str, arguments)]
     began = time.perf_counter()
     process = subprocess.Popen(
@@ -188,9 +198,9 @@ def _run(folder: Path, command: object, *arguments: object, **environment: str) 
         stderr=subprocess.DEVNULL,
     )
     _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    if (status := os.waitstatus_to_exitcode(status)) not in (0, allowed):
         raise SystemExit(f"failed: {' '.join(line)}")
-    return Run(time.perf_counter() - began, common.megabytes(usage.ru_maxrss))
+    return Run(time.perf_counter() - began, common.megabytes(usage.ru_maxrss), status)
 
 
 if __name__ == "__main__":

@@ -52,7 +52,7 @@ class NoPlanError(RuntimeError):
     def __str__(self) -> str:
         text = f"no plan was found in time (lower bound {self.lower_bound:g})"
         if not self.misfits and not self.proven:
-            return f"{text}; try a warm start"
+            return f"{text}; allow more time, or try a warm start"
         text = (
             "no plan exists (proven)"
             if self.proven

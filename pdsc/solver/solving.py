@@ -96,7 +96,7 @@ def solve(
             on_message(f"{WARNING}{text}")
 
     with clock.excusing_compilation(), on_first_compilation(announce):
-        order = nearest_neighbour_order(instance)
+        order = nearest_neighbour_order(instance, stop.is_set)
         if given:
             incumbent.consider(instance, given.plan, "warm start")
         elif kind == "rnr" or model == "auto" or not instance.customers:
@@ -122,7 +122,10 @@ def solve(
         if proofs and concluded:
             certificate = _certificate(proofs, instance, clock, options.time_limit, stop)
         if not (result := reporter.result()):
-            unfit = misfits(instance, incumbent.attempt) if instance.day_rules else {}
+            # An attempt on which no search has worked would blame customers for nothing.
+            tried = concluded or (any(incumbent.iterations.values()) and not stop.is_set())
+            attempt = incumbent.attempt if tried else None
+            unfit = misfits(instance, attempt) if instance.day_rules else {}
             labels = {customer: _naming(instance, customer) for customer in unfit}
             certificate = certificate if certificate and certificate["bound"] is None else None
             raise NoPlanError(incumbent.standing.bound, unfit, labels, certificate)

@@ -1,13 +1,15 @@
 """Plans from who serves whom: working out their times, and a first one without any search."""
 
 import heapq
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
 from pdsc.instance import Instance
 from pdsc.plan import Mission, Plan, plain
 from pdsc.plan.timetable import loads, timetable, with_reloads, within
+
+_QUICKLY_SORTED = 2000  # customers
 
 
 def timed_plan(
@@ -67,15 +69,17 @@ def _drop(instance: Instance, customer: int, size: int) -> float:
     return float(instance.flight_drops[customer - 1, size - 1])
 
 
-def nearest_neighbour_order(instance: Instance) -> list[int]:
-    """All customers, each followed by the nearest that is left."""
+def nearest_neighbour_order(
+    instance: Instance, interrupted: Callable[[], bool] = lambda: False
+) -> list[int]:
+    """All customers, each followed by the nearest that is left. On a large day, until interrupted."""
     left, order = np.arange(1, instance.customers + 1), [0]
-    while len(left):
+    while len(left) and not (len(left) > _QUICKLY_SORTED and interrupted()):
         nearest = instance.driving_times(order[-1], left).argmin()
         order.append(int(left[nearest]))
         left[nearest] = left[-1]
         left = left[:-1]
-    return order[1:]
+    return [*order[1:], *left.tolist()]
 
 
 def first_plan(instance: Instance, order: list[int]) -> Plan:
