@@ -72,7 +72,7 @@ def _drop(instance: Instance, customer: int, size: int) -> float:
 def nearest_neighbour_order(
     instance: Instance, interrupted: Callable[[], bool] = lambda: False
 ) -> list[int]:
-    """All customers, each followed by the nearest that is left. On a large day, until interrupted."""
+    """All customers, each followed by the nearest that is left. An interrupt ends the sorting."""
     left, order = np.arange(1, instance.customers + 1), [0]
     while len(left) and not (len(left) > _QUICKLY_SORTED and interrupted()):
         nearest = instance.driving_times(order[-1], left).argmin()
