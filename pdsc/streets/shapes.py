@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pdsc.basics import limits
-from pdsc.basics.arrays import Floats
+from pdsc.basics.arrays import Floats, Ints
 from pdsc.errors import InputError
 from pdsc.instance import coerce
 from pdsc.streets.lines import thinned
@@ -62,9 +62,9 @@ class Shapes(NamedTuple):
 
 
 def _encoded(line: Floats) -> list[int]:
-    steps = np.diff(np.rint(line * _STEPS_PER_DEGREE).astype(np.int64), axis=0, prepend=0)
-    steps = np.vstack([steps[:1], steps[1:][steps[1:].any(axis=1)]])
-    return steps.ravel().tolist()
+    points: Ints = np.rint(line * _STEPS_PER_DEGREE).astype(np.int64)
+    steps = points[1:] - points[:-1]
+    return np.vstack([points[:1], steps[steps.any(axis=1)]]).ravel().tolist()
 
 
 def _decoded(steps: Any) -> Floats:
