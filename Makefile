@@ -11,13 +11,15 @@ RECENT_PYTHON ?= $(shell $(PYTHON) $(IS_RECENT) || for python in python3.12 pyth
 	$$(pyenv root 2>/dev/null)/versions/3.1[2-9]*/bin/python; \
 	do $$python $(IS_RECENT) && echo $$python && break; done)
 
-.PHONY: run test test-osrm lint fuzz
+.PHONY: run test test-main test-osrm lint fuzz
 
 run: .venv/.run
 	$(BIN)/pdsc-solve --certify
 	$(BIN)/pdsc-verify solution.json
 
-test: lint test-osrm
+test: lint test-osrm test-main
+
+test-main: .venv/.dev
 	$(BIN)/pytest -n 2 --dist worksteal
 
 test-osrm: $(if $(RECENT_PYTHON),.venv/osrm/.dev)
