@@ -106,9 +106,9 @@ WEIGHTS = "weight wt wgt mass demand load gewicht poids peso waga"
 NO_MEASURE = (
     "id no nr num number nummer numero code ref phone tel telefon mobile post postal postcode "
     "postleitzahl zip zipcode plz cp cap cep pin floor level storey etage stock geschoss piso "
-    "planta piano house apartment unit price cost fee value amount eur usd gbp preis wert prix "
+    "planta piano apartment unit price cost fee value amount eur usd gbp preis wert prix "
     "precio prezzo preco prijs cena cod tip discount type class zone area region group year age "
-    "rating score priority altitude elevation lat lon lng latitude longitude x y z length width "
+    "score priority altitude elevation lat lon lng latitude longitude x y z length width "
     "height distance km cm speed"
 )
 PICKUP = "pick pickup collect collection backhaul returns abhol ramass enlevement recog ritiro"

@@ -23,6 +23,7 @@ _SAMPLE = 100  # cells of a column
 _MOST_COLUMNS, _MOST_WARNINGS = 300, 20
 _DURATION = re.compile(r"0?[0-2]:\d\d(:\d\d)?|PT\d[\dHMS.]*")
 _AMOUNT = re.compile(r"[\d.,]+ ?([^\W\d]+)\.?")
+_CENTS = re.compile(r"\d+[.,]\d\d")
 _UNSET = {"0", "", *spellings.NO}
 
 
@@ -48,7 +49,9 @@ def warn_of_unread(
         elif column.position in used and column.says(spellings.PICKUP):
             found.append(f"pdsc has no rule for pickups, and reads {column.name} as a delivery's")
     if len(found) > _MOST_WARNINGS:
-        found[_MOST_WARNINGS:] = [f"{len(found) - _MOST_WARNINGS} more columns are ignored so"]
+        found[_MOST_WARNINGS:] = [
+            f"{len(found) - _MOST_WARNINGS} more columns would get such a warning"
+        ]
     return [f"{WARNING}{text}." for text in found]
 
 
@@ -75,10 +78,13 @@ class _Column:
 
     def has_unit(self, units: dict[str, float]) -> bool:
         """In its cells, or at the end of a title above numbers."""
-        in_title = bool(self.numbers) and self.words[-1:] != [] and self.words[-1] in units
-        return in_title or self.mostly(
-            lambda c: (m := _AMOUNT.fullmatch(c)) and m[1].lower() in units
-        )
+
+        def names_unit(cell: str) -> bool:
+            found = _AMOUNT.fullmatch(cell)
+            return bool(found and found[1].lower() in units)
+
+        in_title = self.is_measure() and any(word in units for word in self.words[-1:])
+        return in_title or self.mostly(names_unit)
 
     def is_measure(self) -> bool:
         """Numbers, and none of those that lists are known to have for other reasons."""
@@ -205,7 +211,9 @@ def _are_times(column: _Column) -> bool:
 
 
 def _are_labels(column: _Column) -> bool:
-    """Postcodes, running numbers, years and the like."""
+    """Prices, floors, postcodes, running numbers and the like, under any title."""
+    if 0 in column.numbers or all(_CENTS.fullmatch(cell) for cell in column.cells):
+        return True
     if any(number % 1 for number in column.numbers):
         return False
     steps = {later - number for number, later in pairwise(column.numbers)}
