@@ -142,7 +142,7 @@ def streets(folder: Path) -> Rows:
     for when, target in (("the first time", "15 s"), ("from then on", "2 s")):
         run = _run(folder, "solve", data / "liechtenstein.csv", *line, **cache)
         result = pdsc.load(folder / "solution.json")
-        beyond = run.seconds - result.run["seconds"] - result.run.get("tidy_seconds", 0)
+        beyond = _beyond_solving(run, result)
         yield f"Liechtenstein: the process beyond its solving, {when}", target, f"{beyond:.1f} s"
     published = json.loads((data / "liechtenstein-osrm.json").read_bytes())["durations"]
     error = np.abs(60 * np.array(result.instance.truck_times) - published).max()
@@ -166,7 +166,11 @@ def _first_searched_plan(run: Run, result: pdsc.Result) -> float:
         for time, makespan, _ in history
         if result.instance.day_rules or makespan < history[0][1]
     )
-    return next(searched) + run.seconds - result.run["seconds"]
+    return next(searched) + _beyond_solving(run, result)
+
+
+def _beyond_solving(run: Run, result: pdsc.Result) -> float:
+    return run.seconds - result.run["seconds"] - result.run["tidy_seconds"]
 
 
 def _gap(result: pdsc.Result) -> str:

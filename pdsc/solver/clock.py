@@ -18,6 +18,7 @@ class Clock:
         self._state: tuple[float, float | None] = (time.monotonic(), None)  # started, paused
         self._halted = threading.Event()
         self.share = 1.0  # of the time limit, after which the present work must end
+        self.reserve: Callable[[], float] = lambda: 0.0  # a part of that share, kept for later work
         self._tidying: tuple[float, float] | None = None  # from and until
 
     @property
@@ -39,7 +40,7 @@ class Clock:
         self._tidying = began, self.seconds
 
     def time_left(self) -> float:
-        left = self.share * self._time_limit - self.seconds
+        left = self.share * (1 - self.reserve()) * self._time_limit - self.seconds
         return 0.0 if self._halted.is_set() else max(left, 0.0)
 
     def allowance(self, seconds: float) -> Callable[[], float]:

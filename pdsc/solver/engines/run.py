@@ -43,10 +43,10 @@ def run_engines(
             cost = incumbent.standing.value
             run.minimise(reduce(instance, order, None, cost=cost), incumbent, options)
         return
-    reduction, share = run.for_makespan(incumbent), clock.share
-    clock.share *= 1 - _TIDYING_SHARE * options.tidy
+    reduction = run.for_makespan(incumbent)
+    clock.reserve = lambda: _TIDYING_SHARE if options.tidy and incumbent.standing.plan else 0.0
     run.minimise(reduction, incumbent, options)
-    clock.share, unproven = share, not incumbent.standing.optimal
+    clock.reserve, unproven = (lambda: 0.0), not incumbent.standing.optimal
     if options.tidy:  # an early proof must leave its certificate time to be checked
         seconds = clock.time_left() / (1 if unproven or not proofs else 2)
         tidy(reduction, incumbent, options, seconds)
