@@ -26,9 +26,7 @@ def gpx(result: Result) -> bytes:
         leaving = f"Leave at {_time(result, 0)}"
         _with_texts(_point(route, "rtept", places[0]), name=instance.label(0), desc=leaving)
         for order, stop in enumerate(stops, 1):
-            name = f"{order}. {instance.label(stop.node)}" + ": reload" * (
-                stop.activity == "reload"
-            )
+            name = f"{order}. {instance.label(stop.node)}{stop.label_suffix}"
             point = _point(route, "rtept", places[stop.node])
             _with_texts(point, name=name, desc=_description(result, stop))
     for truck, stops in days.items() if shapes.legs else ():

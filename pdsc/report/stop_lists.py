@@ -43,7 +43,7 @@ def _columns(result: Result, flies: bool) -> Columns:
     instance, timed = result.instance, result.instance.day_rules.windows
 
     def name(stop: Stop) -> str:
-        return one_line(instance.label(stop.node)) + ": reload" * (stop.activity == "reload")
+        return one_line(instance.label(stop.node)) + stop.label_suffix
 
     def served(stop: Stop) -> str:
         return moment(result, stop.served) if stop.node else ""

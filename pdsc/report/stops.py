@@ -23,6 +23,10 @@ class Stop(NamedTuple):
     load: float | None = None  # on board on the way there
     partners: tuple[int, ...] = ()
 
+    @property
+    def label_suffix(self) -> str:
+        return ": reload" if self.activity == "reload" else ""
+
 
 def truck_stops(result: Result) -> dict[int, list[Stop]]:
     """An open tour has no stop for its return."""

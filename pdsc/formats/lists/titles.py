@@ -22,6 +22,7 @@ ANY_UNIT = {unit for units in UNITS.values() for unit in units}
 CLOCK_WORDS = {"hh", "mm", "ss", "hhmm", "24h"}
 _ENDS = {word: role for role, text in spellings.ENDS.items() for word in text.split()}
 _WINDOW_WORDS = set(spellings.WINDOW_WORDS.split())
+_END_WORDS = {*_ENDS, *_WINDOW_WORDS, *spellings.FURTHER_FILLER, *MINUTES, *CLOCK_WORDS}
 _HARMLESS = {*spellings.FILLER, *spellings.FURTHER_FILLER, *CLOCK_WORDS, *_WINDOW_WORDS}
 _HARMLESS |= {"optional", "dms", "iso", "net", "x", "y", "lat", "lon", "latitude", "longitude"}
 _BRACKETED = re.compile(r"[(\[（](.*)", re.DOTALL)
@@ -85,9 +86,8 @@ def side_of(title: str) -> str | None:
 
 
 def _window_end(title: str) -> Meaning | None:
-    known = _ENDS.keys() | _WINDOW_WORDS | spellings.FURTHER_FILLER | MINUTES.keys() | CLOCK_WORDS
     role = side_of(title)
-    return Meaning(BY_VALUES, 0, role) if role and known >= set(bare_words(title)) else None
+    return Meaning(BY_VALUES, 0, role) if role and set(bare_words(title)) <= _END_WORDS else None
 
 
 def _is_angle(found: Meaning | None) -> bool:

@@ -45,7 +45,8 @@ def warn_of_unread(
         if column in unread or used.get(column.position) == "type":
             found += _pickups_in(column, customers)
         if column in unread:
-            found += [text for text in [judge.rule(column) or judge.role(column)] if text]
+            if warning := judge.warning(column):
+                found.append(warning)
         elif column.position in used and column.says(spellings.PICKUP):
             found.append(f"pdsc has no rule for pickups, and reads {column.name} as a delivery's")
     if len(found) > _MOST_WARNINGS:
@@ -128,11 +129,15 @@ class _Judge:
         self._has_capacity = options.truck_capacity is not None
         self._weights_count = self._has_capacity or options.weight is not None
 
-    def rule(self, column: _Column) -> str | None:
+    def warning(self, column: _Column) -> str | None:
+        role = self._likely_role(column)
+        return self._of_rule(column, role) or self._of_role(column, role)
+
+    def _of_rule(self, column: _Column, role: str | None) -> str | None:
         """One that pdsc does not model."""
         if all("".join(words(cell.removesuffix(".0"))) in _UNSET for cell in column.every_cell):
             return None
-        is_second, role = titles.is_second(column.title), self._likely_role(column)
+        is_second = titles.is_second(column.title)
         is_size = column.says(spellings.SIZES) or (is_second and role == "weight")
         is_size |= self._has_capacity and column.says(spellings.COUNTS)
         if column.says(spellings.PICKUP):
@@ -153,8 +158,7 @@ class _Judge:
             return None
         return f"{column.name} is ignored: pdsc has no rule for {rule}, and {instead}"
 
-    def role(self, column: _Column) -> str | None:
-        role = self._likely_role(column)
+    def _of_role(self, column: _Column, role: str | None) -> str | None:
         if not role or self._declined & (set(ROLES) if role in ROLES else {role}):
             return None
         looks = {"service": "durations", "weight": "weights"}.get(role, "times of day")
@@ -170,9 +174,7 @@ class _Judge:
             return "window"
         if column.mostly(_DURATION.fullmatch) and not column.side:
             return "service"
-        if any(map(_has_time_of_day, column.cells)) and not (
-            column.numbers and not column.is_measure()
-        ):
+        if any(map(_has_time_of_day, column.cells)) and (column.is_measure() or not column.numbers):
             return side
         if column.has_unit(KILOGRAMS) or (column.is_measure() and column.says(spellings.WEIGHTS)):
             return "weight"

@@ -8,7 +8,7 @@ from pdsc.basics import limits
 from pdsc.basics.arrays import Floats
 from pdsc.basics.wording import shown
 from pdsc.errors import InputError
-from pdsc.formats.literature.tsplib_distances import TRAVELS, explicit_matrix, formula
+from pdsc.formats.literature.tsplib_distances import SCALABLE, TRAVELS, explicit_matrix, formula
 from pdsc.formats.literature.tsplib_rules import pass_over_rules, take_rules
 from pdsc.formats.literature.tsplib_sections import Sections
 from pdsc.formats.places import Places
@@ -87,7 +87,7 @@ def _own_distances(
     if (needed := "EDGE_WEIGHT" if kind == "EXPLICIT" else "NODE_COORD") not in file.sections:
         raise InputError(f"the EDGE_WEIGHT_TYPE {kind} needs a {needed}_SECTION")
     places.notes.append(f"Distances are the file's own, of the type {kind}.")
-    if scale != 1 and not kind.startswith(("EUC", "EXACT", "CEIL", "FLOOR")):
+    if scale != 1 and not kind.startswith(tuple(SCALABLE)):
         places.notes.append(f"{WARNING}the SCALE is ignored for distances of the type {kind}.")
     if kind in TRAVELS and (scale == 1 or not distances or kind == "EXACT_2D"):
         places.truck_metric, places.truck_rounding = TRAVELS[kind]

@@ -69,7 +69,7 @@ FORMULAS: dict[str, Callable[[Floats, Floats], Floats]] = {
 
 
 # LKH rounds these to a whole multiple of 1 / SCALE.
-_SCALABLE: dict[str, Callable[[Floats], Floats]] = {
+SCALABLE: dict[str, Callable[[Floats], Floats]] = {
     "EUC": _nearest,
     "EXACT": lambda values: values,
     "CEIL": np.ceil,
@@ -79,8 +79,8 @@ _SCALABLE: dict[str, Callable[[Floats], Floats]] = {
 
 def formula(kind: str, scale: float) -> Callable[[Floats, Floats], Floats] | None:
     name, _, axes = kind.partition("_")
-    if name in _SCALABLE and axes in ("2D", "3D"):
-        return lambda one, others: _SCALABLE[name](scale * _straight(one, others)) / scale
+    if name in SCALABLE and axes in ("2D", "3D"):
+        return lambda one, others: SCALABLE[name](scale * _straight(one, others)) / scale
     return FORMULAS.get(kind)
 
 
