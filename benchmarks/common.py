@@ -3,6 +3,7 @@
 import platform
 import re
 import resource
+import shlex
 import sys
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
@@ -82,7 +83,7 @@ def table_row(cells: Sequence[object]) -> str:
 def save(name: str, lines: Iterable[str]) -> None:
     """Replace a page of results, with the command and the machine that made it."""
     module = Path(sys.argv[0]).stem
-    command = " ".join(["python -m", f"benchmarks.{module}", *sys.argv[1:]])
+    command = shlex.join(["python", "-m", f"benchmarks.{module}", *sys.argv[1:]])
     versions = ", ".join(f"{name} {metadata.version(name)}" for name in ("ortools", "numba"))
     machine = (
         f"{_processor()}, {usable_cores()} cores, Python {platform.python_version()}, {versions}"

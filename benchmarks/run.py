@@ -49,6 +49,7 @@ def main() -> None:
     options |= {"certify": True} if arguments.certify else {}
     options |= {"tidy": False} if arguments.no_tidy else {}
     runs: Runs = []
+    planless = []
     began = time.monotonic()
     titles = list(_cells(entries[0], None))
     table = common.markdown_table(titles, [])
@@ -64,11 +65,14 @@ def main() -> None:
         else:
             proven = record.lower_bound == math.inf
             cells["Status"] = "no plan exists" if proven else "no plan found"
+            planless.append(entry.label)
         table.append(common.table_row([cells.get(title) for title in titles]))
         print(table[-1], flush=True)
     if not runs:
         return
     summary = list(_summary(runs))
+    if planless:
+        summary += ["", f"Without a plan, and in none of these figures: {', '.join(planless)}."]
     summary += _certificates(runs, time.monotonic() - began) if arguments.certify else []
     print("", *summary, sep="\n")
     if arguments.save:
