@@ -117,6 +117,7 @@ class Study:
         if not outcome.plan_json:
             return Record(case, "failed", lower_bound=outcome.lower_bound, error=outcome.error)
         try:
+            # Stored before its shapes are asked for, so that a slow router cannot lose it.
             write_json(self.path(case), outcome.plan_json.encode())
             return Record.of(case, self._with_shapes(case, self.result(case)))
         except WriteError:

@@ -144,16 +144,18 @@ def _certificate(
     """An interrupt leaves only a moment for checking, even while the checker is compiled."""
     deadline, cut_off = max(limit, clock.seconds + _GRACE_SECONDS), math.inf
 
-    def time_left() -> float:
+    def until_cut_off() -> float:
         nonlocal cut_off
         if stop.is_set():
             cut_off = min(cut_off, time.monotonic() + _INTERRUPTED_CHECKING_SECONDS)
-        return min(deadline - clock.seconds, cut_off - time.monotonic())
+        return cut_off - time.monotonic()
+
+    def time_left() -> float:
+        return min(deadline - clock.seconds, until_cut_off())
 
     try:
         return in_background(
-            lambda: proofs.certificate(instance, time_left),
-            abandoned=lambda: time_left() < 0 and time.monotonic() > cut_off,
+            lambda: proofs.certificate(instance, time_left), abandoned=lambda: until_cut_off() < 0
         )
     except TimeoutError:
         return dict(NO_PROOF)

@@ -15,6 +15,7 @@ from pdsc.instance import coerce
 
 # Where there is no road: the largest 32-bit numbers, and OSRM's in tenths of a second.
 NO_ROAD = (2**31 - 1, 2**32 - 1, 214748364.7, 214748364.6)
+TOO_MANY_PLACES = f"road times are limited to {limits.MAX_ROAD_CUSTOMERS:,} customers"
 _MOST_WORDS = 300
 
 

@@ -13,7 +13,7 @@ from pdsc.errors import InputError
 from pdsc.formats.files import PathLike, blaming, read_text
 from pdsc.formats.json_text import looks_like_json, parse_json
 from pdsc.formats.places import Places
-from pdsc.formats.roads.answers import Answer
+from pdsc.formats.roads.answers import TOO_MANY_PLACES, Answer
 from pdsc.formats.roads.node_labels import NodeLabels
 from pdsc.formats.roads.road_tables import parse_road_distances, parse_road_table
 from pdsc.formats.roads.routers import parse_answer
@@ -68,7 +68,7 @@ def read_streets(
 
 def check_road_count(places: Places) -> None:
     if places.count - 1 > limits.MAX_ROAD_CUSTOMERS:
-        raise InputError(f"road times are limited to {limits.MAX_ROAD_CUSTOMERS:,} customers")
+        raise InputError(TOO_MANY_PLACES)
 
 
 def roads_of_answer(

@@ -10,7 +10,7 @@ from pdsc.basics import limits
 from pdsc.errors import InputError
 from pdsc.formats.files import VERBOSE_MATRIX
 from pdsc.formats.json_text import parse_json
-from pdsc.formats.roads.answers import NO_ROAD, Answer, Waypoint, km_in, matrix
+from pdsc.formats.roads.answers import NO_ROAD, TOO_MANY_PLACES, Answer, Waypoint, km_in, matrix
 from pdsc.instance import coerce
 
 _KEY = "sources_to_targets"
@@ -38,13 +38,13 @@ def parse_verbose(text: str) -> Any:
                 return None
             times, distances = map(list, zip(*rows, strict=True))
             return reply | {_KEY: {"durations": times, "distances": distances}}
-    raise InputError(f"road times are limited to {limits.MAX_ROAD_CUSTOMERS:,} customers")
+    raise InputError(TOO_MANY_PLACES)
 
 
 def _row(cells: Any, origin: int) -> tuple[Any, Any]:
     what = f"{_KEY}[{origin}]"
     if len(coerce.sized(cells, what)) > limits.MAX_ROAD_CUSTOMERS + 2:
-        raise InputError(f"road times are limited to {limits.MAX_ROAD_CUSTOMERS:,} customers")
+        raise InputError(TOO_MANY_PLACES)
     for end, cell in enumerate(cells):
         has_time = isinstance(cell, dict) and "time" in cell
         if not has_time or (cell.get("from_index", origin), cell.get("to_index", end)) != (
