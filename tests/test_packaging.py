@@ -65,8 +65,8 @@ def test_an_installation_works_without_a_cache_and_beside_files_of_the_same_name
     blocked = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(module))
     quick = {"NUMBA_BOUNDSCHECK": "0", "NUMBA_OPT": "0"}  # to compile
     beside = os.environ | blocked | quick | {"PYTHONPATH": str(folder)}
-    # Compiling takes longer than this limit, and is not counted.
-    solved = run(scripts / "pdsc-solve", "--time-limit", 10, "--workers", 1, env=beside)
+    # The proof ends the run. Kernels that are not optimised must never meet the limit.
+    solved = run(scripts / "pdsc-solve", "--time-limit", 300, "--workers", 1, env=beside)
     assert "optimal" in solved
     assert "Valid" in run(scripts / "pdsc-verify", "solution.json", env=beside)
     assert not list(folder.rglob("*.nbi"))

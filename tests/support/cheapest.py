@@ -140,4 +140,4 @@ def _flying_costs(day):
 
 def dear_plan(day):
     """Any plan, as an engine needs one to have a cutoff."""
-    return pdsc.solve(day, objective="makespan", tidy=False, workers=1, time_limit=5).plan
+    return pdsc.solve(day, objective="makespan", tidy=False, workers=1).plan

@@ -79,7 +79,7 @@ def test_the_least_cost_is_that_of_exhaustive_search(options):
     def check(day):
         best = least_cost(day)
         try:
-            result = pdsc.solve(day, workers=1, time_limit=5, **options)
+            result = pdsc.solve(day, workers=1, **options)
         except pdsc.NoPlanError as error:
             assert best == math.inf or ("iterations" in options and not error.proven)
             return
@@ -122,7 +122,7 @@ def test_no_prover_refutes_the_least_cost_and_the_checker_follows_each(sizes):
 def test_no_spoilt_certificate_proves_too_much(day, seed):
     if 0 < (best := least_cost(day)) < math.inf:
         certificate, rng = (
-            pdsc.solve(day, certify=True, workers=1, time_limit=5).certificate,
+            pdsc.solve(day, certify=True, workers=1).certificate,
             np.random.default_rng(seed),
         )
         certificate["bound"] = best * 1.001

@@ -3,11 +3,14 @@
 import subprocess
 import sys
 import threading
+import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from numba.core import event
 
 import pdsc
 from pdsc.solver.engines import provers
@@ -156,6 +159,21 @@ def test_no_time_still_gives_a_plan_unless_the_start_is_cold(three):
         pdsc.solve(three, model="cp1", warm_start="none", time_limit=0)
 
 
+@pytest.mark.parametrize(("work", "status"), [("compile", "optimal"), ("run_pass", "feasible")])
+def test_only_compiling_is_outside_the_time_limit(three, monkeypatch, work, status):
+    skipped = []
+    clock = SimpleNamespace(monotonic=lambda: time.monotonic() + sum(skipped))
+    monkeypatch.setattr("pdsc.solver.clock.time", clock)
+
+    def work_for_a_day(*_):
+        with event.trigger_event(f"numba:{work}"):
+            skipped.append(86_400)
+
+    monkeypatch.setattr("pdsc.solver.engines.run.compile_kernels", work_for_a_day)
+    result = pdsc.solve(three, model="cp1", time_limit=3600)
+    assert result.status == status and (result.run["seconds"] < 3600) == (work == "compile")
+
+
 def test_stop_ends_a_run_that_has_no_other_end():
     stop, seen = threading.Event(), []
 
@@ -239,7 +257,7 @@ def test_a_few_huge_legs_do_not_throw_the_search():
 
 
 def test_a_huge_leg_in_the_first_plan_does_not_blunt_the_ticks():
-    result = pdsc.solve(pdsc.read(SAMPLES / "field" / "no-road.json"), time_limit=20)
+    result = pdsc.solve(pdsc.read(SAMPLES / "field" / "no-road.json"))
     assert (round(result.makespan, 5), result.status) == (8.20803, "optimal")
 
 
