@@ -46,9 +46,9 @@ def run_engines(
     reduction = run.for_makespan(incumbent)
     clock.reserve = lambda: _TIDYING_SHARE if options.tidy and incumbent.standing.plan else 0.0
     run.minimise(reduction, incumbent, options)
-    clock.reserve, unproven = (lambda: 0.0), not incumbent.standing.optimal
+    clock.reserve = lambda: 0.0
     if options.tidy:  # an early proof must leave its certificate time to be checked
-        seconds = clock.time_left() / (1 if unproven or not proofs else 2)
+        seconds = clock.time_left() / (2 if proofs and incumbent.standing.optimal else 1)
         tidy(reduction, incumbent, options, seconds)
 
 
