@@ -23,7 +23,8 @@ _SAMPLE = 100  # cells of a column
 _MOST_COLUMNS, _MOST_WARNINGS = 300, 20
 _DURATION = re.compile(r"0?[0-2]:\d\d(:\d\d)?|PT\d[\dHMS.]*")
 _AMOUNT = re.compile(r"[\d.,]+ ?([^\W\d]+)\.?")
-_CENTS = re.compile(r"\d+[.,]\d\d")
+_PRICE = re.compile(r"0|\d+[.,]\d\d")
+_TOP_FLOOR = 50
 _UNSET = {"0", "", *spellings.NO}
 
 
@@ -214,12 +215,15 @@ def _are_times(column: _Column) -> bool:
 
 def _are_labels(column: _Column) -> bool:
     """Prices, floors, postcodes, running numbers and the like, under any title."""
-    if 0 in column.numbers or all(_CENTS.fullmatch(cell) for cell in column.cells):
+    if all(_PRICE.fullmatch(cell) for cell in column.cells):
         return True
     if any(number % 1 for number in column.numbers):
         return False
+    if 0 in column.numbers and max(column.numbers) <= _TOP_FLOOR:
+        return not column.in_steps(5, 5, _TOP_FLOOR)  # as stops are, and floors are not
     steps = {later - number for number, later in pairwise(column.numbers)}
-    return (min(column.numbers) >= 1000 and not column.in_steps(10, 0, 1e5)) or steps == {1}
+    are_codes = all(number >= 1000 for number in column.numbers if number)
+    return (are_codes and not column.in_steps(10, 0, 1e5)) or steps == {1}
 
 
 def _has_several_dates(column: _Column) -> bool:

@@ -32,6 +32,7 @@ def with_column(read):
         ("at door", "5 min|12 min|3 min", "service"),
         ("installation_mins", "7|12|3", "service"),
         ("pysähdys", "5|10|15", "service"),
+        ("pysähdys", "5|0|15", "service"),
         ("Ağırlık", "2,5 kg|1 kg|300 g", "weight"),
         ("shipment_lbs", "2.5|11|3", "weight"),
     ],
@@ -50,9 +51,14 @@ def test_a_column_that_looks_usable_is_named_with_a_flag_that_works(
     assert warnings_of(with_column(title, cells, column={role: ""})) == []
 
 
-def test_numbers_of_any_title_may_be_the_weights_that_are_missing(with_column):
-    assert "weights" in warnings_of(with_column("paino2x", "2.5|11|3", weight=1))[0]
-    assert warnings_of(with_column("paino2x", "2.5|11|3")) == []
+def test_round_seconds_may_be_stops_though_one_is_zero(with_column):
+    assert "--column service=pysähdys" in warnings_of(with_column("pysähdys", "300|0|600"))[0]
+
+
+@pytest.mark.parametrize("cells", ["2.5|11|3", "2.5|0|3", "240|0|1315"])
+def test_numbers_of_any_title_may_be_the_weights_that_are_missing(with_column, cells):
+    assert "weights" in warnings_of(with_column("paino2x", cells, weight=1))[0]
+    assert warnings_of(with_column("paino2x", cells)) == []
 
 
 @pytest.mark.parametrize("cells", ["0;120|60;180|30;240", "8;12|9.5;11|14;18"])
@@ -71,7 +77,9 @@ def test_two_unknown_columns_may_be_windows(with_column, cells):
         ("Étage", "2|0|5"),
         ("price", "12.30|9.45|18.00"),
         ("hinta", "12.30|9.45|18.00"),
+        ("hinta", "12.30|0|18.00"),
         ("kerros", "2|0|5"),
+        ("irányítószám", "1011|0|8200"),
         ("price min", "5|7|9"),
         ("Preis (EUR)", "5|10|20"),
         ("phone", "2025550120|2025550180|2025550240"),
