@@ -105,6 +105,8 @@ def solve(
             instance, options, incumbent, on_progress, given.changes if given else None
         )
         reporter.report()  # from here on, an interrupted run has a plan, unless rules forbid it
+        if stop.is_set():
+            clock.halt()  # or the engines would start, only to be waited for
 
         pool = ThreadPoolExecutor(1, thread_name_prefix="pdsc")
         assistant = Assistant()

@@ -189,6 +189,13 @@ def test_stop_ends_a_run_that_has_no_other_end():
     assert seen == sorted(seen, reverse=True) and result.makespan < seen[0]
 
 
+def test_no_engine_starts_after_a_stop(three, monkeypatch):
+    monkeypatch.setattr("pdsc.solver.engines.run.reduce", lambda *_: pytest.fail("it started"))
+    stop = threading.Event()
+    result = pdsc.solve(three, on_progress=lambda _: stop.set(), stop=stop)
+    assert result.status == "feasible" and pdsc.verify(three, result) == []
+
+
 def test_a_bound_above_a_plan_is_an_error_and_never_a_result(three, monkeypatch):
     monkeypatch.setattr(provers, "single_customer_bound", lambda problem: 1000)
     with pytest.raises(pdsc.InternalError, match="claims a bound"):
