@@ -24,7 +24,7 @@ LINE = np.abs(np.arange(4)[:, None] - np.arange(4)) * 10  # customers at 10, 20 
 
 def solved(instance, **options):
     try:
-        return pdsc.solve(instance, **({"workers": 1} | options))
+        return pdsc.solve(instance, workers=1, **options)
     except pdsc.NoPlanError as error:
         return error
 
