@@ -90,7 +90,7 @@ def _longest_day(instance: Instance, times: Floats) -> float:
     leg = max(float(table.max(initial=0, where=np.isfinite(table))) for table in legs)
     flying = flights.max(axis=1, initial=0, where=np.isfinite(flights)).sum()
     busy = 2 * len(times) * (leg + (instance.reload_time or 0)) + flying
-    return float(min(math.ceil(opens.max() + busy), possibly_accepted(closes[0])))
+    return float(min((opens + instance.stop_times).max() + busy, possibly_accepted(closes[0])))
 
 
 def _leg_matrix(instance: Instance, nodes: Ints) -> Floats:

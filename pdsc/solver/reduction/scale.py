@@ -20,6 +20,8 @@ _MOST_TICKS = 2**36  # of real times, so that sums over sites and drones fit in 
 _NOISE = 1e-11  # the relative error granted to floating point
 # A plan loses less than a tick on each leg, which must stay far below the optimality gap.
 _TICKS_PER_LEG, _FEWEST_TICKS_PER_LEG = 1e7, 2.5e5
+_USUAL_TICKS = 1e5  # in a usual leg, even where a few huge ones push the horizon far away
+_SAMPLED_ROWS = 16
 _ROWS = 256  # matrices are converted a few rows at a time, to keep temporary arrays small
 
 
@@ -84,7 +86,8 @@ def fit_scale(legs: Floats, further: Floats, horizon: float, for_cpsat: bool) ->
         factor = max(math.ceil(horizon / divisor / MOST_CPSAT_TICKS), 1) if for_cpsat else 1
         return Scale(divisor * factor, exact=factor == 1, whole=True, horizon=horizon)
     most = MOST_CPSAT_TICKS if for_cpsat else _MOST_TICKS
-    tick = max(horizon / min(_TICKS_PER_LEG * (len(legs) or np.inf), most), 1e-300)
+    wanted = min(horizon / _TICKS_PER_LEG / (len(legs) or np.inf), _usual_leg(legs) / _USUAL_TICKS)
+    tick = max(wanted, horizon / most, 1e-300)
     if (unit := _real_divisor([further, *blocks])) > tick:
         return Scale(unit, exact=True, whole=False, horizon=horizon)
     # Where legs or flights alone have a unit, ticks that divide it keep the step of their sums.
@@ -93,6 +96,12 @@ def fit_scale(legs: Floats, further: Floats, horizon: float, for_cpsat: bool) ->
             tick = unit / math.floor(unit / tick)
             break
     return Scale(tick, exact=False, whole=False, horizon=horizon)
+
+
+def _usual_leg(legs: Floats) -> float:
+    sample = legs[:: len(legs) // _SAMPLED_ROWS + 1]
+    sample = sample[(sample > 0) & (sample < np.inf)]
+    return float(np.median(sample)) if len(sample) else np.inf
 
 
 def _whole_divisor(blocks: list[Floats]) -> int:

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pdsc_verifier.certificates.day import Day, least_cost
+from pdsc_verifier.certificates.day import Day
+from pdsc_verifier.certificates.jobs import least_cost
 from pdsc_verifier.certificates.packing import cannot_fly
 from pdsc_verifier.certificates.reading import listed, require, site_set, whole, wholes
 from pdsc_verifier.certificates.units import NEVER
@@ -49,7 +50,7 @@ class DroneRows:
             right += Fraction(weight * ROW_SCALE * most, divisor)
             on_extra += Fraction(weight * ROW_SCALE * extra, divisor)
         if on_extra < 0:
-            right -= on_extra * self._day.cutoff
+            right -= on_extra * self._day.costs.cutoff
         return np.minimum(costs // _FINE, LARGEST_COST).astype(np.int64), right
 
 
@@ -66,7 +67,7 @@ def _cost_row(day: Day, row: list[Any]) -> DroneRow:
     """Without the legs, which each kind of proof adds for itself."""
     require(day.priced, "a row speaks of a cost that has no unit")
     loads = np.array([sum(map(least_cost, jobs)) for jobs in day.jobs], object)
-    return DroneRow(loads, day.cutoff, divisor_of(row, 2), 1)
+    return DroneRow(loads, day.costs.cutoff, divisor_of(row, 2), 1)
 
 
 def _dear_row(day: Day, row: list[Any]) -> DroneRow:

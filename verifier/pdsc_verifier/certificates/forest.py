@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from pdsc_verifier.certificates.day import Day, least_cost, least_work
+from pdsc_verifier.certificates.day import Day
+from pdsc_verifier.certificates.jobs import least_cost, least_work
 from pdsc_verifier.certificates.reading import entry, listed, require, whole, wholes
 from pdsc_verifier.certificates.watch import within
 
@@ -43,7 +44,7 @@ def check_forest(day: Day, certificate: Any) -> None:
         flight[other] += at_other
         total -= at_one + at_other
 
-    table, surcharges_home = (day.costs, 0) if day.priced else (day.times, day.surcharges)
+    table, surcharges_home = (day.costs.legs, 0) if day.priced else (day.times, day.surcharges)
 
     def legs_at(site: int) -> np.ndarray:
         there = driving * table[site] + shift[site] - shift
@@ -64,6 +65,6 @@ def check_forest(day: Day, certificate: Any) -> None:
         site = int(left[reach[left].argmin()])
         total += int(reach[site])
         reach, left = np.minimum(reach, legs_at(site)), left[left != site]
-    room = driving * (day.cutoff if day.priced else day.trucks * (day.tour_limit + day.spare))
-    room += flying * day.drones * day.flight_limit
+    most = day.costs.cutoff if day.priced else day.trucks * (day.tour_limit + day.spare)
+    room = driving * most + flying * day.drones * day.flight_limit
     require(total > room, "the cheapest tree fits the room that the vehicles have")

@@ -19,7 +19,7 @@ BITS = 60  # in a word
 NOTHING = -(2**62)
 
 
-class Roads(NamedTuple):
+class Graph(NamedTuple):
     """In one direction of travel."""
 
     first: np.ndarray  # the arcs from v are first[v]:first[v + 1]
@@ -53,36 +53,36 @@ def owed(weights: np.ndarray, word: int, bits: int) -> int:
 
 
 @compiled
-def step(roads: Roads, label: np.ndarray, arc: int, forgetful: bool, new: np.ndarray) -> bool:
+def step(graph: Graph, label: np.ndarray, arc: int, forgetful: bool, new: np.ndarray) -> bool:
     """Write the label behind an arc. Return whether it keeps to the rules."""
-    head, time, gain, reloads, spend = roads.arcs[arc]
-    prize, earliest, latest, load = roads.sites[head]
+    head, time, gain, reloads, spend = graph.arcs[arc]
+    prize, earliest, latest, load = graph.sites[head]
     site = label[SITE]
     new[TIME], new[LOAD] = max(label[TIME] + time, earliest), load + (1 - reloads) * label[LOAD]
-    if new[TIME] > latest or new[LOAD] > roads.capacity or label[MASK] & roads.bit[site, head]:
+    if new[TIME] > latest or new[LOAD] > graph.capacity or label[MASK] & graph.bit[site, head]:
         return False
     new[SITE], new[PROFIT], new[SPEND] = head, label[PROFIT] + gain + prize, label[SPEND] + spend
-    new[MASK], place = roads.bit[head, site], 0
+    new[MASK], place = graph.bit[head, site], 0
     while label[MASK] >> place:
-        new[MASK] |= (label[MASK] >> place & 1) * roads.bit[head, roads.memory[site, place]]
+        new[MASK] |= (label[MASK] >> place & 1) * graph.bit[head, graph.memory[site, place]]
         place += 1
-    for word in range(roads.triples.shape[2]):
-        remembered = label[OPEN + word] & (roads.triples[1, head, word] if forgetful else -1)
-        new[PROFIT] -= owed(roads.weights, word, remembered & roads.triples[0, head, word])
-        new[OPEN + word] = remembered ^ roads.triples[0, head, word]
+    for word in range(graph.triples.shape[2]):
+        remembered = label[OPEN + word] & (graph.triples[1, head, word] if forgetful else -1)
+        new[PROFIT] -= owed(graph.weights, word, remembered & graph.triples[0, head, word])
+        new[OPEN + word] = remembered ^ graph.triples[0, head, word]
     return True
 
 
 @compiled
 def can_finish(
-    roads: Roads, ways: Ways, label: np.ndarray, arc: int, new: np.ndarray, floor: int
+    graph: Graph, ways: Ways, label: np.ndarray, arc: int, new: np.ndarray, floor: int
 ) -> bool:
     """Whether some way from the other end, to the arc's head, brings a label above the floor."""
-    head, left = new[SITE], roads.limit - new[TIME]
-    needed = floor - label[PROFIT] - roads.arcs[arc, 2]
+    head, left = new[SITE], graph.limit - new[TIME]
+    needed = floor - label[PROFIT] - graph.arcs[arc, 2]
     if left > ways.until:
         return True
-    free = roads.capacity - new[LOAD] + roads.sites[head, 3]
+    free = graph.capacity - new[LOAD] + graph.sites[head, 3]
     for cell in range(left // ways.width, -1, -1):
         if ways.peak[head, cell] <= needed:
             break
@@ -92,8 +92,8 @@ def can_finish(
                 break
             if way[TIME] <= left and way[LOAD] <= free and not way[MASK] & new[MASK]:
                 profit = way[PROFIT]
-                for word in range(roads.triples.shape[2]):
-                    profit -= owed(roads.weights, word, label[OPEN + word] & way[OPEN + word])
+                for word in range(graph.triples.shape[2]):
+                    profit -= owed(graph.weights, word, label[OPEN + word] & way[OPEN + word])
                 if profit > needed:
                     return True
     return False
@@ -120,7 +120,7 @@ def is_beaten(weights: np.ndarray, rivals: np.ndarray, count: int, label: np.nda
 
 @compiled
 def grow(
-    roads: Roads,
+    graph: Graph,
     until: int,
     others: Ways,
     floor: int,
@@ -141,26 +141,26 @@ def grow(
         _, _, parent, arc = heapq.heappop(waiting)
         label = labels[count]
         if arc >= 0:
-            step(roads, labels[parent], arc, True, label)
+            step(graph, labels[parent], arc, True, label)
         site, kept = label[SITE], 0
-        if is_beaten(roads.weights, rivals[site], counts[site], label):
+        if is_beaten(graph.weights, rivals[site], counts[site], label):
             continue
         for rival in range(counts[site]):
-            if not beats(roads.weights, label, rivals[site, rival]) and kept + 1 < rivals.shape[1]:
+            if not beats(graph.weights, label, rivals[site, rival]) and kept + 1 < rivals.shape[1]:
                 for cell in range(len(label) if kept < rival else 0):
                     rivals[site, kept, cell] = rivals[site, rival, cell]
                 kept += 1
         for cell in range(len(label)):
             rivals[site, kept, cell] = label[cell]
         counts[site] = kept + 1
-        for arc in range(roads.first[site], roads.first[site + 1]):
-            if not step(roads, label, arc, True, new) or new[TIME] > until:
+        for arc in range(graph.first[site], graph.first[site + 1]):
+            if not step(graph, label, arc, True, new) or new[TIME] > until:
                 continue
-            if can_finish(roads, others, label, arc, new, floor):
+            if can_finish(graph, others, label, arc, new, floor):
                 head, useful[arc] = new[SITE], True
                 if not head:
                     most = max(most, new[PROFIT])
-                elif not is_beaten(roads.weights, rivals[head], counts[head], new):
+                elif not is_beaten(graph.weights, rivals[head], counts[head], new):
                     heapq.heappush(waiting, (new[TIME], -new[PROFIT], count, arc))
         count += 1
     return count, most
@@ -168,16 +168,16 @@ def grow(
 
 @compiled
 def extend_paths(
-    roads: Roads, home: Ways, floor: int, paths: np.ndarray, longer: np.ndarray, over: np.ndarray
+    graph: Graph, home: Ways, floor: int, paths: np.ndarray, longer: np.ndarray, over: np.ndarray
 ) -> int:
     """Add an arc to each path in every way that can still pass the floor. No triple forgets."""
-    count, visited = 0, OPEN + roads.triples.shape[2]
+    count, visited = 0, OPEN + graph.triples.shape[2]
     for path in paths:
-        for arc in range(roads.first[path[SITE]], 0 if over[0] else roads.first[path[SITE] + 1]):
-            head, new = roads.arcs[arc, 0], longer[count]
+        for arc in range(graph.first[path[SITE]], 0 if over[0] else graph.first[path[SITE] + 1]):
+            head, new = graph.arcs[arc, 0], longer[count]
             is_new = not path[visited + head // BITS] >> head % BITS & 1
-            allowed = is_new and step(roads, path, arc, False, new)
-            if allowed and can_finish(roads, home, path, arc, new, floor):
+            allowed = is_new and step(graph, path, arc, False, new)
+            if allowed and can_finish(graph, home, path, arc, new, floor):
                 for cell in range(visited, len(path)):
                     new[cell] = path[cell]
                 new[visited + head // BITS] |= (head > 0) << head % BITS

@@ -103,7 +103,7 @@ class LegNode:
             right += price * self._room()
 
         if step.fare:
-            there, back = day.costs[origin, destination], day.costs[destination, origin]
+            there, back = day.costs.legs[origin, destination], day.costs.legs[destination, origin]
             costs += priced(
                 there if self.directed else np.minimum(there, back), step.fare, LARGEST_COST
             )

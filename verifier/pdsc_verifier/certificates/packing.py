@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from pdsc_verifier.certificates.day import Day, Job, least_cost, least_work
+from pdsc_verifier.certificates.day import Day
+from pdsc_verifier.certificates.jobs import Job, least_cost, least_work
 from pdsc_verifier.certificates.watch import within
 from pdsc_verifier.compiling import compiled
 
@@ -20,8 +21,10 @@ def cannot_fly(day: Day, jobs: list[Job], budget: int | None = None) -> bool:
         return True
     within(len(jobs), MOST_JOBS, "jobs in a search of orders")
     within(day.drones, MOST_DRONES, "drones in a search of orders")
-    jobs, unit = sorted(jobs, key=_urgency), 1 if day.timed else max(day.flight_unit, 1)
+    jobs = sorted(jobs, key=_urgency)
     moves = np.array([(j, *way) for j, job in enumerate(jobs) for way in job])
+    # Without needless waiting, each start is a release plus some flights.
+    unit = max(int(np.gcd.reduce(moves[:, 2:4], axis=None)), 1)
     moves[:, 2:5] //= unit
     moves[:, 5] -= np.array([least_cost(job) for job in jobs])[moves[:, 0]]
     moves[:, 5] *= budget is not None

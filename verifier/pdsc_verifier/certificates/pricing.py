@@ -9,7 +9,7 @@ import numpy as np
 
 from pdsc_verifier.certificates import labels
 from pdsc_verifier.certificates.day import Day
-from pdsc_verifier.certificates.labels import BITS, OPEN, PROFIT, SITE, SPEND, TIME, Roads, Ways
+from pdsc_verifier.certificates.labels import BITS, OPEN, PROFIT, SITE, SPEND, TIME, Graph, Ways
 from pdsc_verifier.certificates.reading import entry, listed, require, whole, wholes
 from pdsc_verifier.certificates.watch import within
 
@@ -65,12 +65,12 @@ class Pricing:
     def routes(self, floor: int) -> tuple[np.ndarray, np.ndarray]:
         """After `most`: the sets of sites that earn more than the floor, and the least that each
         spends. [site, set] is 1 where a set has the site."""
-        day, roads = self._day, self._roads(False, loaded=True)
-        visited = OPEN + roads.triples.shape[2]
+        day, graph = self._day, self._graph(False, loaded=True)
+        visited = OPEN + graph.triples.shape[2]
         paths, ends, made = np.zeros((1, visited + day.sites // BITS + 1), np.int64), [], 0
         while len(paths):  # one stop more each time
             longer = np.zeros((2 * MOST_PATHS, paths.shape[1]), np.int64)
-            count = labels.extend_paths(roads, self._home, floor, paths, longer, day.watch.over)
+            count = labels.extend_paths(graph, self._home, floor, paths, longer, day.watch.over)
             day.watch.look()
             within(count, len(longer) - 1, "paths")
             paths, alike = _grouped(longer[:count], [SITE, *range(visited, paths.shape[1])], TIME)
@@ -89,11 +89,11 @@ class Pricing:
     def _grow(
         self, backwards: bool, until: int, others: Ways, floor: int
     ) -> tuple[Ways, int, np.ndarray]:
-        roads, watch = self._roads(backwards, self._loaded), self._day.watch
-        width, useful = OPEN + roads.triples.shape[2], np.zeros(len(roads.arcs), bool)
+        graph, watch = self._graph(backwards, self._loaded), self._day.watch
+        width, useful = OPEN + graph.triples.shape[2], np.zeros(len(graph.arcs), bool)
         settled = np.zeros((MOST_LABELS, width), np.int64)
         memory = settled, np.zeros((self._day.sites, _RIVALS, width), np.int64), useful
-        count, most = labels.grow(roads, until, others, floor, memory, watch.over)
+        count, most = labels.grow(graph, until, others, floor, memory, watch.over)
         watch.look()
         within(count, MOST_LABELS - 1, "labels")
         return self._ways(settled[:count], until), most, useful
@@ -103,7 +103,7 @@ class Pricing:
         arcs = np.array(np.nonzero(self._market.usable))
         return tuple(arcs[:, np.argsort(arcs[1 + backwards], kind="stable")])
 
-    def _roads(self, backwards: bool, loaded: bool) -> Roads:
+    def _graph(self, backwards: bool, loaded: bool) -> Graph:
         day, market, arcs = self._day, self._market, self._arcs(backwards)
         spends = market.spends[arcs] * self._adds_up
         columns = arcs[2 - backwards], self._clock[arcs], market.gains[arcs], arcs[0], spends
@@ -111,7 +111,7 @@ class Pricing:
         triples = np.zeros((2, day.sites, -(-len(market.triples) // BITS)), np.int64)
         for index, (members, memory, _) in enumerate(market.triples):
             triples[:, :, index // BITS] |= np.array([members, members | memory]) << index % BITS
-        return Roads(
+        return Graph(
             np.searchsorted(arcs[1 + backwards], np.arange(day.sites + 1)),
             np.ascontiguousarray(np.column_stack(columns)),
             np.ascontiguousarray(np.column_stack([market.prizes, *hours, day.rules.load * loaded])),

@@ -50,13 +50,8 @@ class RouteNode:
         trips, high = certificate.get("trips") is True, day.flyable.astype(np.int64)
         usable = np.array([day.usable_legs(), *map(day.in_reach, _times(day, trips)[1:])])
         usable[1:, 0] = usable[1:, :, 0] = False
-        if day.ruled:  # at one address, no order is sooner than that in which the windows open
-            tables = [_times(day, False), *([_costs(day, False)] if day.priced else [])]
-            ways = np.hstack([part for t in tables for part in (t[0], t[0].T, t[-1])])[1:]
-            address = np.unique(ways, axis=0, return_inverse=True)[1]
-            rank = np.argsort(np.argsort(day.rules.opens[1:], kind="stable"))
-            apart = (address[:, None] != address) | (day.times[1:, 1:] > 0)
-            usable[0, 1:, 1:] &= apart | (rank[:, None] < rank)
+        if day.ruled:
+            usable[0, 1:, 1:] &= _in_order(day)
         return cls(day, entry(certificate, "directed") is True, trips, 0 * high, high, usable)
 
     @property
@@ -179,10 +174,25 @@ class RouteNode:
         return None if (low > high).any() else replace(self, low=low, high=high, listed=listed)
 
 
+def _in_order(day: Day) -> np.ndarray:
+    """Between customers. At one address, no order is sooner than that in which the windows open.
+
+    Arcs that no better plan can use count as alike.
+    """
+    tables = [np.minimum(_times(day, False), day.target + 1)]
+    if day.priced:
+        tables.append(np.minimum(_costs(day, False), day.costs.cutoff + 1))
+    ways = np.hstack([part for t in tables for part in (t[0], t[0].T, t[-1])])[1:]
+    address = np.unique(ways, axis=0, return_inverse=True)[1]
+    rank = np.argsort(np.argsort(day.rules.opens[1:], kind="stable"))
+    return (address[:, None] != address) | (day.times[1:, 1:] > 0) | (rank[:, None] < rank)
+
+
 def _costs(day: Day, trips: bool) -> np.ndarray:
     """Of the arcs."""
-    by_depot = (day.costs[:, 0] + day.reload_costs)[:, None] + day.costs[0]
-    return np.array([day.costs, by_depot])[: len(_times(day, trips))]
+    legs = day.costs.legs
+    by_depot = (legs[:, 0] + day.costs.reloading)[:, None] + legs[0]
+    return np.array([legs, by_depot])[: len(_times(day, trips))]
 
 
 def _times(day: Day, trips: bool) -> np.ndarray:

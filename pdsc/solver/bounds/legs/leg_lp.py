@@ -223,7 +223,7 @@ class LegRelaxation(Relaxation):
         small = master.groups * self.problem.sites <= _LARGE_LP
         rounds, share = _STALLING[not depth, master.groups > 1 and (small or depth > 0)]
         gained = objectives[-1] - objectives[-1 - rounds] if len(objectives) > rounds else np.inf
-        stalled = abs(gained) < share * -objectives[-1] and fractional(self._values).any()
+        stalled = abs(gained) < share * abs(objectives[-1]) and fractional(self._values).any()
         if not priced and (row := master.room.work.most_broken(self._flown())):
             master.add_work_row(row)
             return True

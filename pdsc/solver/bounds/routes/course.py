@@ -63,7 +63,7 @@ class Course:
         allowed = self._along(~usable, stops).sum(axis=1) == 0
         if not self.by_load:
             allowed &= self.problem.tour_ends(stops) <= self.limit
-        return allowed & (self.fits(stops) if loaded or self.by_load else True)
+        return allowed & (self.fits(stops) if loaded else True)
 
     def fits(self, stops: Ints) -> Bools:
         """Whether each route keeps to the capacity."""

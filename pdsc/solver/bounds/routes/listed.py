@@ -75,7 +75,7 @@ class ListedRoutes:
                 continue
             objectives.append(solution.objective)
             rise = objectives[-1] - objectives[-3] if len(objectives) > 2 else np.inf
-            if rise < _STALLING * -solution.objective + TOLERANCE or not self._cut():
+            if rise < _STALLING * abs(solution.objective) + TOLERANCE or not self._cut():
                 stops, uses = master.support()
                 routes = None if fractional(uses).any() else unpadded(stops[uses > 0.5])
                 limits = replace(limits, cuts=master.binding_cuts())

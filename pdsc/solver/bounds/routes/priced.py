@@ -102,6 +102,9 @@ class PricedRoutes:
             solved = yield from generation.converge()
             if proof := generation.proof:
                 bound = max(bound, proof.evidence.bound)
+            if not generation.refuted and self._forbid_circling(generation.pricer):
+                generation.pricer = self._pricer(limits)
+                continue
             if not solved:
                 return Point(bound, [*evidence, proof.evidence] if proof else evidence)
             if master.separate_work_row() or master.insist(once=not fractional(master.flown).any()):
@@ -202,6 +205,11 @@ class PricedRoutes:
             self.memory = earlier.without_cycles(stops, most)
         return self.memory is not earlier
 
+    def _forbid_circling(self, pricer: Pricer) -> bool:
+        """On legs of next to no time, the best routes may be too long ever to enter the LP."""
+        earlier, self.memory = self.memory, self.memory.without_cycles(pricer.circling)
+        return self.memory is not earlier
+
     def _cut(self, kind: int, objectives: list[float]) -> bool:
         master = self.master
         if self._has_stalled(objectives):
@@ -236,7 +244,7 @@ class PricedRoutes:
         """With the present objective, which is noted."""
         objectives.append(objective := self.master.solution.objective)
         return (
-            len(objectives) > 2 and objective - objectives[-3] < _STALLING * -objective + TOLERANCE
+            len(objectives) > 2 and objective - objectives[-3] < _STALLING * abs(objective) + TOLERANCE
         )
 
     def _tours(self) -> list[Ints] | None:

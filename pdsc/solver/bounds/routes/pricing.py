@@ -1,6 +1,6 @@
 """The most profitable routes that meet the goal, and the arcs that no good route uses."""
 
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -79,9 +79,12 @@ class Pricer:
     def __init__(
         self, course: Course, usable: Bools, memory: Memory, loaded: bool, store: Store
     ) -> None:
-        self.course, self.usable, self.memory, self.loaded = course, usable, memory, loaded
+        self.course, self.usable, self.memory = course, usable, memory
+        # The one word on what pricing heeds: the labels here and the checker both follow it.
+        self.loads: bool | Literal["clock"] = "clock" if course.by_load else loaded
         self._store, self._reversible = store, course.problem.reversible
         self.work = 0  # the labels of the last pricing
+        self.circling = np.zeros((0, 2), np.int64)  # parts of its routes that were too long
         self._unit = max(int(np.gcd.reduce(course.clock[usable], initial=0)), 1)
         self.coarse = course.limit < self._unit * _GREEDY_BUCKETS  # a bucket for each moment
         forwards = self._graph(backwards=False)
@@ -98,14 +101,11 @@ class Pricer:
 
     def statement(self) -> dict[str, Any]:
         """What a checker needs to price the same routes, and as quickly."""
-        statement = {"memory": self.memory.remembered, "half": self.half}
-        if self.course.problem.has_loads or self.course.by_load:
-            statement["loads"] = "clock" if self.course.by_load else self.loaded
-        return statement
+        return {"memory": self.memory.remembered, "half": self.half, "loads": self.loads}
 
     def allows(self, stops: Ints) -> Bools:
         """Whether pricing could have made each of these routes."""
-        return self.course.allows(stops, self.usable, self.loaded) & self.memory.allows(stops)
+        return self.course.allows(stops, self.usable, bool(self.loads)) & self.memory.allows(stops)
 
     def best_routes(self, prices: Prices, floor: int, effort: Effort, most: int) -> Priced:
         """Routes that earn more than `floor`, the best first."""
@@ -132,7 +132,7 @@ class Pricer:
         parts = joins.parts[best[joins.profit[best] > floor]]
         stops = np.zeros((len(parts), 3 * sites + 8), np.int64)
         spell(there, out.labels, back, home.labels, parts, stops)
-        stops = stops[stops[:, 0] == 0]
+        self.circling, stops = stops[stops[:, 0] < 0], stops[stops[:, 0] == 0]
         width = np.flatnonzero(stops.any(axis=0)).max(initial=0) + 2
         return Priced(int(joins.profit.max()), complete and beam == EXACT, stops[:, :width].copy())
 
@@ -241,7 +241,7 @@ class Pricer:
             unpriced,
             earliest,
             latest,
-            course.load * (self.loaded and not course.by_load),
+            course.load * (self.loads is True),
             course.capacity,
             memory.members,
             memory.bit,
