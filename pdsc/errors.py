@@ -40,8 +40,9 @@ class NoPlanError(RuntimeError):
         misfits: Mapping[int, str] | None = None,
         labels: Mapping[int, str] | None = None,
         certificate: Mapping[str, Any] | None = None,
+        stopped: bool = False,
     ) -> None:
-        self.certificate = certificate
+        self.certificate, self._stopped = certificate, stopped
         super().__init__(lower_bound)
         self.lower_bound, self.misfits, self._labels = lower_bound, dict(misfits or {}), labels
 
@@ -50,9 +51,10 @@ class NoPlanError(RuntimeError):
         return self.lower_bound == math.inf
 
     def __str__(self) -> str:
-        text = f"no plan was found in time (lower bound {self.lower_bound:g})"
+        when = "before the run was stopped" if self._stopped else "in time"
+        text = f"no plan was found {when} (lower bound {self.lower_bound:g})"
         if not self.misfits and not self.proven:
-            return f"{text}; allow more time, or try a warm start"
+            return text if self._stopped else f"{text}; allow more time, or try a warm start"
         text = (
             "no plan exists (proven)"
             if self.proven

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from pdsc.errors import InputError
-from pdsc.formats.files import PathLike, blaming
-from pdsc.formats.json_text import Raw, dump_json, json_pieces
 from pdsc.formats.native import PLAN_FORMAT, PLAN_VERSIONS, instance_to_document, write_document
-from pdsc.instance import Instance
+from pdsc.formats.text.files import PathLike, blaming
+from pdsc.formats.text.json_text import Raw, dump_json, json_pieces
+from pdsc.instance import Instance, ShapeSource
 from pdsc.plan import Plan
 from pdsc.plan.costs import cost_of
-from pdsc.streets import Streets
+from pdsc.streets.shapes import Shapes
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,13 @@ class Result:
     def cost(self) -> float:
         """At the instance's rates. Without any, it is the trucks' time on the road."""
         return cost_of(self.instance, self.plan)
+
+    @functools.cached_property
+    def _decoded_shapes(self) -> Shapes | InputError:
+        try:
+            return Shapes({}, {}) if self.shapes is None else Shapes.from_document(self.shapes)
+        except InputError as damage:
+            return damage
 
     @property
     def value(self) -> float:
@@ -96,15 +103,15 @@ class Result:
 
 
 def with_shapes(
-    result: Result, streets: Streets | None, on_failure: Callable[[str], None] | None = None
+    result: Result, source: ShapeSource | None, on_failure: Callable[[str], None] | None = None
 ) -> Result:
     """A router that fails now costs only the shapes."""
     places = result.instance.coordinates
-    if not streets or places is None or not np.array_equal(places, streets.places):
+    if not source or places is None or not np.array_equal(places, source.places):
         return result
     try:
-        with blaming(streets.router.name):
-            return replace(result, shapes=streets.shapes(result.plan.tours).to_document())
+        with blaming(source.name):
+            return replace(result, shapes=source.shapes_of(result.plan.tours))
     except InputError as error:
         if on_failure:
             on_failure(f"{error}; the plan is saved without the shapes of its legs")

@@ -8,8 +8,6 @@ from typing import Any
 import pdsc_verifier
 from pdsc.basics.waiting import in_background
 from pdsc.errors import InputError
-from pdsc.formats.files import PathLike, blaming, read_text
-from pdsc.formats.json_text import looks_like_json, parse_json
 from pdsc.formats.native import (
     NO_PLAN_FORMAT,
     PLAN_FORMAT,
@@ -18,6 +16,8 @@ from pdsc.formats.native import (
     instance_to_document,
     says_no_plan,
 )
+from pdsc.formats.text.files import PathLike, blaming, read_text
+from pdsc.formats.text.json_text import looks_like_json, parse_json
 from pdsc.instance import Instance
 from pdsc.plan import Mission, Plan, plain
 from pdsc.result import Result

@@ -2,6 +2,8 @@
 
 import errno
 import importlib.util
+import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -63,3 +65,22 @@ def test_a_full_disk_only_costs_compiling(was_cached, monkeypatch):
 
     monkeypatch.setattr("os.replace", disk_full)
     assert [was_cached(), was_cached()] == [False, False]
+
+
+@pytest.mark.parametrize(
+    ("module", "kernel", "edited"),
+    [
+        ("pdsc_heuristics.anneal", "anneal", "pdsc_heuristics/data.py"),
+        ("pdsc_heuristics.anneal", "anneal", "pdsc_heuristics/jit.py"),
+        ("pdsc_verifier.kernels", "mark_clashes", "pdsc_verifier/tolerance.py"),
+    ],
+)
+def test_a_change_to_another_file_gives_a_kernel_a_new_name(folder, module, kernel, edited):
+    package = module.partition(".")[0]
+    source = Path(importlib.import_module(package).__file__).parent
+    shutil.copytree(source, package, ignore=shutil.ignore_patterns("__pycache__"))
+    line = [sys.executable, "-c", f"from {module} import {kernel} as k; print(k.__qualname__)"]
+    before = subprocess.check_output(line)
+    with Path(edited).open("a") as file:
+        file.write("RULE = 2\n")
+    assert before.startswith(kernel.encode()) and subprocess.check_output(line) != before

@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import re
+import sys
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -29,7 +30,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 if numba.config.DISABLE_JIT:  # random numbers and hashes wrap round on purpose
     warnings.filterwarnings("ignore", "overflow encountered in scalar", module="pdsc")
 
-_COMPILED = re.compile(b"@(helper|subroutine|kernel)")
+_IMPORT = re.compile(r"^from (pdsc[\w.]*) import ([\w, ]*)", re.MULTILINE)
 
 
 def _private(**options: bool) -> dict[str, bool]:
@@ -59,8 +60,8 @@ def subroutine(function: F) -> F:
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls. It runs without the GIL, and is cached if possible."""
-    # Numba's cache misses edits to a helper in another file, so the name carries their digest.
-    function.__qualname__ += "_" + _digest(Path(function.__code__.co_filename).parent)
+    # Numba's cache watches only this file, so the name carries a digest of the others.
+    function.__qualname__ += "_" + _digest(function.__module__, function.__code__.co_filename)
     return cached(numba.njit(function, nogil=True, **_OPTIONS))
 
 
@@ -92,8 +93,14 @@ def _struct(fields: tuple[tuple[Any, ...], ...]) -> np.dtype:
 
 
 @functools.cache
-def _digest(folder: Path) -> str:
-    paths = {*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")}
-    sources = [path.read_bytes() for path in sorted(paths)]
-    compiled = b"".join(text for text in sources if _COMPILED.search(text))
-    return hashlib.sha256(compiled + str(numba.config.BOUNDSCHECK).encode()).hexdigest()[:8]
+def _digest(module: str, path: str) -> str:
+    """Of a module's source, and of all of ours that it imports, directly or not."""
+    sources, waiting = {module: Path(path).read_bytes()}, [module]
+    while waiting:
+        for package, names in _IMPORT.findall(sources[waiting.pop()].decode()):
+            for name in (package, *(f"{package}.{name}" for name in names.split(", "))):
+                if name not in sources and (file := getattr(sys.modules.get(name), "__file__", "")):
+                    sources[name] = Path(file).read_bytes()
+                    waiting.append(name)
+    text = b"".join(sources.values()) + str(numba.config.BOUNDSCHECK).encode()
+    return hashlib.sha256(text).hexdigest()[:8]

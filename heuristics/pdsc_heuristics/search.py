@@ -10,23 +10,16 @@ from pdsc_heuristics.crossover import children
 from pdsc_heuristics.data import BROKEN, NEVER, Draft, Task
 from pdsc_heuristics.jit import Ints
 from pdsc_heuristics.packer import Packer
-from pdsc_heuristics.prices import Prices
+from pdsc_heuristics.penalties import Penalties
 from pdsc_heuristics.rng import new_rng
-from pdsc_heuristics.rounds import CHUNK, STAGES, WARM, Rounds
-from pdsc_heuristics.state import State, new_state, set_bend
+from pdsc_heuristics.rounds import WARM, Rounds
+from pdsc_heuristics.state import State, new_state
 from pdsc_heuristics.tours import list_tours
 
 POLISHING = 25  # iterations per site
-# With one truck there are no tours to balance, and a softer target lets truck and drones trade.
-SOFT_SHARE = 0.7
-SOFT_BUSY_WEIGHT = 1.0
 # Where tours come in long steps, some rounds are lean: they keep to the next step down, however
 # full the tours get, and seek the least work for the drones.
 LEAN_SHARE, LEAN_HEAT, LEAN_DRONE_WEIGHT = 0.5, 0.4, 0.2
-# Long tours that are all full need a cost that bends gently: by so many temperatures for each stop
-# past the first few. Short tours, and those under rules, did better with a kink.
-BEND_PER_STOP, UNBENT_STOPS, WIDEST_BEND = 0.25, 40, 20.0
-LEAST_DRONE_STEP, DRONE_RANGE = 0.01, 5.0  # logarithms: per chunk, and of a whole round
 # No move makes two trucks share a remote cluster, so a search that is stuck may start afresh.
 STUCK_ROUNDS, FRESH_SHARE, MOST_FRESH_SITES = 3, 0.3, 500
 PACKING_MOVES = 3  # per iteration of the round
@@ -58,7 +51,7 @@ class Search:
         self._loss = 0.0  # by packing, the last time; most rounds leave room for a part of it
         self._left = time_left if iterations is None else lambda: iterations - self.iterations
         self._rounds = Rounds(task, self._left, self._random)
-        self._prices = Prices(task, self._rounds.short_leg)
+        self._penalties = Penalties(task, self._rounds.short_leg)
         self._timed_flights = bool(task.rules and task.rules.timed and len(task.formations.size))
         self._plain = not task.rules and not task.fares
         several, flies = task.trucks > 1 and self._plain, len(task.formations.size) > 0
@@ -142,27 +135,16 @@ class Search:
         self, start: Draft, length: int, heat: float, scheduled: bool, lean: bool = False
     ) -> Steps:
         state = new_state(self._task, start, self._target, scheduled)
-        run, one_truck = state.run, self._task.trucks == 1
+        run, shown = state.run, NEVER
         run.lean, run.reserve = lean, self._reserve
-        if one_truck and not (scheduled or run.priced) and self._random.random() < SOFT_SHARE:
-            run.busy_weight = SOFT_BUSY_WEIGHT
-        share = 1.0 if scheduled else 0.9 if self._drones > 1 else 0.97  # packing needs the rest
-        shown, bend = NEVER, 0.0
-        if not one_truck and self._plain:
-            stops = len(state.site_work) / self._task.trucks
-            bend = min(BEND_PER_STOP * max(stops - UNBENT_STOPS, 0), WIDEST_BEND)
-        run.steepest = max(bend / 2, 1)
-        run.drone_step = math.exp(max(LEAST_DRONE_STEP, DRONE_RANGE / max(STAGES, length / CHUNK)))
-        for count, progress in self._rounds.cooling(length, share):
+        for count in self._rounds.annealing(run, length, heat):
             count = count if self._budget is None else min(count, int(self._left()))
-            run.temperature = self._rounds.temperature(heat, progress)
-            set_bend(run, bend * run.temperature)
             run.target = min(run.target, self._target)
-            self._prices.apply(run)
+            self._penalties.apply(run)
             if lean:
                 run.busy_weight, run.drone_weight = 0.0, LEAN_DRONE_WEIGHT / self._drones
             self._iterate(state, count)
-            self._prices.learn(run, count)
+            self._penalties.learn(run, count)
             if run.best < min(self.score, shown if shown > BROKEN else shown * WORTH_SHOWING):
                 shown = run.best
                 self.consider(self._best_of(state))
@@ -170,7 +152,8 @@ class Search:
         if run.best == NEVER:  # there was no time for a single iteration
             return start
         found = self._best_of(state)
-        if one_truck and not scheduled and self._task.network.symmetric and self._left() > 0:
+        one_tour = self._task.trucks == 1 and self._task.network.symmetric
+        if one_tour and not scheduled and self._left() > 0:
             found = self._crossed(found, state)
         self.consider(found)
         return found
@@ -212,7 +195,7 @@ class Search:
         return self._settle(new_state(self._task, draft, self._target, True))
 
     def _settle(self, state: State, strictness: float = 1.0) -> int:
-        self._prices.apply(state.run, strictness)
+        self._penalties.apply(state.run, strictness)
         self._iterate(state, 0)
         return int(state.run.best)
 

@@ -1,14 +1,10 @@
 """Numbers and results in a planner's words, for the terminal and for reports alike."""
 
-from __future__ import annotations
-
 import math
+import re
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from pdsc.instance import Instance
-
+_CONTROL = re.compile("[\0-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 NO_FLY_REASONS = {
     "weight": "too heavy",
     "current": "too much current for the battery",
@@ -33,11 +29,6 @@ def duration(value: float, unit: str, down: bool = False) -> str:
     return f"{number(value, down)} {unit}".strip()
 
 
-def unit_of(instance: Instance, objective: str) -> str:
-    """Rates name no currency, and without them a cost is a time."""
-    return "" if objective == "cost" and instance.has_rates else instance.time_unit
-
-
 def driving_text(time: float, km: float | None, unit: str) -> str:
     return duration(time, unit) + ("" if km is None else f" and {number(round(km, 2))} km")
 
@@ -53,17 +44,13 @@ def one_line(text: str) -> str:
     return "".join(c if c.isprintable() or c in "\u200c\u200d" else " " for c in text)
 
 
+def spelt_out(line: str) -> str:
+    """With an escape for each character that could break the line or steer a terminal."""
+    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], line)
+
+
 def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'s' * (amount != 1)}"
-
-
-def fleet_size(instance: Instance) -> str:
-    parts = (
-        (instance.customers, "customer"),
-        (instance.trucks, "truck"),
-        (instance.drones, "drone"),
-    )
-    return ", ".join(count(*part) for part in parts)
 
 
 def certification(bound: float, certified: float | None, unit: str) -> str:

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 from pdsc.basics.wording import count
 from pdsc.errors import OUT_OF_MEMORY, InputError, NoPlanError, is_out_of_memory
-from pdsc.formats.json_text import dump_json
 from pdsc.formats.native import instance_from_document, instance_to_document
+from pdsc.formats.text.json_text import dump_json
 from pdsc.instance import Instance
 
 
@@ -71,7 +71,8 @@ class Case:
         if self.coupling:
             return instance
         drops = None if instance.drop_times is None else instance.drop_times[:, :1]
-        return instance.replace(drone_times=instance.drone_times[:, :1], drop_times=drops)
+        flights, reasons = instance.drone_times[:, :1], instance.no_fly_reasons
+        return instance.replace(drone_times=flights, drop_times=drops, no_fly_reasons=reasons)
 
 
 class Outcome(NamedTuple):

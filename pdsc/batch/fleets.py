@@ -20,7 +20,7 @@ class Range(NamedTuple):
     certified_bound: float = 0
 
 
-class Answer(NamedTuple):
+class SmallestFleet(NamedTuple):
     fleet: Fleet
     makespan: float
     undecided: list[Fleet]  # the next smaller fleets, where they are not proven to be too slow
@@ -93,7 +93,9 @@ def in_time(makespan: float | None, deadline: float) -> bool:
     return makespan is not None and makespan < math.inf and not exceeds(makespan, deadline)
 
 
-def smallest_fleets(ranges: dict[Fleet, Range], deadline: float, coupling: bool) -> list[Answer]:
+def smallest_fleets(
+    ranges: dict[Fleet, Range], deadline: float, coupling: bool
+) -> list[SmallestFleet]:
     """The fleets that meet the deadline while no smaller one is known to."""
     fleets = [fleet for fleet in ranges if fleet.coupling == coupling]
     enough = [fleet for fleet in fleets if in_time(ranges[fleet].value, deadline)]
@@ -107,7 +109,7 @@ def smallest_fleets(ranges: dict[Fleet, Range], deadline: float, coupling: bool)
             smaller = [other for other in next_smaller if other.trucks >= 1 and other.drones >= 0]
             undecided = [other for other in smaller if not too_slow(ranges, other, deadline)]
             certified = all(too_slow(ranges, other, deadline, certified=True) for other in smaller)
-            answers.append(Answer(fleet, ranges[fleet].value, undecided, certified))
+            answers.append(SmallestFleet(fleet, ranges[fleet].value, undecided, certified))
     return answers
 
 

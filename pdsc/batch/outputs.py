@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from pdsc.basics.wording import count, unit_of
+from pdsc.basics.wording import count, spelt_out
 from pdsc.batch.cases import Fleet
 from pdsc.batch.chart import plot_fleets
 from pdsc.batch.fleets import Range, fleet_ranges, makespan_ranges, share_between_fleets
@@ -14,10 +14,10 @@ from pdsc.batch.money import VehiclePrices, daily_costs
 from pdsc.batch.study import Record, Study
 from pdsc.batch.summary import deadline_answers, fleets_without_plan, money_answers, results_table
 from pdsc.errors import InputError
-from pdsc.formats.files import PathLike, check_output, write_atomically
-from pdsc.instance import Instance
+from pdsc.formats.text.files import PathLike, check_output, write_atomically
+from pdsc.instance import Instance, ShapeSource
+from pdsc.instance.wording import unit_of
 from pdsc.report.figures import render, time_label
-from pdsc.streets import Streets
 
 
 class About(NamedTuple):
@@ -29,13 +29,13 @@ class About(NamedTuple):
     own_unit: str  # of the objective
     has_rates: bool
     shift: float
-    streets: Streets | None
+    streets: ShapeSource | None
 
     @classmethod
     def of(cls, instance: Instance) -> "About":
         aim = instance.objective, unit_of(instance, instance.objective), instance.has_rates
         shift = float(instance.opening_hours[0, 1])
-        return cls(instance.time_unit, instance.notes, *aim, shift, instance._streets)
+        return cls(instance.time_unit, instance.notes, *aim, shift, instance._shape_source)
 
 
 class Outputs:
@@ -72,7 +72,9 @@ class Outputs:
             lines += self._compare(
                 label, [record for record in records if record.case.label == label]
             )
-        write_atomically(self._summary, "\n".join(lines) + "\n")
+        text = "".join(f"{spelt_out(line)}\n" for line in lines)
+        write_atomically(self._summary, text.encode(errors="backslashreplace"))
+        self._study.remove_leftovers()
         return lines
 
     def _compare(self, label: str, records: list[Record]) -> Iterator[str]:

@@ -15,6 +15,7 @@ from pdsc.batch.cases import Case, Outcome, run_case
 from pdsc.batch.executors import POLL_SECONDS, Outcomes
 
 _ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+_MOST_HANDLES = 60  # Windows lets Python 3.11 wait for only 63 at a time
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class LocalExecutor:
             workers.extend(_Worker() for _ in range(min(self.workers, len(cases))))
             keep_busy()
             while running and not stop.is_set():
-                ready = connection.wait([worker.line for worker in running], POLL_SECONDS)
+                ready = _ready([worker.line for worker in running])
                 for worker in [worker for worker in running if worker.line in ready]:
                     case, outcome = running.pop(worker), worker.receive()
                     if again := outcome is None and case.name not in retried:
@@ -50,6 +51,11 @@ class LocalExecutor:
         finally:
             for worker in workers:
                 worker.close()
+
+
+def _ready(lines: list[Any]) -> list[Any]:
+    groups = [lines[at : at + _MOST_HANDLES] for at in range(0, len(lines), _MOST_HANDLES)]
+    return [line for some in groups for line in connection.wait(some, POLL_SECONDS / len(groups))]
 
 
 class _Worker:

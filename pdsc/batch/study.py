@@ -12,10 +12,10 @@ from pdsc.batch.cases import Case, Fleet, Outcome
 from pdsc.batch.executors import Executor
 from pdsc.errors import InputError
 from pdsc.formats import read
-from pdsc.formats.files import WriteError, blaming, check_output, read_bytes
 from pdsc.formats.native import write_json
+from pdsc.formats.text.files import WriteError, blaming, check_output, read_bytes, temporary_files
+from pdsc.instance import ShapeSource
 from pdsc.result import Result, with_shapes
-from pdsc.streets import Streets
 from pdsc.verification import load
 
 
@@ -71,16 +71,23 @@ class Study:
     def __init__(
         self,
         folder: Path,
-        streets: Mapping[str, Streets] | None = None,
+        streets: Mapping[str, ShapeSource] | None = None,
         on_warning: Callable[[str], None] | None = None,
     ) -> None:
         self.folder, self._streets, self._on_warning = folder, dict(streets or {}), on_warning
         with blaming(f"cannot write to {folder}"):
             (folder / "plans").mkdir(parents=True, exist_ok=True)
         check_output(folder / "plans" / "probe.json")
+        self._leftovers = [*temporary_files(folder), *temporary_files(folder / "plans")]
         self._earlier = defaultdict(list)  # plans, by their names without the digest
         for path in (folder / "plans").glob("*.json"):
             self._earlier[path.stem.rpartition("-")[0]].append(path)
+
+    def remove_leftovers(self) -> None:
+        """Of a batch that was killed. This comes last, as one that still runs may be writing."""
+        for path in self._leftovers:
+            with suppress(OSError):
+                path.unlink()
 
     def path(self, case: Case) -> Path:
         return self.folder / "plans" / f"{case.name}.json"

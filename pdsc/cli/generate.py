@@ -43,7 +43,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _generate(arguments: argparse.Namespace) -> int:
-    from pdsc.formats.files import write_atomically
+    from pdsc.formats.text.files import write_atomically
 
     names = ("layout", "depot", "trucks", "drones", "seed", "windows", "missing_roads")
     options = flags.reading_options(arguments) | {name: getattr(arguments, name) for name in names}

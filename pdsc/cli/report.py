@@ -39,13 +39,12 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _report(arguments: argparse.Namespace) -> int:
     from pdsc.formats import input_files
-    from pdsc.formats.files import check_output, write_atomically
+    from pdsc.formats.text.files import check_output, write_atomically
     from pdsc.report.geojson import geojson
     from pdsc.report.gpx import gpx
     from pdsc.report.page import page
     from pdsc.report.pictures import picture
     from pdsc.report.sheets import dispatch_sheet
-    from pdsc.streets.shapes import Shapes
 
     output, kind = arguments.output, Path(arguments.output).suffix.lower().lstrip(".")
     if kind not in _KINDS:
@@ -60,11 +59,8 @@ def _report(arguments: argparse.Namespace) -> int:
     if violations:
         found = count(len(violations), "violation")
         tell(f"{arguments.plan} is invalid, with {found}; the first: {violations[0]}")
-    if result.shapes is not None:
-        try:
-            Shapes.from_document(result.shapes)
-        except pdsc.InputError as error:
-            warn(f"{arguments.plan}: {error}; the legs are drawn straight")
+    if isinstance(damage := result._decoded_shapes, pdsc.InputError):
+        warn(f"{arguments.plan}: {damage}; the legs are drawn straight")
 
     content: str | bytes
     if kind in ("html", "htm"):

@@ -9,13 +9,9 @@ from contextlib import suppress
 from time import monotonic, sleep
 
 import pdsc
-from pdsc.basics.wording import (
-    fleet_size,
-    number,
-)
+from pdsc.basics.wording import number
 from pdsc.cli import exits, flags
 from pdsc.cli.progress import Progress
-from pdsc.cli.solve_summary import summary
 from pdsc.cli.streams import say
 
 _SAVING_PAUSES = (0.2, 1.0)  # seconds
@@ -67,9 +63,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _solve(arguments: argparse.Namespace) -> int:
     began = monotonic()
     with exits.deferring_interrupts() as interrupted:  # a library may not survive half an import
+        from pdsc.cli.solve_summary import summary
         from pdsc.formats import input_files
-        from pdsc.formats.files import check_output
         from pdsc.formats.native import write_no_plan
+        from pdsc.formats.text.files import check_output
     if interrupted.is_set():
         return interrupted.status
 
@@ -77,7 +74,7 @@ def _solve(arguments: argparse.Namespace) -> int:
     given_plan = None if arguments.warm_start in ("rnr", "none") else arguments.warm_start
     check_output(arguments.output, [*input_files(arguments.instance, options), given_plan])
     instance = flags.read_instance(arguments.instance, arguments.quiet, **options)
-    began += instance._streets.router.preparing_seconds if instance._streets else 0
+    began += instance._shape_source.preparing_seconds if instance._shape_source else 0
     with exits.deferring_interrupts() as interrupted:
         watcher = _Watcher(instance, arguments)
         try:
@@ -119,7 +116,7 @@ def _solve(arguments: argparse.Namespace) -> int:
 
 
 def _save_at_last(result: pdsc.Result, output: str) -> None:
-    from pdsc.formats.files import WriteError
+    from pdsc.formats.text.files import WriteError
 
     for pause in _SAVING_PAUSES:
         with suppress(WriteError):
@@ -137,6 +134,8 @@ class _Watcher:
     """Shows progress, and saves each better plan so that a killed run leaves one."""
 
     def __init__(self, instance: pdsc.Instance, arguments: argparse.Namespace) -> None:
+        from pdsc.instance.wording import fleet_size
+
         self.progress, self._output = Progress(arguments.quiet), arguments.output
         self._saved: pdsc.Result | None = None
         self._shown: tuple[float, ...] | None = None
@@ -175,7 +174,7 @@ class _Watcher:
             self._save(dataclasses.replace(saved, lower_bound=0, status="feasible"))
 
     def _save(self, result: pdsc.Result) -> None:
-        from pdsc.formats.files import WriteError
+        from pdsc.formats.text.files import WriteError
 
         try:
             result.write(self._output)

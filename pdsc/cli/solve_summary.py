@@ -1,7 +1,5 @@
 """What pdsc-solve says at the end."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator
 
@@ -12,17 +10,15 @@ from pdsc.basics.wording import (
     count,
     driving_text,
     duration,
-    fleet_size,
     hours_and_minutes,
     number,
-    unit_of,
 )
+from pdsc.instance.wording import fleet_size, unit_of
+from pdsc.plan.costs import driving
+from pdsc.result import truck_only
 
 
 def summary(result: pdsc.Result, output: str, interrupted: bool) -> Iterator[str]:
-    from pdsc.plan.costs import driving
-    from pdsc.result import truck_only
-
     instance, missions, run = result.instance, result.plan.missions, result.run
     unit, coupled = instance.time_unit, sum(len(mission.drones) > 1 for mission in missions)
     verdict = "optimal" if result.status == "optimal" else f"feasible, gap {result.gap:.2%}"

@@ -1,13 +1,13 @@
 """Results on standard output, and remarks on standard error, safe on a terminal."""
 
+import errno
 import io
 import os
-import re
 import sys
 from contextlib import suppress
 from typing import TextIO
 
-_CONTROL = re.compile("[\0-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+from pdsc.basics.wording import spelt_out
 
 
 class OutputError(Exception):
@@ -27,11 +27,11 @@ def prepare() -> None:
 
 def say(line: str) -> None:
     """Print a line of the result, with any control character from a user's file spelt out."""
-    write_output(_spelt_out(line) + "\n")
+    write_output(spelt_out(line) + "\n")
 
 
 def tell(line: str) -> None:
-    write_remark(_spelt_out(line) + "\n")
+    write_remark(spelt_out(line) + "\n")
 
 
 def warn(text: str) -> None:
@@ -44,6 +44,8 @@ def write_output(text: str) -> None:
     except BrokenPipeError:
         raise
     except OSError as error:
+        if sys.platform == "win32" and error.errno == errno.EINVAL:  # its word for a closed pipe
+            raise BrokenPipeError from None
         raise OutputError(f"cannot write to standard output: {error.strerror or error}") from None
 
 
@@ -62,7 +64,3 @@ def drop_unwritten(stream: TextIO | None) -> None:
     except OSError:
         with suppress(OSError, ValueError):
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())  # type: ignore[union-attr]
-
-
-def _spelt_out(line: str) -> str:
-    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], line)

@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from pdsc.basics.wording import count, duration, fleet_size, listing, unit_of
+from pdsc.basics.wording import count, duration, listing
 from pdsc.cli import exits, flags
 from pdsc.cli.streams import say, tell, warn, write_output
 
@@ -75,6 +75,7 @@ def _show_progress(share: float) -> None:
 
 
 def _verify(arguments: argparse.Namespace) -> int:
+    from pdsc.instance.wording import fleet_size, unit_of
     from pdsc.plan import plain
 
     checked = check_plan(arguments, or_no_plan=True)
@@ -109,13 +110,13 @@ def _verify(arguments: argparse.Namespace) -> int:
             f"{count(instance.trucks, 'truck')} and {count(instance.drones, 'drone')}, "
             f"makespan {duration(checked.makespan or 0, instance.time_unit)}{cost}."
         )
-        for line in (*_bounds(checked), note):
+        for line in (*_bounds(checked, unit_of(instance, checked.objective)), note):
             say(line)
     return exits.FAILED if violations else exits.DONE
 
 
-def _bounds(checked: Checked) -> Iterator[str]:
-    unit, certified = unit_of(checked.instance, checked.objective), checked.certified_bound
+def _bounds(checked: Checked, unit: str) -> Iterator[str]:
+    certified = checked.certified_bound
     if certified is not None:
         verdict = "Certified optimal" if checked.certified_optimal else "Certified"
         beats = "costs less than" if checked.objective == "cost" else "ends before"

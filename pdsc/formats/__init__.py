@@ -6,18 +6,19 @@ from typing import Any
 
 from pdsc.errors import InputError
 from pdsc.formats import foreign
-from pdsc.formats.archives import ZIP_MARK, unpacked
 from pdsc.formats.assembly import build_instance
 from pdsc.formats.day_options import DAY_OPTIONS, with_day_options
-from pdsc.formats.files import PathLike, blaming, decode, read_bytes
-from pdsc.formats.json_text import looks_like_json, parse_json
 from pdsc.formats.lists import customers, points, workbook
 from pdsc.formats.literature import benchmark_files, solomon, tsplib
 from pdsc.formats.native import instance_from_document
 from pdsc.formats.places import Places
 from pdsc.formats.plausibility import reviewed
 from pdsc.formats.read_options import ReadOptions
-from pdsc.formats.tables import SEPARATORS
+from pdsc.formats.text.archives import ZIP_MARK, unpacked
+from pdsc.formats.text.files import PathLike, blaming, decode, read_bytes
+from pdsc.formats.text.json_text import looks_like_json, parse_json
+from pdsc.formats.text.tables import SEPARATORS
+from pdsc.formats.text.xml_text import check_xml, may_be_xml
 from pdsc.instance import Instance
 
 _XML_READERS = {"kml": points.parse_kml, "gpx": points.parse_gpx}
@@ -77,6 +78,8 @@ def _parse_archive(data: bytes, options: ReadOptions) -> Places:
     foreign.refuse_archive(list(members))
     maps = [content for name, content in members.items() if name.lower().endswith(".kml")]
     if not maps:
+        for content in filter(may_be_xml, members.values()):  # openpyxl parses them by itself
+            check_xml(content)
         return workbook.parse_workbook(data, options)
     options.refuse("to KMZ", "sheet")
     return points.parse_kml(decode(maps[0], options.encoding, []), options)

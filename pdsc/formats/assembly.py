@@ -60,7 +60,7 @@ def _trucks(places: Places, options: ReadOptions, notes: list[str]) -> dict[str,
     if options.streets is not None:
         roads, streets = read_streets(options.streets, places, options.on_message or _ignore)
         notes.append(f"Trucks take the times of {streets.router.description}, without traffic.")
-        return _by_road(roads, notes) | {"_streets": streets}
+        return _by_road(roads, notes) | {"_shape_source": streets}
     if options.truck_times:
         notes.append("Trucks take the given road times.")
         unit = options.truck_times_unit

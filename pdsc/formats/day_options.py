@@ -8,7 +8,7 @@ from pdsc.errors import InputError
 from pdsc.formats.moments import DAY, clock_of, start_moment
 from pdsc.formats.plausibility import WARNING
 from pdsc.formats.read_options import ReadOptions
-from pdsc.formats.tables import parse_number
+from pdsc.formats.text.tables import parse_number
 from pdsc.instance import Instance, coerce
 
 _AS_GIVEN = (

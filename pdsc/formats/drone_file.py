@@ -7,7 +7,7 @@ import tomllib
 from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 from pdsc.flight import Drone, SimpleDrone
-from pdsc.formats.files import PathLike, blaming, read_text
+from pdsc.formats.text.files import PathLike, blaming, read_text
 
 _MOST_CHARACTERS = 20_000
 

@@ -11,8 +11,8 @@ from pdsc.basics import limits
 from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 from pdsc.flight import Drone, fly
-from pdsc.formats.files import PathLike, blaming, room_for, write_atomically
-from pdsc.formats.json_text import check_structure, json_pieces, plain_table
+from pdsc.formats.text.files import PathLike, blaming, room_for, write_atomically
+from pdsc.formats.text.json_text import check_structure, json_pieces, plain_table
 from pdsc.instance import Instance, coerce
 from pdsc.instance.rates import Rate
 from pdsc.plan import plain
@@ -23,26 +23,14 @@ PLAN_FORMAT = "pdsc-solution"
 NO_PLAN_FORMAT = "pdsc-no-plan"
 PLAN_VERSIONS = {"makespan": 1, "cost": 2}
 _VERSIONS = {INSTANCE_FORMAT: (1, 2, 3), PLAN_FORMAT: (1, 2), NO_PLAN_FORMAT: (1,)}
-# The keys of version 2, each with the value that it has where it is absent.
-_DAY_KEYS = {
-    "windows": None,
-    "drop_times": None,
-    "truck_capacity": None,
-    "reload_time": 0,
-    "open_tours": False,
-    "start": None,
-}
-
-# Those of version 3.
-_COST_KEYS = {
-    "drones_back_by": None,
-    "truck_distances": None,
-    "truck_cost": None,
-    "drone_cost": None,
-    "objective": "makespan",
-}
+_FIELDS = [field for field in dataclasses.fields(Instance) if field.name[0] != "_"]
+_KEYS = [field.name for field in _FIELDS]
+# The keys that came with each later version, with the values that they have where they are absent.
+_DAY_KEYS, _COST_KEYS = (
+    {field.name: field.default for field in _FIELDS if field.metadata.get("version") == version}
+    for version in (2, 3)
+)
 _LATER_KEYS = _DAY_KEYS | _COST_KEYS
-_KEYS = [field.name for field in dataclasses.fields(Instance) if field.name[0] != "_"]
 
 
 def says_no_plan(document: Any) -> bool:

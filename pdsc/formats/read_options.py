@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pdsc.basics import limits
 from pdsc.errors import InputError
 from pdsc.flight import Drone, SimpleDrone
-from pdsc.formats.files import PathLike
 from pdsc.formats.moments import start_moment
+from pdsc.formats.text.files import PathLike
 from pdsc.instance import coerce, rates
 
 _BY_RULE = ("truck_speed", "truck_metric", "truck_rounding")

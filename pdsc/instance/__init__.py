@@ -1,12 +1,10 @@
 """A delivery problem, in the user's own units."""
 
-from __future__ import annotations
-
 import dataclasses
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,16 +13,27 @@ from pdsc.basics import limits
 from pdsc.basics.arrays import Floats
 from pdsc.basics.clock_times import MINUTES_PER_UNIT, clock_minutes, clock_text
 from pdsc.errors import InputError
-from pdsc.instance import coerce, fields, rates
+from pdsc.instance import fields, rates
+from pdsc.instance.fields import anywhere, field
 from pdsc.instance.rates import Rate
 from pdsc.instance.rules import DayRules
 from pdsc.travel import Travel
 
-if TYPE_CHECKING:
-    from pdsc.streets import Streets
+
+class ShapeSource(Protocol):
+    """Where a plan gets the shapes of its legs from."""
+
+    places: Floats
+    name: str
+
+    @property
+    def preparing_seconds(self) -> float: ...
+
+    def shapes_of(self, tours: Sequence[Sequence[int]]) -> Mapping[str, Any]:
+        """As in the JSON format."""
 
 
-@dataclasses.dataclass(frozen=True, init=False, eq=False, repr=False)
+@dataclasses.dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Instance:
     """A depot (node 0), customers 1..n and a fleet.
 
@@ -39,108 +48,57 @@ class Instance:
     unless it is told otherwise.
     """
 
-    name: str
-    trucks: int
-    drones: int
-    truck_times: Floats | None
-    drone_times: Floats
-    coordinates: Floats | None
-    geographic: bool
-    travel: Travel | None
-    service_times: Floats | None
-    names: tuple[str, ...] | None
-    weights: Floats | None
-    no_fly_reasons: tuple[str, ...] | None
-    time_unit: str
-    notes: tuple[str, ...]
-    windows: Floats | None
-    drop_times: Floats | None
-    truck_capacity: float | None
-    reload_time: float | None
-    open_tours: bool
-    start: str | None
-    drones_back_by: float | None
-    truck_distances: Floats | None
-    truck_cost: Rate | None
-    drone_cost: Rate | None
-    objective: str
-    _streets: Streets | None  # where a plan gets its shapes from; this is not stored
+    name: str = field(fields.one_text, "")
+    trucks: int = field(fields.count(1, limits.MAX_TRUCKS), 1)
+    drones: int = field(fields.count(0, limits.MAX_DRONES), 0)
+    truck_times: Floats | None = field(fields.road_matrix)
+    drone_times: Floats = field(fields.per_formation)
+    coordinates: Floats | None = field(fields.positions)
+    geographic: bool = field(fields.flag, False)
+    travel: Travel | None = None
+    service_times: Floats | None = field(fields.per_node)
+    names: tuple[str, ...] | None = field(fields.text_per_node)
+    weights: Floats | None = field(fields.per_node)
+    no_fly_reasons: tuple[str, ...] | None = field(fields.text_per_node, explains="drone_times")
+    time_unit: str = field(fields.one_text, "")
+    notes: tuple[str, ...] = field(fields.some_texts, ())
+    windows: Floats | None = field(fields.time_windows, version=2)
+    drop_times: Floats | None = field(fields.drops, version=2, explains="drone_times")
+    truck_capacity: float | None = field(fields.amount, version=2)
+    reload_time: float | None = field(fields.amount, 0, version=2)
+    open_tours: bool = field(fields.flag, False, version=2)
+    start: str | None = field(fields.clock_start, version=2)
+    drones_back_by: float | None = field(fields.amount, version=3)
+    truck_distances: Floats | None = field(fields.road_matrix, version=3)
+    truck_cost: Rate | None = field(anywhere(rates.rate), version=3)
+    drone_cost: Rate | None = field(anywhere(rates.rate), version=3)
+    objective: str = field(anywhere(rates.objective), "makespan", version=3)
+    _shape_source: ShapeSource | None = None  # this is not stored
 
-    def __init__(
-        self,
-        *,
-        truck_times: Any = None,
-        drone_times: Any = None,
-        trucks: int = 1,
-        drones: int = 0,
-        name: str = "",
-        coordinates: Any = None,
-        geographic: bool = False,
-        travel: Travel | None = None,
-        service_times: Any = None,
-        names: Any = None,
-        weights: Any = None,
-        no_fly_reasons: Any = None,
-        time_unit: str = "",
-        notes: Iterable[str] = (),
-        windows: Any = None,
-        drop_times: Any = None,
-        truck_capacity: float | None = None,
-        reload_time: float | None = 0,
-        open_tours: bool = False,
-        start: str | None = None,
-        drones_back_by: float | None = None,
-        truck_distances: Any = None,
-        truck_cost: Any = None,
-        drone_cost: Any = None,
-        objective: str = "makespan",
-        _streets: Streets | None = None,
-    ) -> None:
-        nodes = fields.count_nodes(truck_times, coordinates, travel)
-        clean = {
-            "name": fields.one_text(name, "name"),
-            "trucks": coerce.whole_number(trucks, "trucks", 1, limits.MAX_TRUCKS),
-            "drones": coerce.whole_number(drones, "drones", 0, limits.MAX_DRONES),
-            "truck_times": fields.road_matrix(truck_times, "truck_times", nodes),
-            "drone_times": fields.per_formation(drone_times, "drone_times", nodes - 1),
-            "geographic": coerce.flag(geographic, "geographic"),
-            "coordinates": fields.positions(coordinates, nodes, geographic),
-            "travel": travel,
-            "service_times": fields.per_node(service_times, "service_times", nodes),
-            "names": fields.some_texts(names, "names", nodes),
-            "weights": fields.per_node(weights, "weights", nodes),
-            "no_fly_reasons": fields.some_texts(no_fly_reasons, "no_fly_reasons", nodes),
-            "time_unit": fields.one_text(time_unit, "time_unit"),
-            "notes": fields.some_texts(notes, "notes", None),
-            "windows": fields.time_windows(windows, nodes),
-            "drop_times": None
-            if drop_times is None
-            else fields.per_formation(drop_times, "drop_times", nodes - 1),
-            "truck_capacity": fields.amount(truck_capacity, "truck_capacity"),
-            "reload_time": fields.amount(reload_time, "reload_time"),
-            "open_tours": coerce.flag(open_tours, "open_tours"),
-            "start": fields.clock_start(start),
-            "drones_back_by": fields.amount(drones_back_by, "drones_back_by"),
-            "truck_distances": fields.road_matrix(truck_distances, "truck_distances", nodes),
-            "truck_cost": rates.rate(truck_cost, "truck_cost"),
-            "drone_cost": rates.rate(drone_cost, "drone_cost"),
-            "objective": rates.objective(objective, "objective"),
-            "_streets": _streets,
-        }
-        for key, value in clean.items():
-            if isinstance(value, np.ndarray):
-                value.setflags(write=False)
-            object.__setattr__(self, key, value)
+    if TYPE_CHECKING:  # each field is taken in many forms, such as lists for an array
+
+        def __init__(self, **given: Any) -> None: ...
+
+    def __post_init__(self) -> None:
+        nodes = fields.count_nodes(self.truck_times, self.coordinates, self.travel)
+        for each in dataclasses.fields(self):
+            if clean := each.metadata.get("clean"):
+                value = clean(getattr(self, each.name), each.name, nodes)
+                if isinstance(value, np.ndarray):
+                    value.setflags(write=False)
+                object.__setattr__(self, each.name, value)
+        if self.geographic and self.coordinates is not None:
+            fields.check_on_earth(self.coordinates)
         if self.service_times is not None and self.service_times[0]:
             raise InputError("service_times[0] belongs to the depot, and must be 0")
         _check_day(self)
         everyone = np.arange(nodes)
-        if travel and self.driving_times(0, everyone).max() > limits.MAX_TIME / 2:
+        if self.travel and self.driving_times(0, everyone).max() > limits.MAX_TIME / 2:
             raise InputError(f"at this speed a truck leg may take more than {limits.MAX_TIME:g}")
         _check_costs(self)
 
     @classmethod
-    def from_records(cls, records: Iterable[Mapping[str, Any]], **options: Any) -> Instance:
+    def from_records(cls, records: Iterable[Mapping[str, Any]], **options: Any) -> "Instance":
         """Build an instance from the rows of a customer list, with the options of `pdsc.read`."""
         from pdsc.formats import read_records
 
@@ -152,9 +110,17 @@ class Instance:
 
         write_instance(self, path)
 
-    def replace(self, **changes: Any) -> Instance:
-        """Return a copy with some fields changed, as in `instance.replace(drones=4)`."""
-        return dataclasses.replace(self, **changes)
+    def replace(self, **changes: Any) -> "Instance":
+        """Return a copy with some fields changed, as in `instance.replace(drones=4)`.
+
+        New `drone_times` void `drop_times` and `no_fly_reasons`, unless those are given too.
+        """
+        outdated: dict[str, Any] = {
+            each.name: each.default
+            for each in dataclasses.fields(self)
+            if each.metadata.get("explains") in changes
+        }
+        return dataclasses.replace(self, **outdated | changes)
 
     @property
     def customers(self) -> int:

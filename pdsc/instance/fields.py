@@ -1,5 +1,7 @@
 """Each field of an instance in its clean form, from whatever a caller passed."""
 
+import dataclasses
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,26 @@ from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 from pdsc.instance import coerce
 from pdsc.travel import Travel
+
+Cleaner = Callable[[Any, str, int], Any]  # of a value, the field's name and the number of nodes
+
+
+def field(clean: Cleaner, default: Any = None, version: int = 1, explains: str = "") -> Any:
+    """`version` is the first of the JSON format that has it. It lapses with what it `explains`."""
+    metadata = {"clean": clean, "version": version, "explains": explains}
+    return dataclasses.field(default=default, metadata=metadata)
+
+
+def anywhere(clean: Callable[[Any, str], Any]) -> Cleaner:
+    """For a value that does not depend on the nodes."""
+    return lambda value, what, _: clean(value, what)
+
+
+def count(least: int, most: int) -> Cleaner:
+    return lambda value, what, _: coerce.whole_number(value, what, least, most)
+
+
+flag = anywhere(coerce.flag)
 
 
 def check_size(customers: int) -> None:
@@ -39,7 +61,8 @@ def road_matrix(rows: Any, what: str, nodes: int) -> Floats | None:
     return times
 
 
-def per_formation(rows: Any, what: str, customers: int) -> Floats:
+def per_formation(rows: Any, what: str, nodes: int) -> Floats:
+    customers = nodes - 1
     if rows is None or not len(coerce.sized(rows, what)):
         return np.empty((customers, 0))
     rows = coerce.sized(rows, f"{what} (a row per customer, none for the depot)", customers)
@@ -48,11 +71,15 @@ def per_formation(rows: Any, what: str, customers: int) -> Floats:
     return coerce.table(rows, what, None, 0, limits.MAX_TIME, gaps=True)
 
 
-def time_windows(rows: Any, nodes: int) -> Floats | None:
+def drops(rows: Any, what: str, nodes: int) -> Floats | None:
+    return None if rows is None else per_formation(rows, what, nodes)
+
+
+def time_windows(rows: Any, what: str, nodes: int) -> Floats | None:
     if rows is None:
         return None
-    rows = [(None, None) if row is None else row for row in coerce.sized(rows, "windows", nodes)]
-    windows = coerce.table(rows, "windows", 2, 0, limits.MAX_TIME, gaps=True)
+    rows = [(None, None) if row is None else row for row in coerce.sized(rows, what, nodes)]
+    windows = coerce.table(rows, what, 2, 0, limits.MAX_TIME, gaps=True)
     windows[[row[0] is None for row in rows], 0] = 0
     for node in np.flatnonzero((windows[:, 0] > windows[:, 1]) | np.isinf(windows[:, 0]))[:1]:
         raise InputError(f"windows[{node}] closes before it opens")
@@ -61,38 +88,41 @@ def time_windows(rows: Any, nodes: int) -> Floats | None:
     return windows
 
 
-def amount(value: Any, what: str) -> float | None:
+def amount(value: Any, what: str, _: int) -> float | None:
     return None if value is None else coerce.real_number(value, what, 0, limits.MAX_TIME)
 
 
-def clock_start(value: Any) -> str | None:
-    minutes = None if value is None else clock_minutes(value, "start")
+def clock_start(value: Any, what: str, _: int) -> str | None:
+    minutes = None if value is None else clock_minutes(value, what)
     return None if minutes is None else clock_text(minutes, seconds=bool(minutes % 1))
 
 
-def positions(rows: Any, nodes: int, geographic: bool) -> Floats | None:
+def positions(rows: Any, what: str, nodes: int) -> Floats | None:
     if rows is None:
         return None
-    rows, most = coerce.sized(rows, "coordinates", nodes), limits.MAX_COORDINATE
-    places = coerce.table(rows, "coordinates", 2, -most, most)
-    if geographic:
-        coerce.numbers(places[:, 0], "the latitude in coordinates", nodes, -90, 90)
-        coerce.numbers(places[:, 1], "the longitude in coordinates", nodes, -180, 180)
-    return places
+    most = limits.MAX_COORDINATE
+    return coerce.table(coerce.sized(rows, what, nodes), what, 2, -most, most)
+
+
+def check_on_earth(places: Floats) -> None:
+    coerce.numbers(places[:, 0], "the latitude in coordinates", None, -90, 90)
+    coerce.numbers(places[:, 1], "the longitude in coordinates", None, -180, 180)
 
 
 def per_node(values: Any, what: str, nodes: int) -> Floats | None:
     return None if values is None else coerce.numbers(values, what, nodes, 0, limits.MAX_TIME)
 
 
-def one_text(value: Any, what: str) -> str:
+def one_text(value: Any, what: str, _: int = 0) -> str:
     if not isinstance(value, str):
         raise InputError(f"{what} must be text, not {shown(value)}")
     return value.encode("utf-8", "replace").decode()  # JSON can spell half a surrogate pair
 
 
-def some_texts(values: Any, what: str, length: int | None) -> tuple[str, ...] | None:
-    if values is None:
-        return None if length else ()
-    values = coerce.sized(values, what, length)
+def some_texts(values: Any, what: str, _: int) -> tuple[str, ...]:
+    values = () if values is None else coerce.sized(values, what)
     return tuple(one_text(value, f"{what}[{index}]") for index, value in enumerate(values))
+
+
+def text_per_node(values: Any, what: str, nodes: int) -> tuple[str, ...] | None:
+    return None if values is None else some_texts(coerce.sized(values, what, nodes), what, nodes)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from pdsc.basics.arrays import Floats
-from pdsc.basics.wording import unit_of
 from pdsc.errors import InputError
 from pdsc.instance import coerce
+from pdsc.instance.wording import unit_of
 from pdsc.report import figures
 from pdsc.report.figures import Axes
 from pdsc.result import Result

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Any
 
 from pdsc.basics.arrays import Floats
-from pdsc.formats.json_text import dump_json
+from pdsc.formats.text.json_text import dump_json
 from pdsc.report.ground import places_on_earth, shapes_of
 from pdsc.report.stops import truck_stops
 from pdsc.result import Result

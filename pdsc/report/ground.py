@@ -1,6 +1,5 @@
 """Where everything on a map lies, whoever draws it."""
 
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -55,10 +54,8 @@ class Ground(NamedTuple):
 
 def shapes_of(result: Result) -> Shapes:
     """Damaged ones count as none."""
-    with suppress(InputError):
-        if result.instance.geographic:
-            return Shapes.from_document(result.shapes)
-    return Shapes({}, {})
+    shapes = result._decoded_shapes if result.instance.geographic else None
+    return shapes if isinstance(shapes, Shapes) else Shapes({}, {})
 
 
 def places_on_earth(result: Result, needed_by: str) -> Floats:

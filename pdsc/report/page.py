@@ -12,11 +12,10 @@ from pdsc.basics.wording import (
     count,
     driving_text,
     duration,
-    fleet_size,
     hours_and_minutes,
     one_line,
-    unit_of,
 )
+from pdsc.instance.wording import fleet_size, unit_of
 from pdsc.plan.costs import driving
 from pdsc.report.figures import time_label
 from pdsc.report.page_map import PageMap

@@ -2,13 +2,15 @@
 
 import math
 import threading
+import time
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, Protocol
 
 from pdsc.basics import limits
+from pdsc.basics.waiting import in_background
 from pdsc.errors import InternalError
-from pdsc.formats.json_text import dump_json
 from pdsc.formats.native import instance_to_document
+from pdsc.formats.text.json_text import dump_json
 from pdsc.instance import Instance
 from pdsc.plan import plain
 from pdsc.solver.reduction.problem import Reduction
@@ -17,7 +19,8 @@ from pdsc_verifier.certificates import LimitError, RejectedError, Watch, certifi
 from pdsc_verifier.world import World
 
 _SHARE_PER_TRY = 0.7  # of the time that is left, so that a weaker bound can still be checked
-NO_PROOF = {"bound": 0}
+_INTERRUPTED_SECONDS = 0.4
+_NO_PROOF = {"bound": 0}
 _KEPT = 4  # proofs of one kind
 
 
@@ -55,9 +58,27 @@ class Proofs:
                 kept = [entry for entry in earlier if len(alike) < _KEPT or entry is not alike[1]]
                 self._entries = [*kept, _Entry(bound, proof, reduction)]
 
-    def forget(self) -> None:
-        with self._lock:
-            self._entries = []
+    def certificate_in_time(
+        self, instance: Instance, seconds_left: Callable[[], float], stop: threading.Event
+    ) -> dict[str, Any]:
+        """An interrupt leaves only a moment for checking, even while the checker is compiled."""
+        cut_off = math.inf
+
+        def time_left() -> float:
+            nonlocal cut_off
+            if stop.is_set():
+                cut_off = min(cut_off, time.monotonic() + _INTERRUPTED_SECONDS)
+            return min(seconds_left(), cut_off - time.monotonic())
+
+        def abandoned() -> bool:
+            return time_left() < 0 and stop.is_set()
+
+        try:
+            return in_background(lambda: self.certificate(instance, time_left), abandoned)
+        except TimeoutError:
+            return dict(_NO_PROOF)
+        finally:
+            cut_off = -math.inf
 
     def certificate(self, instance: Instance, time_left: Callable[[], float]) -> dict[str, Any]:
         """A bound of 0 needs no proof, so there always is one.
@@ -84,7 +105,7 @@ class Proofs:
                 watch = Watch(expired=lambda kept=kept: time_left() <= kept)  # type: ignore[misc]
                 if _is_checked_in_time(instance, certificate, watch):
                     return certificate
-        return dict(NO_PROOF)
+        return dict(_NO_PROOF)
 
     def _strongest_first(self) -> Iterator[_Entry]:
         entries: dict[float, _Entry] = {}

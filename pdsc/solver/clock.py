@@ -4,10 +4,11 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any
+from contextlib import AbstractContextManager, contextmanager
 
-from numba.core import event
+from pdsc.solver.compiling.notice import around_compilation
+
+_FIRST_TURN_SECONDS = 1.0
 
 
 class Clock:
@@ -17,34 +18,26 @@ class Clock:
         self._time_limit = time_limit
         self._state: tuple[float, float | None] = (time.monotonic(), None)  # started, paused
         self._halted = threading.Event()
-        self.share = 1.0  # of the time limit, after which the present work must end
-        self.reserve: Callable[[], float] = lambda: 0.0  # a part of that share, kept for later work
-        self._tidying: tuple[float, float] | None = None  # from and until
+        self._share: Callable[[], float] = lambda: 1.0
+        self._earliest_end = 0.0
 
     @property
     def seconds(self) -> float:
         started, paused = self._state
         return (time.monotonic() if paused is None else paused) - started
 
-    @property
-    def tidy_seconds(self) -> float:
-        """The part of `seconds` that was spent tidying."""
-        began, ended = self._tidying or (0.0, 0.0)
-        return min(ended, self.seconds) - began
+    def begin_phase(self, share: Callable[[], float]) -> None:
+        """It ends at this share of the time limit."""
+        self._share = share
 
-    @contextmanager
-    def tidying(self) -> Iterator[None]:
-        began = self.seconds
-        self._tidying = began, math.inf
-        yield
-        self._tidying = began, self.seconds
-
-    def time_left(self) -> float:
-        left = self.share * (1 - self.reserve()) * self._time_limit - self.seconds
+    def time_left(self, share: float | None = None) -> float:
+        """Of the present phase, or until another share of the time limit."""
+        end = self._time_limit * (self._share() if share is None else share)
+        left = max(end, self._earliest_end) - self.seconds
         return 0.0 if self._halted.is_set() else max(left, 0.0)
 
     def allowance(self, seconds: float) -> Callable[[], float]:
-        """What is left of so many seconds from now on. It never outlasts the run."""
+        """What is left of so many seconds from now on. It never outlasts the phase."""
         end = self.seconds + seconds
         return lambda: max(min(end - self.seconds, self.time_left()), 0.0)
 
@@ -52,30 +45,17 @@ class Clock:
         self._halted.set()
 
     @contextmanager
-    def excusing_compilation(self) -> Iterator[None]:
-        """Stand still while Numba compiles."""
-        with event.install_listener("numba:compile", _Compiling(self)):
-            yield
+    def keeping_a_turn(self) -> Iterator[None]:
+        """However long this block takes, the engines then have some time, if need be extra."""
+        self._earliest_end = math.inf
+        yield
+        self._earliest_end = self.seconds + min(self._time_limit / 2, _FIRST_TURN_SECONDS)
+
+    def excusing_compilation(self) -> AbstractContextManager[None]:
+        return around_compilation(self._pause, self._resume)
 
     def _pause(self) -> None:
         self._state = self._state[0], time.monotonic()
 
     def _resume(self) -> None:
         self._state = time.monotonic() - self.seconds, None
-
-
-class _Compiling(event.Listener):
-    """Numba compiles under one lock, so these calls nest and never interleave."""
-
-    def __init__(self, clock: Clock) -> None:
-        self._clock, self._depth = clock, 0
-
-    def on_start(self, _: Any) -> None:
-        self._depth += 1
-        if self._depth == 1:
-            self._clock._pause()
-
-    def on_end(self, _: Any) -> None:
-        self._depth = max(self._depth - 1, 0)
-        if not self._depth:
-            self._clock._resume()

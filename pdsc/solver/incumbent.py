@@ -3,7 +3,6 @@
 import math
 import threading
 from collections import Counter
-from collections.abc import Callable
 from typing import NamedTuple
 
 from pdsc.errors import InternalError
@@ -12,6 +11,7 @@ from pdsc.plan import Plan, plain
 from pdsc.solver.certification import Proof, Proofs
 from pdsc.solver.clock import Clock
 from pdsc.solver.goal import Goal
+from pdsc.solver.objective import Objective
 from pdsc.solver.reduction.problem import Reduction
 from pdsc.solver.reduction.reduce import rescaled, unreduced
 from pdsc.solver.reduction.scale import MOST_CPSAT_TICKS
@@ -34,14 +34,9 @@ class Incumbent:
     """Safe to share between threads. `standing` is replaced whole, so it can be read unlocked."""
 
     def __init__(
-        self,
-        clock: Clock,
-        on_plan: Callable[[Plan, str, int], None] | None = None,
-        on_bound: Callable[[float, str], None] | None = None,
+        self, clock: Clock, objective: Objective, parent: "Incumbent | None" = None
     ) -> None:
-        self.clock, self._on_plan, self._on_bound = clock, on_plan, on_bound
-        self.value_of: Callable[[Plan], float] = lambda plan: plan.makespan
-        self.any_plan_will_do = False
+        self.clock, self.objective, self._parent = clock, objective, parent
         self.standing = Standing()
         self.allowed_gap = 0.0  # until the times are known not to be whole numbers
         self.iterations: dict[int, int] = {}  # of each search
@@ -54,8 +49,21 @@ class Incumbent:
 
     @property
     def finished(self) -> bool:
-        content = self.standing.optimal or (self.any_plan_will_do and self.standing.plan)
+        content = self.standing.optimal or (self.objective.any_plan_will_do and self.standing.plan)
         return bool(content) or not self.clock.time_left()
+
+    def aside(self, objective: Objective) -> "Incumbent":
+        """Another, from this one's plan and from no bound. It passes on what holds here too."""
+        other = Incumbent(self.clock, objective, self)
+        other.attempt = self.attempt
+        if self.standing.plan:
+            other.offer(self.standing.plan, str(self.standing.found_by))
+        return other
+
+    def note_attempt(self, plan: Plan) -> None:
+        self.attempt = plan
+        if self._parent:
+            self._parent.note_attempt(plan)
 
     def improvements_here(self) -> int:
         """How often the calling thread has narrowed the gap."""
@@ -66,13 +74,13 @@ class Incumbent:
         if keeps_rules(instance, plan):
             self.offer(plan, found_by, rank)
         elif not self.attempt:
-            self.attempt = plan
+            self.note_attempt(plan)
 
     def offer(self, plan: Plan, found_by: str, rank: int = 0) -> None:
         """Keep a better plan. Of equal ones the lowest rank wins, whichever came first."""
-        if self._on_plan:
-            self._on_plan(plan, found_by, rank)
-        value = self.value_of(plan)
+        if self._parent:
+            self._parent.offer(plan, found_by, rank)
+        value = self.objective.value(plan)
         with self._lock:
             if (value, rank) < (self.standing.value, self._rank):
                 self._rank = rank
@@ -81,15 +89,15 @@ class Incumbent:
     def exchange(self, plan: Plan) -> None:
         """Take a plan that is as good, or better, and has some other merit."""
         with self._lock:
-            value = self.value_of(plan)
+            value = self.objective.value(plan)
             if value == self.standing.value:
                 self.standing = self.standing._replace(plan=plan)
             else:
                 self._update(self.standing._replace(plan=plan, value=value))
 
     def raise_bound(self, bound: float, proved_by: str) -> None:
-        if self._on_bound:
-            self._on_bound(bound, proved_by)
+        if self._parent and (bound == math.inf or self.objective == self._parent.objective):
+            self._parent.raise_bound(bound, proved_by)
         with self._lock:
             if bound > self.standing.bound:
                 self._update(self.standing._replace(bound=plain(bound), proved_by=proved_by))
@@ -116,7 +124,7 @@ class Context:
     ) -> None:
         """With `proofs`, a bound counts only if it comes with one."""
         self.problem, self.incumbent = reduction.problem, incumbent
-        self._reduction, self.horizon = reduction, reduction.horizon
+        self.reduction, self.horizon = reduction, reduction.horizon
         self._scale = reduction.objective_scale
         self._proofs, self.certifying = proofs, proofs is not None
         self._converted: tuple[Plan, Draft] | None = None
@@ -143,13 +151,11 @@ class Context:
 
     @property
     def task(self) -> Task:
-        if self.incumbent.any_plan_will_do:  # this search makes overtime as dear as it must be
-            return self.problem.task_for_driving(self.horizon)
-        return self.problem.task(self.horizon)
+        return self.incumbent.objective.task(self.problem, self.horizon)
 
     @property
     def may_have_no_plan(self) -> bool:
-        return bool(self._reduction.instance.day_rules)
+        return bool(self.reduction.instance.day_rules)
 
     @property
     def needs_finer_ticks(self) -> bool:
@@ -165,16 +171,16 @@ class Context:
         plan, converted = self.incumbent.standing.plan or self.incumbent.attempt, self._converted
         assert plan
         if not converted or converted[0] is not plan:
-            converted = self._converted = plan, self._reduction.to_draft(plan)
+            converted = self._converted = plan, self.reduction.to_draft(plan)
         return converted[1]
 
     def with_finer_ticks(self) -> "Context":
-        reduction = rescaled(self._reduction, self.incumbent.standing.value)
+        reduction = rescaled(self.reduction, self.incumbent.standing.value)
         return Context(reduction, self.incumbent, self._proofs)
 
     def for_a_model(self, as_stated: bool = False) -> "Context":
         """With no more ticks than CP-SAT can take and, `as_stated`, with nothing merged."""
-        reduction = self._reduction
+        reduction = self.reduction
         if max(reduction.scale.horizon_ticks, self._scale.horizon_ticks) > MOST_CPSAT_TICKS:
             reduction = rescaled(reduction, self.incumbent.standing.value, for_cpsat=True)
         if as_stated:
@@ -182,15 +188,15 @@ class Context:
         return Context(reduction, self.incumbent, self._proofs)
 
     def offer(self, draft: Draft, found_by: str, rank: int = 0) -> None:
-        reduction = self._reduction
+        reduction = self.reduction
         self.incumbent.consider(reduction.instance, reduction.to_plan(draft), found_by, rank)
 
     def note_attempt(self, draft: Draft) -> None:
-        self.incumbent.attempt = self._reduction.to_plan(draft)
+        self.incumbent.note_attempt(self.reduction.to_plan(draft))
 
     def prove(self, bound: int, proved_by: str, proof: Proof | None = None) -> None:
         """Record that no plan has fewer ticks than `bound`."""
         if self._proofs and proof:
-            self._proofs.record(self._reduction, bound, proof)
+            self._proofs.record(self.reduction, bound, proof)
         if proof or not self._proofs:
-            self.incumbent.raise_bound(self._reduction.stated_bound(bound), proved_by)
+            self.incumbent.raise_bound(self.reduction.stated_bound(bound), proved_by)

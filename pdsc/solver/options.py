@@ -45,3 +45,13 @@ class Options:
             checked["iterations"] = coerce.whole_number(self.iterations, "iterations", 1, 10**15)
         for name, value in checked.items():  # as plain numbers, which JSON can hold
             object.__setattr__(self, name, value)
+
+    @property
+    def searches_first(self) -> bool:
+        """Whether the search runs on its own, and then hands over to a model."""
+        return self.warm_start == "rnr" and self.model not in ("auto", "none")
+
+    @property
+    def proves_apart(self) -> bool:
+        """Whether the provers must follow, as a checker can follow nothing else."""
+        return self.certify and self.model != "auto"

@@ -5,12 +5,12 @@ import functools
 import time
 from collections.abc import Callable
 from importlib import metadata
+from typing import Any
 
 from pdsc.errors import InternalError
-from pdsc.instance import Instance
 from pdsc.result import Result
-from pdsc.solver.incumbent import Incumbent, Standing
-from pdsc.solver.options import Options
+from pdsc.solver.incumbent import Standing
+from pdsc.solver.run import PhaseRecord, Run
 from pdsc.verification import verify
 from pdsc.version import __version__
 
@@ -21,14 +21,9 @@ _UNSTATED = {"certify": False, "objective": "makespan", "tidy": True}
 
 class Reporter:
     def __init__(
-        self,
-        instance: Instance,
-        options: Options,
-        incumbent: Incumbent,
-        listener: Callable[[Result], None] | None,
-        replanned: str | None,
+        self, run: Run, listener: Callable[[Result], None] | None, replanned: str | None
     ) -> None:
-        self._instance, self._options, self._incumbent = instance, options, incumbent
+        self._run, self._incumbent = run, run.incumbent
         self._listener, self._replanned = listener, replanned
         self._verified: Standing | None = None
         self._next_news = self._next_heartbeat = 0.0
@@ -37,30 +32,10 @@ class Reporter:
         standing = self._incumbent.standing
         if not standing.plan:
             return None
-        history, clock = standing.history, self._incumbent.clock
-        tidying = clock.tidy_seconds
-        run = {
-            "options": {
-                name: value
-                for name, value in dataclasses.asdict(self._options).items()
-                if value != _UNSTATED.get(name, ...)
-            },
-            "versions": _versions(),
-            "seconds": round(clock.seconds - tidying, 3),
-            "tidy_seconds": round(tidying, 3),
-            "iterations": sum(self._incumbent.iterations.values()),
-            "handed_over": self._incumbent.handed_over,
-            "found_by": standing.found_by,
-            "proved_by": standing.proved_by,
-            "history": [
-                list(moment)
-                for moment in (*history[: -1 : len(history) // _MOST_HISTORY + 1], history[-1])
-            ],
-        }
-        run |= {"replanned": self._replanned} if self._replanned else {}
-        status, objective = "optimal" if standing.optimal else "feasible", self._options.objective
-        result = Result(self._instance, standing.plan, standing.bound, status, run, None, objective)
-        if standing is not self._verified and (violations := verify(self._instance, result)):
+        instance, objective = self._run.instance, self._run.options.objective
+        status, story = "optimal" if standing.optimal else "feasible", self._story(standing)
+        result = Result(instance, standing.plan, standing.bound, status, story, None, objective)
+        if standing is not self._verified and (violations := verify(instance, result)):
             raise InternalError(f"the {standing.found_by} made an invalid plan: {violations[0]}")
         self._verified = standing
         return result
@@ -77,6 +52,40 @@ class Reporter:
             spent = 0.0 if first else now - began
             self._next_news = now + max(min(20 * spent, 2.0), 5 * spent)
             self._next_heartbeat = now + max(_HEARTBEAT_SECONDS, 5 * spent)
+
+    def _story(self, standing: Standing) -> dict[str, Any]:
+        run, history = self._run, standing.history
+        phases = [_phase(run, record, standing) for record in list(run.records)]
+        tidying = sum(phase["seconds"] for phase in phases if phase["name"] == "tidy")
+        return {
+            "options": {
+                name: value
+                for name, value in dataclasses.asdict(run.options).items()
+                if value != _UNSTATED.get(name, ...)
+            },
+            "versions": _versions(),
+            "seconds": round(run.clock.seconds - tidying, 3),
+            "tidy_seconds": tidying,
+            "iterations": sum(self._incumbent.iterations.values()),
+            "handed_over": self._incumbent.handed_over,
+            "found_by": standing.found_by,
+            "proved_by": standing.proved_by,
+            "phases": phases,
+            "history": [
+                list(moment)
+                for moment in (*history[: -1 : len(history) // _MOST_HISTORY + 1], history[-1])
+            ],
+        } | ({"replanned": self._replanned} if self._replanned else {})
+
+
+def _phase(run: Run, record: PhaseRecord, latest: Standing) -> dict[str, Any]:
+    standing = record.standing or latest
+    return {
+        "name": record.name,
+        "seconds": round(min(record.ended, run.clock.seconds) - record.began, 3),
+        "value": standing.value if standing.plan else None,
+        "bound": standing.bound,
+    }
 
 
 @functools.cache

@@ -8,8 +8,8 @@ import numpy as np
 
 from pdsc.basics.wording import count, listing
 from pdsc.errors import InputError
-from pdsc.formats.files import PathLike
 from pdsc.formats.roads.node_labels import label_key
+from pdsc.formats.text.files import PathLike
 from pdsc.instance import Instance
 from pdsc.plan import Plan
 from pdsc.plan.timetable import with_reloads

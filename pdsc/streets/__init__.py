@@ -26,15 +26,21 @@ class Streets:
         self.router: Router = (
             Server(str(source)) if is_address(source) else LocalMap(source, on_message)
         )
+        self.name = self.router.name
+
+    @property
+    def preparing_seconds(self) -> float:
+        return self.router.preparing_seconds
 
     def table(self, name: Callable[[int], str], on_message: Callable[[str], None]) -> Any:
         """In the form of OSRM's reply."""
         return full_table(self.router, self.places, name, on_message)
 
-    def shapes(self, tours: Sequence[Sequence[int]]) -> Shapes:
+    def shapes_of(self, tours: Sequence[Sequence[int]]) -> dict[str, Any]:
         for tour in tours:
             if not self._legs.keys() >= set(pairwise(tour)):
                 lines = legs_of(self.router, self.places[list(tour)])
                 self._legs.update(zip(pairwise(tour), lines, strict=True))
         legs = {leg: self._legs[leg] for tour in tours for leg in pairwise(tour)}
-        return Shapes(legs, self.router.scenery(np.vstack([self.places, *legs.values()])))
+        scenery = self.router.scenery(np.vstack([self.places, *legs.values()]))
+        return Shapes(legs, scenery).to_document()

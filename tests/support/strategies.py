@@ -5,12 +5,12 @@ from hypothesis import settings
 from hypothesis import strategies as st
 
 import pdsc
-from pdsc.plan.costs import cost_of
 from pdsc.solver.clock import Clock
 from pdsc.solver.engines.drone_fit import DroneFit
 from pdsc.solver.engines.tree import Tree
 from pdsc.solver.incumbent import Context, Incumbent
 from pdsc.solver.models.start import Start
+from pdsc.solver.objective import OBJECTIVES
 from pdsc.solver.reduction.reduce import reduce, unreduced
 from pdsc.solver.timing import first_plan
 from pdsc_heuristics.rng import new_rng
@@ -93,9 +93,7 @@ def context_for(instance, plan=None, reduced=True, proofs=None):
     """What an engine is given, with a crude plan unless there is another."""
     order = list(range(1, instance.customers + 1))
     plan = plan or first_plan(instance, order)
-    incumbent = Incumbent(Clock(120))
-    if instance.objective == "cost":
-        incumbent.value_of = lambda plan: cost_of(instance, plan)
+    incumbent = Incumbent(Clock(120), OBJECTIVES[instance.objective](instance))
     incumbent.consider(instance, plan, "test")
     if instance.objective == "cost":
         reduction = reduce(instance, order, None, cost=incumbent.standing.value)

@@ -3,6 +3,8 @@
 The search has the like of this, but the verifier shares no code with it.
 """
 
+import functools
+import hashlib
 import pickle
 import zlib
 from collections.abc import Callable
@@ -16,6 +18,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 def compiled(function: F) -> F:
+    # Numba's cache watches only this file, so the name carries a digest of the others.
+    function.__qualname__ += "_" + _digest()
     dispatcher = numba.njit(function, nogil=True)
     try:
         _use_checked_cache(dispatcher)
@@ -25,6 +29,12 @@ def compiled(function: F) -> F:
         with suppress(Exception):
             dispatcher.enable_caching()
     return dispatcher
+
+
+@functools.cache
+def _digest() -> str:
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
+    return hashlib.sha256(sources + str(numba.config.BOUNDSCHECK).encode()).hexdigest()[:8]
 
 
 def _use_checked_cache(dispatcher: Any) -> None:

@@ -16,7 +16,7 @@ from pdsc.formats.lists.unread import warn_of_unread
 from pdsc.formats.lists.windows import read_windows
 from pdsc.formats.places import Places
 from pdsc.formats.read_options import ReadOptions
-from pdsc.formats.tables import (
+from pdsc.formats.text.tables import (
     SEPARATORS,
     Row,
     Unstored,

@@ -10,7 +10,7 @@ from pdsc.formats.lists import spellings
 from pdsc.formats.lists.positions import position
 from pdsc.formats.lists.sheet import Sheet
 from pdsc.formats.plausibility import WARNING
-from pdsc.formats.tables import Row, words
+from pdsc.formats.text.tables import Row, words
 
 
 class Depot(NamedTuple):

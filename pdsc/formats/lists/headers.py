@@ -11,7 +11,7 @@ from pdsc.formats.lists import spellings, titles
 from pdsc.formats.lists.positions import is_position, look_like_degrees
 from pdsc.formats.lists.titles import Meaning
 from pdsc.formats.lists.window_cells import ROLES, is_clock_range, is_time_of_day
-from pdsc.formats.tables import Row, is_blank, parse_number, place, words
+from pdsc.formats.text.tables import Row, is_blank, parse_number, place, words
 
 HEADER_ROWS = 50  # the header must be among the first rows that hold anything
 _MOST_TITLES = 1000

@@ -10,8 +10,8 @@ from pdsc.formats.lists import titles
 from pdsc.formats.lists.customers import parse_customers
 from pdsc.formats.places import Places
 from pdsc.formats.read_options import ReadOptions
-from pdsc.formats.tables import Exact, Row, at_most_customers, cell_text, check_lines
-from pdsc.formats.xml_text import check_xml, elements, local_name
+from pdsc.formats.text.tables import Exact, Row, at_most_customers, cell_text, check_lines
+from pdsc.formats.text.xml_text import check_xml, elements, local_name
 from pdsc.instance import coerce
 
 _MOST_TITLES = 1000

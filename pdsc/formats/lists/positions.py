@@ -7,7 +7,7 @@ import numpy as np
 
 from pdsc.basics.wording import shown
 from pdsc.errors import InputError
-from pdsc.formats.tables import parse_number, words
+from pdsc.formats.text.tables import parse_number, words
 
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _ANGLE = re.compile(

@@ -11,7 +11,7 @@ from pdsc.formats.lists import spellings
 from pdsc.formats.lists.headers import Column
 from pdsc.formats.lists.positions import angle, position
 from pdsc.formats.lists.titles import UNITS
-from pdsc.formats.tables import NumberReader, Row, Unstored, is_blank, place, words
+from pdsc.formats.text.tables import NumberReader, Row, Unstored, is_blank, place, words
 from pdsc.instance import coerce
 
 _RANGES = {

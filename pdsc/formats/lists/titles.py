@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pdsc.errors import InputError
 from pdsc.formats.lists import spellings
-from pdsc.formats.tables import DEGREES, KILOGRAMS, KILOMETRES, MINUTES, words
+from pdsc.formats.text.tables import DEGREES, KILOGRAMS, KILOMETRES, MINUTES, words
 
 STATED, USUAL, FURTHER, AFFIXED, BY_VALUES = range(5)  # how sure a meaning is, the surest first
 UNITS: dict[str, Mapping[str, float]] = {

@@ -11,7 +11,7 @@ from pdsc.formats.lists import window_cells
 from pdsc.formats.lists.sheet import Sheet
 from pdsc.formats.moments import DAY
 from pdsc.formats.plausibility import WARNING
-from pdsc.formats.tables import KILOGRAMS, KILOMETRES, MINUTES, Row
+from pdsc.formats.text.tables import KILOGRAMS, KILOMETRES, MINUTES, Row
 
 _CHOICES = {
     "x": (("x", "y"), KILOMETRES),

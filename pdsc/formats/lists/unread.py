@@ -17,7 +17,7 @@ from pdsc.formats.lists.window_cells import (
 from pdsc.formats.moments import DAY, parse_moment
 from pdsc.formats.plausibility import WARNING
 from pdsc.formats.read_options import ReadOptions
-from pdsc.formats.tables import KILOGRAMS, MINUTES, Row, is_blank, parse_number, words
+from pdsc.formats.text.tables import KILOGRAMS, MINUTES, Row, is_blank, parse_number, words
 
 _SAMPLE = 100  # cells of a column
 _MOST_COLUMNS, _MOST_WARNINGS = 300, 20

@@ -8,7 +8,7 @@ from pdsc.basics.clock_times import parse_clock
 from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 from pdsc.formats.moments import Moment, parse_moment, unix_moment
-from pdsc.formats.tables import is_blank, parse_number
+from pdsc.formats.text.tables import is_blank, parse_number
 
 ROLES = ("window", "earliest", "latest")
 _MOST_LETTERS = 120

@@ -8,7 +8,7 @@ from pdsc.formats.lists.window_cells import Limit, Window, digits_as_clock
 from pdsc.formats.moments import DAY, Moment, start_moment, unix_moment
 from pdsc.formats.plausibility import WARNING
 from pdsc.formats.read_options import ReadOptions
-from pdsc.formats.tables import MINUTES, words
+from pdsc.formats.text.tables import MINUTES, words
 
 SECOND = MINUTES["s"]
 _USUAL_START = 7 * 60

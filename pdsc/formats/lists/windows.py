@@ -15,7 +15,7 @@ from pdsc.formats.lists.window_numbers import WindowNumbers
 from pdsc.formats.lists.window_times import read_times
 from pdsc.formats.moments import parse_moment
 from pdsc.formats.read_options import ReadOptions
-from pdsc.formats.tables import MINUTES, Row, words
+from pdsc.formats.text.tables import MINUTES, Row, words
 
 
 class Windows(NamedTuple):

@@ -17,8 +17,8 @@ from pdsc.formats.lists.customers import parse_customers
 from pdsc.formats.places import Places
 from pdsc.formats.plausibility import WARNING
 from pdsc.formats.read_options import ReadOptions
-from pdsc.formats.tables import Row, Unstored, at_most_customers, cell_text
-from pdsc.formats.xml_text import elements
+from pdsc.formats.text.tables import Row, Unstored, at_most_customers, cell_text
+from pdsc.formats.text.xml_text import elements
 
 _MOST_COLUMNS = 256
 _SPARE_ROWS = 1100  # above the header

@@ -13,7 +13,7 @@ from pdsc.flight import Drone, SimpleDrone
 from pdsc.formats.literature.drone_times import read_drone_times
 from pdsc.formats.places import Places
 from pdsc.formats.read_options import ReadOptions
-from pdsc.formats.tables import (
+from pdsc.formats.text.tables import (
     NumberReader,
     Row,
     at_most_customers,

@@ -10,8 +10,8 @@ import numpy as np
 from pdsc.basics import limits
 from pdsc.basics.arrays import Floats
 from pdsc.errors import InputError
-from pdsc.formats.files import PathLike, blaming, read_text
-from pdsc.formats.tables import (
+from pdsc.formats.text.files import PathLike, blaming, read_text
+from pdsc.formats.text.tables import (
     NumberReader,
     Row,
     at_most_customers,

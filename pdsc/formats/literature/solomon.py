@@ -9,7 +9,7 @@ from pdsc.errors import InputError
 from pdsc.formats.literature.tsplib_rules import set_fleet, set_windows
 from pdsc.formats.places import Places
 from pdsc.formats.read_options import ReadOptions
-from pdsc.formats.tables import (
+from pdsc.formats.text.tables import (
     NumberReader,
     at_most_customers,
     check_lines,

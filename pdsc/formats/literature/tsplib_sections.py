@@ -8,7 +8,7 @@ from pdsc.basics import limits
 from pdsc.basics.arrays import Floats
 from pdsc.basics.wording import shown
 from pdsc.errors import InputError
-from pdsc.formats.tables import parse_number
+from pdsc.formats.text.tables import parse_number
 from pdsc.instance import coerce
 from pdsc.instance.fields import check_size
 

@@ -10,7 +10,7 @@ from pdsc.basics import limits
 from pdsc.basics.arrays import Floats
 from pdsc.basics.wording import shown
 from pdsc.errors import InputError
-from pdsc.formats.tables import KILOMETRES
+from pdsc.formats.text.tables import KILOMETRES
 from pdsc.instance import coerce
 
 # Where there is no road: the largest 32-bit numbers, and OSRM's in tenths of a second.

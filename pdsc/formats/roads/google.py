@@ -8,7 +8,7 @@ from pdsc.basics.arrays import Floats
 from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 from pdsc.formats.roads.answers import Answer, complaint_in, matrix
-from pdsc.formats.tables import parse_number
+from pdsc.formats.text.tables import parse_number
 from pdsc.instance import coerce
 
 # An element with fallbackInfo has a real route, but by another routing preference than was asked.

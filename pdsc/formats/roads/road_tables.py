@@ -13,7 +13,7 @@ from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 from pdsc.formats.roads.answers import NO_ROAD
 from pdsc.formats.roads.node_labels import NodeLabels, label_key
-from pdsc.formats.tables import (
+from pdsc.formats.text.tables import (
     KILOMETRES,
     MINUTES,
     NumberReader,

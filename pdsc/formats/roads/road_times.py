@@ -10,15 +10,15 @@ from pdsc.basics import limits
 from pdsc.basics.arrays import Floats
 from pdsc.basics.wording import count, shown
 from pdsc.errors import InputError
-from pdsc.formats.files import PathLike, blaming, read_text
-from pdsc.formats.json_text import looks_like_json, parse_json
 from pdsc.formats.places import Places
 from pdsc.formats.roads.answers import TOO_MANY_PLACES, Answer
 from pdsc.formats.roads.node_labels import NodeLabels
 from pdsc.formats.roads.road_tables import parse_road_distances, parse_road_table
 from pdsc.formats.roads.routers import parse_answer
 from pdsc.formats.roads.valhalla import parse_verbose
-from pdsc.formats.tables import MINUTES, words
+from pdsc.formats.text.files import PathLike, blaming, read_text
+from pdsc.formats.text.json_text import looks_like_json, parse_json
+from pdsc.formats.text.tables import MINUTES, words
 from pdsc.streets import Streets
 from pdsc.streets.server import is_address
 from pdsc.travel import straight_line

@@ -8,9 +8,9 @@ import numpy as np
 
 from pdsc.basics import limits
 from pdsc.errors import InputError
-from pdsc.formats.files import VERBOSE_MATRIX
-from pdsc.formats.json_text import parse_json
 from pdsc.formats.roads.answers import NO_ROAD, TOO_MANY_PLACES, Answer, Waypoint, km_in, matrix
+from pdsc.formats.text.files import VERBOSE_MATRIX
+from pdsc.formats.text.json_text import parse_json
 from pdsc.instance import coerce
 
 _KEY = "sources_to_targets"

@@ -31,7 +31,7 @@ _DEAREST_FLYING, _DEAREST_FLYING_IN_FARES = 1000.0 * UNIT, 2.0**39
 _MEMORY = 0.85  # the share of the last direction in the next
 
 
-class Penalties(NamedTuple):
+class Multipliers(NamedTuple):
     flying: float  # what a tick of one drone's time costs
     degree: Floats  # per site, on each of its legs
     one: Ints  # the legs between customers that are in play, in order, with one < other
@@ -43,7 +43,7 @@ class Penalties(NamedTuple):
 class ForestBound(NamedTuple):
     bound: int
     shift: Ints
-    penalties: Penalties
+    penalties: Multipliers
     spare: int
 
     def weaker_bounds(self, bound: int) -> list[int]:
@@ -153,7 +153,7 @@ class Forest:
     def _over_all_legs(self) -> ForestBound:
         problem, sites = self._problem, self._problem.sites
         flying, degree, one, other, flown_end, height = self._penalties()
-        penalties = Penalties(
+        penalties = Multipliers(
             round(flying), np.rint(degree), one, other, np.rint(flown_end), np.rint(height)
         )
         home, flight = self._ties(penalties)
@@ -190,15 +190,15 @@ class Forest:
         bound = min(int(np.ceil(total / capacity)), self._goal.target + 1)
         return ForestBound(bound, self._shift, penalties, self._spare)
 
-    def _penalties(self) -> Penalties:
+    def _penalties(self) -> Multipliers:
         flying = min(
             max(self._flying, 1e-9 if self._problem.fares else 1.0), _DEAREST_FLYING_IN_FARES
         )
-        return Penalties(
+        return Multipliers(
             flying, self._degree, self._one, self._other, self._flown_end, self._height
         )
 
-    def _ties(self, penalties: Penalties) -> tuple[Floats, Floats]:
+    def _ties(self, penalties: Multipliers) -> tuple[Floats, Floats]:
         """Per site, the cost of its leg to the depot, and of flying it."""
         flying, degree, one, other, flown_end, height = penalties
         flight = np.multiply(flying, self._work, self._work.copy(), where=self._work < np.inf)
@@ -208,14 +208,14 @@ class Forest:
         home[0] = np.inf
         return home, flight
 
-    def _climbs(self, penalties: Penalties) -> Floats:
+    def _climbs(self, penalties: Multipliers) -> Floats:
         return 2 * penalties.height * self._fill
 
-    def _last_leg_costs(self, home: Floats, penalties: Penalties) -> Floats:
+    def _last_leg_costs(self, home: Floats, penalties: Multipliers) -> Floats:
         """The depot's penalty cancels between a trip's first and last leg."""
         return home - 2 * penalties.degree[0] + UNIT * self._reloading
 
-    def _last_legs(self, home: Floats, penalties: Penalties) -> Ints:
+    def _last_legs(self, home: Floats, penalties: Multipliers) -> Ints:
         costs, problem = self._last_leg_costs(home, penalties), self._problem
         most = problem.sites - 1 if problem.reloads else problem.trucks
         cheapest = np.argpartition(costs, most - 1)[:most]

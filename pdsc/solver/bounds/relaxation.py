@@ -22,7 +22,7 @@ LARGEST_WEIGHT = 2.0**32
 ROW_SCALE = 1000  # a full truck or fleet counts this much, so that one leg or flight is about 1
 
 
-class Row(Protocol):
+class StatedRow(Protocol):
     def statement(self) -> list[Any]:
         """The row as a certificate names it."""
 
@@ -31,7 +31,7 @@ class Evidence(NamedTuple):
     """The weights behind one step of a proof."""
 
     equations: Floats  # of the rows that every site has
-    rows: list[Row]
+    rows: list[StatedRow]
     weights: Floats
     bound: int  # this step alone refutes every target below this
     details: dict[str, Any]

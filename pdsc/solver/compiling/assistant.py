@@ -9,11 +9,12 @@ import sys
 import threading
 from contextlib import suppress
 
-# Standard input is a lifeline: it closes when the parent ends, even by SIGKILL.
+# Standard input is a lifeline: it closes when the parent ends, even by SIGKILL. The imports come
+# first, as on Windows NumPy's would hang while a thread waits for that pipe.
 _PROGRAM = """
 import os, sys, threading
-threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
 from pdsc.solver.compiling.kernels import load_kernels
+threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
 load_kernels(sys.argv[1:])
 os._exit(0)
 """

@@ -14,9 +14,9 @@ from pdsc.solver.bounds.legs.halving import broken_halved_cuts
 from pdsc.solver.bounds.legs.leg_lp import LegRelaxation
 from pdsc.solver.bounds.legs.support import Support
 from pdsc.solver.bounds.routes.course import Course
+from pdsc.solver.bounds.routes.enumeration import enumerate_routes
 from pdsc.solver.bounds.routes.labels import Triples
-from pdsc.solver.bounds.routes.listed import add_set_profits
-from pdsc.solver.bounds.routes.listing import listed_routes
+from pdsc.solver.bounds.routes.pool import add_set_profits
 from pdsc.solver.bounds.routes.pricing import Pricer, Prices, Store
 from pdsc.solver.bounds.routes.route_lp import RouteRelaxation
 from pdsc.solver.bounds.routes.triples import broken_triples
@@ -75,10 +75,10 @@ def _routes() -> None:
     broken_triples(stops, np.ones(1), problem.times, 1, True)
     none = Triples.of(np.zeros((0, 3), np.uint8), stops[0, :0])
     add_set_profits(stops, stops[0, :0], np.zeros(3), none, none, np.zeros(0))
-    pricer = Pricer(course, course.usable(), relaxation.priced.memory, True, Store(3))
+    pricer = Pricer(course, course.usable(), relaxation.price_and_cut.memory, True, Store(3))
     prices = Prices(np.arange(3), np.zeros((1, 3, 3), np.int64), none)
     if home := pricer.ways_home(prices, 0):
-        list(listed_routes(pricer, prices, 0, home, 10))
+        list(enumerate_routes(pricer, prices, 0, home, 10))
 
 
 def _capacity() -> None:

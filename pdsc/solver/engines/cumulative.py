@@ -12,13 +12,13 @@ _FIRST_SECONDS = 0.5
 def cumulative_turns(context: Context, workers: int, seed: int) -> Engine:
     from pdsc.solver.models.builder import OutOfTimeError
     from pdsc.solver.models.cp import cumulative_model
-    from pdsc.solver.models.cpsat import Effort
+    from pdsc.solver.models.cpsat import CpsatEffort
 
     with suppress(OutOfTimeError):
         for turn in itertools.count():
             if not context.is_open:
                 return
-            effort = Effort(
+            effort = CpsatEffort(
                 _FIRST_SECONDS * 2.0 ** min(turn, 20),
                 workers,
                 seed + turn,

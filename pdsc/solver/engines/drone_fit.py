@@ -153,7 +153,7 @@ class DroneFit:
         return Packed(annealed.missions, on_time=False, impossible=packer.verdict == IMPOSSIBLE)
 
     def _ask_cpsat(self, sites: Ints, annealed: Packed) -> Packed:
-        from pdsc.solver.models.cpsat import Effort, run_cpsat
+        from pdsc.solver.models.cpsat import CpsatEffort, run_cpsat
         from pdsc.solver.models.mission_starts import StartsModel
 
         context = self._context
@@ -161,7 +161,7 @@ class DroneFit:
         outcome = run_cpsat(
             packing.model,
             context.incumbent,
-            Effort(_EXACT_SECONDS * self.patience, seed=int(self.patience)),
+            CpsatEffort(_EXACT_SECONDS * self.patience, seed=int(self.patience)),
             outdated=lambda: context.goal.deadline < self.target,
         )
         if outcome.values:

@@ -94,49 +94,49 @@ class Prover(NamedTuple):
     most_nodes: float = np.inf
 
 
-class Row(NamedTuple):
+class Seat(NamedTuple):
     prover: Prover
     takes: Callable[[Day], bool]
     share: float
     wait: float  # its first charge, in seconds of an engine whose share is 1
 
 
-_LEGS, _ROUTES = ("legs", "orders"), ("routes", "orders")
+_LEG_KERNELS, _ROUTE_KERNELS = ("legs", "orders"), ("routes", "orders")
 FOREST = Prover(("forest",), start=lambda context, _: provers.forest(context))
-LEG_TREE = Prover(_LEGS, provers.shared_legs)
-LEG_ROOT = Prover(_LEGS, provers.shared_legs, most_nodes=1)
-OWN_LEGS = Prover(_LEGS, provers.own_legs, pays=Day.has_long_tours)
-TOURS = Prover(_ROUTES, provers.whole_tours, pays=Day.has_short_tours)
-TRIPS = Prover(_ROUTES, provers.trips, pays=Day.has_short_trips)
-CLIMB = Prover(_ROUTES, start=lambda c, o: provers.climb(c, o.seed), pays=Day.needs_a_climb)
+LEG_TREE = Prover(_LEG_KERNELS, provers.shared_legs)
+LEG_ROOT = Prover(_LEG_KERNELS, provers.shared_legs, most_nodes=1)
+OWN_LEGS = Prover(_LEG_KERNELS, provers.own_legs, pays=Day.has_long_tours)
+TOURS = Prover(_ROUTE_KERNELS, provers.whole_tours, pays=Day.has_short_tours)
+TRIPS = Prover(_ROUTE_KERNELS, provers.trips, pays=Day.has_short_trips)
+CLIMB = Prover(_ROUTE_KERNELS, start=lambda c, o: provers.climb(c, o.seed), pays=Day.needs_a_climb)
 MODEL = Prover((), start=lambda c, o: cumulative_turns(c, model_threads(o), o.seed))
 
-# Of a prover's rows, the first that takes the day counts. The first search has a share of 1.
+# Of a prover's seats, the first that takes the day counts. The first search has a share of 1.
 TABLE = (
-    Row(FOREST, lambda day: day.large, share=2.0, wait=0.02),
-    Row(LEG_TREE, lambda day: day.by_routes and day.large_with_trips, share=1.0, wait=0.1),
-    Row(LEG_TREE, lambda day: day.by_legs and day.large_with_trips, share=0.2, wait=10.0),
-    Row(LEG_TREE, lambda day: day.by_legs and day.one_tour, share=2.0, wait=0.03),
-    Row(LEG_TREE, lambda day: day.by_legs and day.reloads, share=1.0, wait=0.1),
-    Row(LEG_TREE, lambda day: day.by_legs and day.priced, share=0.5, wait=0.1),
-    Row(
+    Seat(FOREST, lambda day: day.large, share=2.0, wait=0.02),
+    Seat(LEG_TREE, lambda day: day.by_routes and day.large_with_trips, share=1.0, wait=0.1),
+    Seat(LEG_TREE, lambda day: day.by_legs and day.large_with_trips, share=0.2, wait=10.0),
+    Seat(LEG_TREE, lambda day: day.by_legs and day.one_tour, share=2.0, wait=0.03),
+    Seat(LEG_TREE, lambda day: day.by_legs and day.reloads, share=1.0, wait=0.1),
+    Seat(LEG_TREE, lambda day: day.by_legs and day.priced, share=0.5, wait=0.1),
+    Seat(
         LEG_ROOT, lambda day: day.by_legs and not (day.one_tour or day.reloads), share=0.5, wait=0.3
     ),
-    Row(OWN_LEGS, lambda day: day.by_own_legs and day.few_trucks, share=1.5, wait=0.3),
-    Row(OWN_LEGS, lambda day: day.by_own_legs, share=0.3, wait=0.3),
-    Row(TOURS, lambda day: day.by_tours, share=2.0, wait=0.03),
-    Row(TRIPS, lambda day: day.by_routes and day.reloads and day.one_tour, share=3.0, wait=0.2),
-    Row(TRIPS, lambda day: day.by_routes and day.reloads and not day.small, share=0.7, wait=0.5),
-    Row(CLIMB, lambda day: day.by_climb and day.timed, share=0.3, wait=3.0),
-    Row(CLIMB, lambda day: day.by_climb and day.plain, share=1.0, wait=4.0),
-    Row(
+    Seat(OWN_LEGS, lambda day: day.by_own_legs and day.few_trucks, share=1.5, wait=0.3),
+    Seat(OWN_LEGS, lambda day: day.by_own_legs, share=0.3, wait=0.3),
+    Seat(TOURS, lambda day: day.by_tours, share=2.0, wait=0.03),
+    Seat(TRIPS, lambda day: day.by_routes and day.reloads and day.one_tour, share=3.0, wait=0.2),
+    Seat(TRIPS, lambda day: day.by_routes and day.reloads and not day.small, share=0.7, wait=0.5),
+    Seat(CLIMB, lambda day: day.by_climb and day.timed, share=0.3, wait=3.0),
+    Seat(CLIMB, lambda day: day.by_climb and day.plain, share=1.0, wait=4.0),
+    Seat(
         MODEL,
         lambda day: day.timed and day.by_model and day.trucks == 1 and not day.reloads,
         share=1.0,
         wait=0.2,
     ),
-    Row(MODEL, lambda day: day.small, share=0.5, wait=0.3),
-    Row(MODEL, lambda day: day.by_model, share=0.05, wait=5.0),
+    Seat(MODEL, lambda day: day.small, share=0.5, wait=0.3),
+    Seat(MODEL, lambda day: day.by_model, share=0.05, wait=5.0),
 )
 # Further searches fill idle cores, and claim more once the proof is slow to come.
 _SPARE_SHARE, _SPARE_WAIT = 1.0, 2.5
@@ -146,17 +146,17 @@ _CLOSE_PROMISE = 10.0  # while a search has all but found a better plan
 _MOST_HELPERS = 3  # on one tree; the interpreter's lock leaves more of them little to gain
 
 
-def rows_for(day: Day) -> list[Row]:
-    first: dict[Prover, Row] = {}
-    for row in TABLE:
-        if row.prover not in first and row.takes(day):
-            first[row.prover] = row
+def seats_for(day: Day) -> list[Seat]:
+    first: dict[Prover, Seat] = {}
+    for seat in TABLE:
+        if seat.prover not in first and seat.takes(day):
+            first[seat.prover] = seat
     return list(first.values())
 
 
 def kernels_needed(context: Context) -> list[str]:
-    rows = rows_for(Day(context))
-    kernels = dict.fromkeys(kernel for row in rows for kernel in row.prover.kernels)
+    seats = seats_for(Day(context))
+    kernels = dict.fromkeys(kernel for seat in seats for kernel in seat.prover.kernels)
     flies = len(context.problem.formations.size) > 0
     needed = [kernel for kernel in kernels if flies or kernel != "orders"]
     return [*needed, "capacity"] if context.problem.has_loads and "legs" in needed else needed
@@ -166,8 +166,8 @@ def model_threads(options: Options) -> int:
     return max(options.workers // 2, 1)
 
 
-def prover_parts(row: Row, context: Context, options: Options) -> list[Part]:
-    prover, crew = row.prover, Crew(context, min(options.workers - 1, _MOST_HELPERS))
+def prover_parts(seat: Seat, context: Context, options: Options) -> list[Part]:
+    prover, crew = seat.prover, Crew(context, min(options.workers - 1, _MOST_HELPERS))
 
     def lead() -> Engine:
         if prover.start and prover.pays(Day(context)):
@@ -181,9 +181,13 @@ def prover_parts(row: Row, context: Context, options: Options) -> list[Part]:
     def helper() -> Part:
         taken: list[Tree] = []
         engine = lend_a_core(context, crew, taken)
-        return Part(engine, row.share, row.wait, lambda: crew.promise(taken[0] if taken else None))
+        return Part(
+            engine, seat.share, seat.wait, lambda: crew.promise(taken[0] if taken else None)
+        )
 
-    first = Part(lead(), row.share, row.wait, lambda: crew.promise(crew.lead) if crew.lead else 1.0)
+    first = Part(
+        lead(), seat.share, seat.wait, lambda: crew.promise(crew.lead) if crew.lead else 1.0
+    )
     return [first, *(helper() for _ in range(crew.helpers if prover.relax else 0))]
 
 

@@ -25,13 +25,12 @@ _SAME_MOMENT = 1 + 1e-13  # the same legs, added up in another order
 
 def tidy(reduction: Reduction, incumbent: Incumbent, options: Options, seconds: float) -> None:
     plan, clock = incumbent.standing.plan, incumbent.clock
-    if plan and clock.time_left() and cost_of(reduction.instance, plan) > 0:
-        with clock.tidying():
-            time_left = clock.allowance(seconds)
-            tidier = _Tidier(reduction, incumbent, plan, time_left)
-            parts = [Part(tidier.search(options, number)) for number in range(options.workers)]
-            conduct(parts, incumbent, options.workers, lambda: not time_left())
-            incumbent.exchange(tidier.plan)
+    if plan and cost_of(reduction.instance, plan) > 0:
+        time_left = clock.allowance(seconds)
+        tidier = _Tidier(reduction, incumbent, plan, time_left)
+        parts = [Part(tidier.search(options, number)) for number in range(options.workers)]
+        conduct(parts, incumbent, options.workers, lambda: not time_left())
+        incumbent.exchange(tidier.plan)
 
 
 class _Tidier:

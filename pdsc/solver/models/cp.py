@@ -8,7 +8,7 @@ import numpy as np
 from pdsc.errors import InternalError
 from pdsc.solver.incumbent import Context
 from pdsc.solver.models.builder import CpBuilder, Expression
-from pdsc.solver.models.cpsat import Effort, run_cpsat
+from pdsc.solver.models.cpsat import CpsatEffort, run_cpsat
 from pdsc.solver.models.day_rules import TruckRules
 from pdsc.solver.models.drones import CumulativeDrones, DroneFlow, Reader
 from pdsc.solver.models.fares import total_fare
@@ -29,7 +29,7 @@ class CpModel:
     rules: TruckRules | None = None
 
     def solve(
-        self, context: Context, effort: Effort, outdated: Callable[[], bool] = lambda: False
+        self, context: Context, effort: CpsatEffort, outdated: Callable[[], bool] = lambda: False
     ) -> None:
         """Report every plan and bound to the context."""
         name = f"{self.name} model"

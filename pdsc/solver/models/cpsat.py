@@ -16,7 +16,7 @@ Values = Callable[[Any], int]  # reads a variable of a solution
 
 
 @dataclass(frozen=True)
-class Effort:
+class CpsatEffort:
     seconds: float = math.inf
     workers: int = 1
     seed: int = 0
@@ -24,7 +24,7 @@ class Effort:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class CpsatOutcome:
     infeasible: bool
     values: Values | None
     bound: int  # on a whole-number objective
@@ -33,15 +33,15 @@ class Outcome:
 def run_cpsat(
     model: cp_model.CpModel,
     incumbent: Incumbent,
-    effort: Effort,
+    effort: CpsatEffort,
     on_solution: Callable[[Values], None] | None = None,
     on_bound: Callable[[int], None] | None = None,
     outdated: Callable[[], bool] = lambda: False,
-) -> Outcome:
+) -> CpsatOutcome:
     """Solve until done, out of time, or `outdated`."""
     seconds = min(effort.seconds, incumbent.clock.time_left())
     if seconds <= 0:
-        return Outcome(False, None, 0)
+        return CpsatOutcome(False, None, 0)
     solver = cp_model.CpSolver()
     parameters = solver.parameters
     parameters.max_time_in_seconds = min(seconds, 1e9)
@@ -66,7 +66,7 @@ def run_cpsat(
         raise InternalError(f"CP-SAT rejects a model: {model.validate() or solver.solution_info()}")
     solved = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     bound = _whole(solver.best_objective_bound) if solved else 0
-    return Outcome(status == cp_model.INFEASIBLE, solver.value if solved else None, bound)
+    return CpsatOutcome(status == cp_model.INFEASIBLE, solver.value if solved else None, bound)
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import ctypes
 import datetime
 import math
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -22,6 +23,7 @@ from pdsc_heuristics.data import Draft
 
 _LARGEST_TIME = 10_000  # longer horizons are scaled down, or SCIP's tolerances would not hold
 _TOLERANCE = 1e-7
+_SILENCE_LOCK, _silent_solves = threading.Lock(), set[object]()
 
 
 class MilpBuilder(Builder):
@@ -176,13 +178,21 @@ def _subtours(legs: list[tuple[int, int]]) -> Iterator[list[int]]:
 
 @contextmanager
 def _scip_silenced() -> Iterator[None]:
-    """With a callback, SCIP prints two harmless 'SCIPcatchEvent' errors to the terminal."""
-    library = ctypes.CDLL(mathopt_core.__file__)
+    """With a callback, SCIP prints two harmless 'SCIPcatchEvent' errors to the terminal.
+
+    The switch is one for all threads, so the last solve to end puts it back.
+    """
+    library, solve = ctypes.CDLL(mathopt_core.__file__), object()
     if not hasattr(library, "SCIPmessageSetErrorPrinting"):  # not exported on every platform
         yield
         return
-    library.SCIPmessageSetErrorPrinting(None, None)
+    with _SILENCE_LOCK:
+        _silent_solves.add(solve)
+        library.SCIPmessageSetErrorPrinting(None, None)
     try:
         yield
     finally:
-        library.SCIPmessageSetErrorPrintingDefault()
+        with _SILENCE_LOCK:
+            _silent_solves.remove(solve)
+            if not _silent_solves:
+                library.SCIPmessageSetErrorPrintingDefault()

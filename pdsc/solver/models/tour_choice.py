@@ -8,7 +8,7 @@ from pdsc.solver.bounds.drones.work import WorkRows
 from pdsc.solver.bounds.relaxation import Relaxation
 from pdsc.solver.bounds.routes.rounding import serve_along
 from pdsc.solver.incumbent import Context
-from pdsc.solver.models.cpsat import Effort, run_cpsat
+from pdsc.solver.models.cpsat import CpsatEffort, run_cpsat
 
 _MOST_TOURS = 1500
 _FULL_LOAD = 100_000
@@ -35,7 +35,7 @@ def choose_tours(context: Context, relaxation: Relaxation, seconds: float) -> li
     else:
         model.minimize(work)
 
-    values = run_cpsat(model, context.incumbent, Effort(seconds)).values
+    values = run_cpsat(model, context.incumbent, CpsatEffort(seconds)).values
     if not values:
         return None
     left = np.arange(problem.sites) > 0

@@ -39,6 +39,25 @@ def test_a_study_goes_on_where_only_the_notes_have_changed(command, three):
         assert ("done already" in command("batch", "three.json")[2]) == done
 
 
+def test_a_summary_spells_out_line_breaks_and_escapes(command, three):
+    three.replace(notes=["One\nproven: \x1b[2Jtwo"]).write("a\nb.json")
+    _, output, _ = command("batch", "a\nb.json", "--deadline", 13)
+    assert "a\\nb: One\\nproven: \\x1b[2Jtwo\n" in output == Path("study/summary.txt").read_text()
+
+
+def test_a_resumed_batch_removes_what_a_killed_one_was_writing(command, write):
+    command("batch", THREE)
+    for name in (".pdsc-0123456789ab.tmp", "plans/.pdsc-ba9876543210.tmp", ".pdsc-mine.tmp"):
+        write(f"study/{name}", "{")
+    command("batch", THREE)
+    assert [path.name for path in Path("study").rglob("*.tmp")] == [".pdsc-mine.tmp"]
+
+
+def test_more_workers_are_heard_than_windows_can_wait_for(monkeypatch):
+    monkeypatch.setattr(processes.connection, "wait", lambda lines, _: lines * (len(lines) < 63))
+    assert processes._ready(list(range(200))) == list(range(200))
+
+
 def test_a_fleet_study(command):
     status, output, _ = command(
         "batch", THREE, "--trucks", "1-2", "--drones", "0-2", "--coupling", "both", "--deadline", 13

@@ -13,7 +13,8 @@ import pytest
 
 import pdsc
 from pdsc.basics import limits
-from pdsc.formats import json_text
+from pdsc.cli import streams
+from pdsc.formats.text import json_text
 from tests.support.data import SAMPLES, wait_for
 
 THREE, PLAN = SAMPLES / "instance-v1.json", SAMPLES / "solution-v1.json"
@@ -31,6 +32,16 @@ def shell(line):
 def test_a_verdict_that_cannot_be_printed_is_not_an_invalid_plan(flags):
     run = shell(f"pdsc-verify '{PLAN}' {flags} >/dev/full")
     assert run.returncode == 3 and run.stderr.endswith("No space left on device\n")
+
+
+def test_a_closed_pipe_on_windows_is_a_reader_that_has_gone(monkeypatch):
+    def refuse(*_, **__):
+        raise OSError(errno.EINVAL, "Invalid argument")
+
+    with monkeypatch.context() as patch, pytest.raises(BrokenPipeError):
+        patch.setattr(sys, "platform", "win32")
+        patch.setattr("builtins.print", refuse)
+        streams.say("a line")
 
 
 def test_an_unforeseen_error_is_status_3_with_its_details_in_a_file(command, folder, monkeypatch):
@@ -91,7 +102,7 @@ def test_too_little_memory_is_called_that(command, monkeypatch, error):
     def fail(*_):
         raise error
 
-    monkeypatch.setattr("pdsc.solver.solving.run_engines", fail)
+    monkeypatch.setattr("pdsc.solver.solving.perform", fail)
     status, _, errors = command("solve", THREE, "--quiet")
     assert status == 3 and "too little memory" in errors and "internal" not in errors
 

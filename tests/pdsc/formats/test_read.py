@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import pdsc
 from pdsc.basics import limits
-from pdsc.formats import files
+from pdsc.formats.text import files
 from pdsc.verification import check_file
 from tests.support.data import SAMPLES
 from tests.support.mangling import damaged, mangled

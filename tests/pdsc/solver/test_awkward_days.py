@@ -32,6 +32,33 @@ def test_a_day_that_rounding_once_got_wrong(line, best, command):
     assert result.status == "optimal" and result.makespan == pytest.approx(float(best))
 
 
+@pytest.mark.parametrize(
+    ("name", "best"),
+    [
+        ("own-proof-rejected", 116),
+        ("cut-loop", 35.6675),
+        ("zero-legs", 0.280603),
+        ("tiny-times", 9e-8),
+        ("forged-no-plan", 14),
+        ("forged-optimal", 23),
+    ],
+)
+def test_a_day_on_which_a_proof_once_failed_is_certified(name, best):
+    day = pdsc.read(WRONG / f"{name}.json")
+    result = pdsc.solve(day, certify=True, workers=1, time_limit=120)
+    assert result.status == "optimal" and result.value == pytest.approx(best, rel=1e-5)
+    assert result.certified_bound == result.lower_bound
+
+
+@pytest.mark.parametrize(("unit", "marker"), [(1e-9, None), (1, 1e9), (1e5, None)])
+def test_windows_are_met_in_any_unit_and_beside_a_huge_leg(unit, marker):
+    day, nodes = pdsc.generate(9, drones=0, seed=2, windows=25), np.arange(10)
+    times = day.driving_times(nodes[:, None], nodes) * np.random.default_rng(2).uniform(0.7, 1, 10)
+    times[0, day.windows[:, 0].argmax()] = marker or np.inf
+    day = pdsc.Instance(truck_times=times * unit, windows=day.windows * unit)
+    assert_solved_truly(day)
+
+
 @pytest.mark.parametrize("model", ["auto", "cumulative"])
 def test_the_solver_finds_the_plan_that_only_the_tolerance_allows(model):
     plan = pdsc.load(WRONG / "plan-rounded-thirds.json")
@@ -75,14 +102,16 @@ def test_the_programme_over_subsets_agrees_with_exhaustive_search(day):
 
 
 def assert_solved_truly(day, **options):
+    """The run ends by its proof, so the time limit only ends one that hangs."""
     best = subsets.day_optimum(day)
     try:
-        result = pdsc.solve(day, workers=1, time_limit=2, **options)
+        result = pdsc.solve(day, workers=1, time_limit=120, **options)
     except pdsc.NoPlanError as error:
-        assert error.lower_bound <= best
+        assert error.proven and best == math.inf
         return
     assert plain_checker.is_valid(day, result.plan.to_document())
     assert result.lower_bound <= best * (1 + 1e-12) <= result.makespan * (1 + 1e-11)
+    assert result.status == "optimal"
 
 
 @pytest.mark.parametrize(
@@ -90,7 +119,7 @@ def assert_solved_truly(day, **options):
 )
 @pytest.mark.parametrize("sizes", [(2, 5), (6, 10)], ids=str)
 @pytest.mark.hypothesis
-def test_no_run_proves_what_is_false(sizes, options):
+def test_every_run_proves_the_truth(sizes, options):
     @examples(0.5 if sizes[1] < 6 else 0.15)
     @given(awkward_days(*sizes))
     def check(day):

@@ -4,8 +4,10 @@ import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -13,6 +15,7 @@ from hypothesis import strategies as st
 from numba.core import event
 
 import pdsc
+from pdsc.solver.compiling.notice import on_first_compilation
 from pdsc.solver.engines import provers
 from pdsc.solver.incumbent import Context
 from pdsc_heuristics.data import Draft
@@ -159,19 +162,109 @@ def test_no_time_still_gives_a_plan_unless_the_start_is_cold(three):
         pdsc.solve(three, model="cp1", warm_start="none", time_limit=0)
 
 
-@pytest.mark.parametrize(("work", "status"), [("compile", "optimal"), ("run_pass", "feasible")])
-def test_only_compiling_is_outside_the_time_limit(three, monkeypatch, work, status):
+@pytest.fixture
+def skip_a_day(monkeypatch):
+    """While the kernels are loaded, and within this event of Numba's."""
     skipped = []
     clock = SimpleNamespace(monotonic=lambda: time.monotonic() + sum(skipped))
     monkeypatch.setattr("pdsc.solver.clock.time", clock)
 
-    def work_for_a_day(*_):
-        with event.trigger_event(f"numba:{work}"):
-            skipped.append(86_400)
+    def skip_a_day(work, module):
+        def load(*_):
+            dispatcher = SimpleNamespace(__module__=module)
+            with event.trigger_event(f"numba:{work}", data={"dispatcher": dispatcher}):
+                skipped.append(86_400)
 
-    monkeypatch.setattr("pdsc.solver.engines.run.compile_kernels", work_for_a_day)
+        monkeypatch.setattr("pdsc.solver.phases.compile_kernels", load)
+
+    return skip_a_day
+
+
+@pytest.mark.parametrize(
+    ("work", "module", "excused"),
+    [
+        ("compile", "pdsc_heuristics.anneal", True),
+        ("compile", "pdsc_caller", False),
+        ("run_pass", "pdsc_heuristics.anneal", False),
+    ],
+)
+def test_only_compiling_our_kernels_is_outside_the_limit(three, skip_a_day, work, module, excused):
+    skip_a_day(work, module)
     result = pdsc.solve(three, model="cp1", time_limit=3600)
-    assert result.status == status and (result.run["seconds"] < 3600) == (work == "compile")
+    assert (result.status == "optimal") == (result.run["seconds"] < 3600) == excused
+
+
+def test_a_real_compilation_is_noticed_only_if_it_is_ours():
+    ours, theirs, noticed = (lambda: 1), (lambda: 2), []
+    ours.__module__ = "pdsc.solver"
+    with on_first_compilation(lambda: noticed.append(True)):
+        assert numba.njit(theirs)() == 2 and not noticed
+        assert numba.njit(ours)() == 1 and noticed
+
+
+@pytest.mark.parametrize("objective", ["makespan", "cost"])
+def test_slow_loading_leaves_the_search_its_turn(three, skip_a_day, monkeypatch, objective):
+    monkeypatch.setattr("pdsc.solver.clock._FIRST_TURN_SECONDS", 600)
+    skip_a_day("run_pass", "")
+    result = pdsc.solve(
+        three.replace(windows=[(0, 14), *[None] * 3]), objective=objective, time_limit=3600
+    )
+    assert result.makespan == 13 and result.run["seconds"] > 86_400
+
+
+def test_a_stopped_run_says_so_and_advises_nothing(three):
+    (stop := threading.Event()).set()
+    with pytest.raises(pdsc.NoPlanError, match=r"before the run was stopped \(lower bound 0\)$"):
+        pdsc.solve(three, model="cp1", warm_start="none", stop=stop)
+
+
+@pytest.mark.parametrize(
+    ("options", "names"),
+    [
+        ({}, "prepare, improve and prove, tidy"),
+        (
+            {"objective": "cost", "certify": True},
+            "find a plan, prepare, improve and prove, certify",
+        ),
+        ({"model": "cp1", "tidy": False}, "prepare, warm start, improve and prove"),
+        (
+            {"model": "none", "iterations": 99, "certify": True},
+            "prepare, improve and prove, prove again, tidy, certify",
+        ),
+    ],
+)
+def test_each_phase_says_what_it_found_and_how_long_it_took(three, options, names):
+    day = three.replace(windows=[(0, 14), *[None] * 3]) if "objective" in options else three
+    run = pdsc.solve(day, **options).run
+    assert [phase["name"] for phase in run["phases"]] == names.split(", ")
+    assert (run["phases"][-1]["value"], run["phases"][-1]["bound"]) == (13, 13)
+    seconds = sum(phase["seconds"] for phase in run["phases"])
+    assert 0 < seconds <= run["seconds"] + run["tidy_seconds"] + 0.01
+
+
+def test_milps_in_several_threads_print_nothing(capfd):
+    days = [pdsc.generate(size, seed=size) for size in (2, 3, 4, 5) * 2]
+    with ThreadPoolExecutor(4) as pool:
+        results = pool.map(lambda day: pdsc.solve(day, model="milp", warm_start="none"), days)
+    assert {result.status for result in results} == {"optimal"}
+    assert capfd.readouterr() == ("", "")
+
+
+def test_new_flight_times_void_what_was_derived_from_the_old():
+    day = pdsc.Instance(
+        truck_times=[[0, 50], [50, 0]],
+        drones=1,
+        drone_times=[[10]],
+        drop_times=[[4]],
+        no_fly_reasons=["", ""],
+        windows=[None, (0, 5)],
+    )
+    slower = day.replace(drone_times=[[25]])
+    assert slower.drop_times is slower.no_fly_reasons is None
+    plan = pdsc.Plan((), (pdsc.Mission(1, (0,), 0, 25),), 25)
+    assert [violation.kind for violation in pdsc.verify(slower, plan)] == ["window"]
+    assert pdsc.verify(day.replace(drone_times=[[25]], drop_times=[[5]]), plan) == []
+    assert day.replace(drones=2).drop_times.tolist() == [[4]]
 
 
 def test_stop_ends_a_run_that_has_no_other_end():
@@ -190,7 +283,7 @@ def test_stop_ends_a_run_that_has_no_other_end():
 
 
 def test_no_engine_starts_after_a_stop(three, monkeypatch):
-    monkeypatch.setattr("pdsc.solver.engines.run.reduce", lambda *_: pytest.fail("it started"))
+    monkeypatch.setattr("pdsc.solver.objective.reduce", lambda *_: pytest.fail("it started"))
     stop = threading.Event()
     result = pdsc.solve(three, on_progress=lambda _: stop.set(), stop=stop)
     assert result.status == "feasible" and pdsc.verify(three, result) == []

@@ -157,7 +157,8 @@ def test_any_nonsense_is_read_or_refused(server, table, route):
     try:
         instance = pdsc.Instance.from_records(records, streets=server.url)
         assert instance.truck_times.min() >= 0
-        assert instance._streets.shapes([(0, 1, 0)]).legs.keys() == {(0, 1), (1, 0)}
+        legs = instance._shape_source.shapes_of([(0, 1, 0)])["legs"]
+        assert [leg[:2] for leg in legs] == [[0, 1], [1, 0]]
     except pdsc.InputError as error:
         assert "\n" not in str(error)
 

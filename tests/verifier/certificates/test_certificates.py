@@ -121,7 +121,7 @@ def test_an_interrupted_run_has_a_plan_and_certifies_its_bound_so_far(monkeypatc
             stop.set()
 
     seen = []
-    monkeypatch.setattr("pdsc.solver.solving._INTERRUPTED_CHECKING_SECONDS", 600)
+    monkeypatch.setattr("pdsc.solver.certification._INTERRUPTED_SECONDS", 600)
 
     result = pdsc.solve(instance, certify=True, on_progress=on_progress, stop=stop)
     assert result.status == "feasible" and pdsc.verify(instance, result) == []

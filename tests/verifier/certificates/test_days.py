@@ -19,8 +19,8 @@ from tests.support.data import ROOT, SAMPLES
 from tests.support.strategies import days, examples
 
 
-def tree(relax):
-    return lambda context: crew.branch_and_bound(context, relax, 0, most_nodes=30)
+def tree(relax, most_nodes=30):
+    return lambda context: crew.branch_and_bound(context, relax, 0, most_nodes)
 
 
 PROVERS = {
@@ -130,3 +130,35 @@ def test_a_stored_certificate_under_rules_still_checks(path, command):
     assert status == 0
     makespan = json.loads(path.read_text()).get("makespan")  # none where no plan exists
     assert json.loads(output)["certified_bound"] == pytest.approx(makespan)
+
+
+SLACK = {
+    "a capacity that fits everything": lambda day, end: {"truck_capacity": day.weights.sum()},
+    "the same without reloads": lambda day, end: {
+        "truck_capacity": day.weights.sum(),
+        "reload_time": None,
+    },
+    "wide windows": lambda day, end: {"windows": [None, *[(0, end)] * day.customers]},
+    "a late shift": lambda day, end: {"windows": [(0, end), *day.opening_hours[1:]]},
+    "a late shift for drones": lambda day, end: {"drones_back_by": end},
+}
+
+
+@pytest.mark.parametrize("rule", SLACK)
+@pytest.mark.parametrize("objective", ["makespan", "cost"])
+@pytest.mark.hypothesis
+def test_a_rule_that_is_only_just_slack_spoils_no_certificate(rule, objective):
+    @examples(0.09)
+    @given(st.integers(0, 2**32))
+    def check(seed):
+        rng = np.random.default_rng(seed)
+        fleet = {"trucks": rng.integers(1, 3), "drones": rng.choice([0, 2])}
+        width = None if rule == "wide windows" else rng.choice([60, 200])
+        day = pdsc.generate(rng.integers(9, 26), layout="mixed", seed=seed, windows=width, **fleet)
+        plan = pdsc.solve(day, model="none", iterations=3000, workers=1).plan
+        day = day.replace(objective=objective, **SLACK[rule](day, plan.makespan + rng.integers(2)))
+        for relax in (provers.whole_tours, provers.trips, provers.shared_legs):
+            bound, certificate = proven(day, tree(relax, most_nodes=1), plan)
+            assert accepted(day, certificate) == bound > 0
+
+    check()

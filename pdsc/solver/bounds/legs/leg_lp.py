@@ -27,10 +27,10 @@ from pdsc.solver.bounds.relaxation import (
     Point,
     Relaxation,
     Rounded,
-    Row,
     Solving,
     Split,
     Splitting,
+    StatedRow,
     follow_legs,
     fractional,
     rounding_margin,
@@ -184,7 +184,7 @@ class LegRelaxation(Relaxation):
         excess = np.minimum(costs * limits[0], costs * limits[1]).sum() - right
         excess -= rounding_margin(weights)
         shares = weights[master.equations :]
-        rows: list[Row] = [*master.budgets, *master.extras]
+        rows: list[StatedRow] = [*master.budgets, *master.extras]
         used = np.flatnonzero(shares)
         named = [rows[row] for row in used]
         excess += master.room.least_extra(named, shares[used])

@@ -14,7 +14,7 @@ from pdsc.basics.arrays import Bools, Floats, Ints, dot
 from pdsc.solver.bounds.drones.work import WorkRow
 from pdsc.solver.bounds.legs.cuts import CutTable, Legs
 from pdsc.solver.bounds.lp import LinearProgram, Lines
-from pdsc.solver.bounds.relaxation import ROW_SCALE, TOLERANCE, Row
+from pdsc.solver.bounds.relaxation import ROW_SCALE, TOLERANCE, StatedRow
 from pdsc.solver.bounds.room import CostRow, LengthRow, Room
 from pdsc.solver.reduction.problem import Problem
 
@@ -53,7 +53,7 @@ class Master:
         first[1, self.equations :] = list(map(room.on_extra, self.budgets))
         self.lp.add_columns([1.0, 0.0], [-ROW_SCALE, 0.0], np.inf, Lines.of(first))
         self.columns = np.zeros(0, np.int64)  # the variable of each further column
-        self.extras: list[Row] = []  # the rows that come and go
+        self.extras: list[StatedRow] = []  # the rows that come and go
         self.numbers = np.zeros(0, np.int64)  # of each in the table
         self._idle = np.zeros(0, np.int64)  # for how many solutions it has had no dual
         self._limits = np.zeros((2, 0), np.int16)

@@ -25,7 +25,7 @@ _ROUGH, _EXACT = 1, len(EFFORTS) - 1  # efforts
 _STALLING, _NEAR_ENOUGH = 30, 10  # parts of the room
 
 
-class Proof(NamedTuple):
+class PricedDuals(NamedTuple):
     """Prices at which the best route is known."""
 
     excess: float  # in the unit of the prices
@@ -47,13 +47,13 @@ class Generation:
         master: RouteMaster,
         pricer: Pricer,
         labels: list[float],
-        on_proof: Callable[[Proof], None],
+        on_proof: Callable[[PricedDuals], None],
     ) -> None:
         """`labels` keeps how many each effort made the last time."""
         self.pricer, self._master, self._labels, self._on_proof = pricer, master, labels, on_proof
         self._known = np.zeros((0, 0))  # the columns of the routes in use
         self._objectives: list[float] = []
-        self.proof: Proof | None = None
+        self.proof: PricedDuals | None = None
         self._centre, self._rows = np.zeros(len(master.upper)), master.rows
         self._estimate = -np.inf  # the centre's excess, as far as the present effort shows
 
@@ -169,7 +169,7 @@ class Generation:
         slack = -excess * weighing.unit if comparable else np.inf
         if not self.proof or excess > 0 or slack < self.proof.slack:
             evidence = master.evidence(weighing, excess, profit=profit, **self.pricer.statement())
-            self.proof = Proof(excess, slack, profit, prices, weighing.flight_costs, evidence)
+            self.proof = PricedDuals(excess, slack, profit, prices, weighing.flight_costs, evidence)
             self._on_proof(self.proof)
 
     def _add(self, stops: Ints, duals: Floats) -> bool:

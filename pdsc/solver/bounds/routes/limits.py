@@ -7,7 +7,7 @@ import numpy as np
 from pdsc.basics.arrays import Bools, Floats, Ints
 from pdsc.solver.bounds.relaxation import Choice, Split, fractional
 from pdsc.solver.bounds.routes.course import without_leg
-from pdsc.solver.bounds.routes.listing import Listed
+from pdsc.solver.bounds.routes.enumeration import RoutePool
 from pdsc.solver.bounds.routes.rows import RouteRow, leg_row
 
 # The layers of choices. A loop among the legs means that the site is flown.
@@ -24,8 +24,8 @@ class RouteLimits:
     cuts: tuple[RouteRow, ...] = ()
     routes: np.ndarray = field(default_factory=lambda: np.zeros((0, 2), np.int64))
     thinned_at: float = np.inf  # the slack at which arcs were last dropped
-    listed: Listed | None = None
-    alive: Ints = field(default_factory=lambda: np.zeros(0, np.int64))  # of the listed routes
+    pool: RoutePool | None = None
+    alive: Ints = field(default_factory=lambda: np.zeros(0, np.int64))  # of the routes in the pool
 
     def with_flight(self, site: int, flown: int) -> "RouteLimits":
         flights = self.flights.copy()

@@ -42,20 +42,20 @@ class Prices(NamedTuple):
     triples: Triples
 
 
-class Effort(NamedTuple):
+class PricingEffort(NamedTuple):
     beam: int  # labels per site and bucket
     arcs: int  # from and to each site, or 0 for all
 
 
 EFFORTS = (
-    Effort(GREEDY, 6),
-    Effort(4, 8),
-    Effort(30, 12),
-    Effort(EXACT, 0),
+    PricingEffort(GREEDY, 6),
+    PricingEffort(4, 8),
+    PricingEffort(30, 12),
+    PricingEffort(EXACT, 0),
 )
 
 
-class Priced(NamedTuple):
+class BestRoutes(NamedTuple):
     profit: int  # of the best route that was found, or the floor
     exact: bool  # no route earns more
     routes: Ints
@@ -107,7 +107,9 @@ class Pricer:
         """Whether pricing could have made each of these routes."""
         return self.course.allows(stops, self.usable, bool(self.loads)) & self.memory.allows(stops)
 
-    def best_routes(self, prices: Prices, floor: int, effort: Effort, most: int) -> Priced:
+    def best_routes(
+        self, prices: Prices, floor: int, effort: PricingEffort, most: int
+    ) -> BestRoutes:
         """Routes that earn more than `floor`, the best first."""
         there, back, half = self.graph(prices, False), self.graph(prices, True), self.half
         tails, beam = self.arcs[1], effort.beam
@@ -134,7 +136,9 @@ class Pricer:
         spell(there, out.labels, back, home.labels, parts, stops)
         self.circling, stops = stops[stops[:, 0] < 0], stops[stops[:, 0] == 0]
         width = np.flatnonzero(stops.any(axis=0)).max(initial=0) + 2
-        return Priced(int(joins.profit.max()), complete and beam == EXACT, stops[:, :width].copy())
+        return BestRoutes(
+            int(joins.profit.max()), complete and beam == EXACT, stops[:, :width].copy()
+        )
 
     def ways_home(self, prices: Prices, floor: int) -> Ways | None:
         """All that can be part of a route above the floor, or None if they are too many."""

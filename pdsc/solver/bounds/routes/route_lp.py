@@ -28,15 +28,15 @@ from pdsc.solver.bounds.relaxation import (
 from pdsc.solver.bounds.room import Room
 from pdsc.solver.bounds.routes.course import Course, padded, stacked, unpadded
 from pdsc.solver.bounds.routes.limits import LEGS, RouteLimits
-from pdsc.solver.bounds.routes.listed import ListedRoutes
 from pdsc.solver.bounds.routes.master import RouteMaster
-from pdsc.solver.bounds.routes.priced import PricedRoutes
+from pdsc.solver.bounds.routes.pool import PoolLp
+from pdsc.solver.bounds.routes.price_and_cut import PriceAndCut
 from pdsc.solver.bounds.routes.rounding import disjoint_routes
 from pdsc.solver.bounds.routes.rows import CROSSINGS, FLIGHTS, PAIRS, work_row
 from pdsc.solver.goal import Goal
 from pdsc.solver.reduction.problem import Problem
 
-_KEPT_LISTS = 3
+_KEPT_POOLS = 3
 
 
 class RouteRelaxation(Relaxation):
@@ -56,9 +56,9 @@ class RouteRelaxation(Relaxation):
         self._room = Room(problem, goal, problem.trucks, self._course.spare)
         self._master = RouteMaster(self._course, self._room)
         self._last = self._master
-        self._lists: list[ListedRoutes] = []  # the last one was used last
+        self._pool_lps: list[PoolLp] = []  # the last one was used last
         self._costs = costs or PseudoCosts()
-        self.priced = PricedRoutes(self._master, self._course, self._costs)
+        self.price_and_cut = PriceAndCut(self._master, self._course, self._costs)
         routes = [trip for tour in tours for trip in trips_of(tour)] if trips else tours
         self._first_routes = padded([route for route in routes if len(route)])
         self.aim_at(goal)
@@ -66,7 +66,7 @@ class RouteRelaxation(Relaxation):
     def aim_at(self, goal: Goal) -> None:
         self.goal, self._course = goal, Course(self.problem, goal.deadline, self._course.trips)
         self._flyable = self.problem.flyable(goal.deadline)
-        self.priced.take_up(self._course)
+        self.price_and_cut.take_up(self._course)
         self._room.aim_at(goal)
         for master in self._masters():
             master.fit_to_room()
@@ -78,14 +78,17 @@ class RouteRelaxation(Relaxation):
         """For any goal, with what this one has learnt."""
         routes, trips = unpadded(self._master.stops), self._course.trips
         other = RouteRelaxation(self.problem, goal, routes, trips, self._costs)
-        other.priced.memory, other.priced.loaded = self.priced.memory, self.priced.loaded
+        other.price_and_cut.memory, other.price_and_cut.loaded = (
+            self.price_and_cut.memory,
+            self.price_and_cut.loaded,
+        )
         other.certifiable = self.certifiable
         return other
 
     def root(self) -> RouteLimits:
         flights = np.array([0 * self._flyable, self._flyable], float)
         cuts = tuple(row for row in self._master.rows if row.kind in (CROSSINGS, PAIRS))
-        return RouteLimits(flights, self.priced.usable, cuts=cuts, routes=self._first_routes)
+        return RouteLimits(flights, self.price_and_cut.usable, cuts=cuts, routes=self._first_routes)
 
     def statement(self) -> dict[str, Any]:
         statement = {"kind": "routes", "directed": self.directed}
@@ -101,7 +104,7 @@ class RouteRelaxation(Relaxation):
         if self._course.trips:
             return []
         in_play = unpadded(stacked(self._first_routes, self._master.stops))
-        return [*self.priced.used_routes(), *in_play]
+        return [*self.price_and_cut.used_routes(), *in_play]
 
     def rounded(self) -> Rounded | None:
         if (master := self._last).solution.ending is not Ending.OPTIMAL:
@@ -123,14 +126,14 @@ class RouteRelaxation(Relaxation):
             self.progress = self.progress if depth else point
 
         point = Point(0, [], limits)
-        if not limits.listed:
-            point = yield from self.priced.solve(limits, on_bound)
+        if not limits.pool:
+            point = yield from self.price_and_cut.solve(limits, on_bound)
         self._last = self._master
-        if point.limits and point.limits.listed:
-            self._last = self._listed(point.limits).master
-            listed = yield from self._listed(point.limits).solve(point.limits, self._course)
-            bound, evidence = max(point.bound, listed.bound), point.evidence + listed.evidence
-            point = replace(listed, bound=bound, evidence=evidence)
+        if point.limits and point.limits.pool:
+            self._last = self._pool_lp(point.limits).master
+            later = yield from self._pool_lp(point.limits).solve(point.limits, self._course)
+            bound, evidence = max(point.bound, later.bound), point.evidence + later.evidence
+            point = replace(later, bound=bound, evidence=evidence)
         if point.tours is not None and self._course.trips:
             point.tours = self.problem.shared_out(point.tours)
         return point
@@ -145,21 +148,21 @@ class RouteRelaxation(Relaxation):
         sites = np.flatnonzero(point.flown > point.limits.flights[0] + 0.5).tolist()
         return Split(Choice(LEGS, sites[0], sites[0]), 0.5) if sites else None
 
-    def _stage(self, limits: RouteLimits) -> PricedRoutes | ListedRoutes:
-        return self._listed(limits) if limits.listed else self.priced
+    def _stage(self, limits: RouteLimits) -> PriceAndCut | PoolLp:
+        return self._pool_lp(limits) if limits.pool else self.price_and_cut
 
     def _masters(self) -> list[RouteMaster]:
-        return [self._master, *(listed.master for listed in self._lists)]
+        return [self._master, *(lp.master for lp in self._pool_lps)]
 
-    def _listed(self, limits: RouteLimits) -> ListedRoutes:
-        """The LP for the node's list."""
-        assert limits.listed
-        own = [listed for listed in self._lists if listed.listed is limits.listed]
+    def _pool_lp(self, limits: RouteLimits) -> PoolLp:
+        """The LP for the node's pool."""
+        assert limits.pool
+        own = [lp for lp in self._pool_lps if lp.pool is limits.pool]
         if not own:
             master = RouteMaster(self._course, self._room)
             if rows := [row for row in self._master.rows if row.kind == FLIGHTS]:
                 master.add_rows(rows)
-            own = [ListedRoutes(master, limits.listed, self._costs)]
-        others = [listed for listed in self._lists if listed is not own[0]]
-        self._lists = [*others, *own][-_KEPT_LISTS:]
+            own = [PoolLp(master, limits.pool, self._costs)]
+        others = [lp for lp in self._pool_lps if lp is not own[0]]
+        self._pool_lps = [*others, *own][-_KEPT_POOLS:]
         return own[0]

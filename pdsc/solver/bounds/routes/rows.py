@@ -13,7 +13,7 @@ from pdsc_heuristics.jit import helper, kernel
 
 # What a row counts along a route, by its marks on the sites.
 FLIGHTS = 0  # nothing
-LEGS = 1  # the legs from a site with the first mark to one with the second
+USES = 1  # the legs from a site with the first mark to one with the second
 CROSSINGS = 2  # the legs with just one marked end
 TOUCHES = 3  # 2 if any stop is marked
 PAIRS = 4  # every second stop with the first mark, while each site between has the second
@@ -68,7 +68,7 @@ def leg_row(sites: int, leg: tuple[int, int], directed: bool, sign: int, most: i
         marks[0], marks[1:] = FIRST, SECOND
     else:
         marks[list(leg)] = (FIRST, SECOND) if directed else FIRST | SECOND
-    return RouteRow(LEGS, marks, sign, most, np.zeros(sites), ["leg", *leg, sign])
+    return RouteRow(USES, marks, sign, most, np.zeros(sites), ["leg", *leg, sign])
 
 
 def triple_row(members: Ints, memory: Bools) -> RouteRow:
@@ -88,7 +88,7 @@ def count_along(kind: int, marks: np.ndarray, stops: Ints) -> int:
         if not (stops[position - 1] or stops[position]):
             break
         before, here = marks[stops[position - 1]], marks[stops[position]]
-        if kind == LEGS:
+        if kind == USES:
             count += before & FIRST != 0 and here & SECOND != 0
         elif kind == CROSSINGS:
             count += before != here
@@ -114,7 +114,7 @@ def add_leg_gains(kinds: Ints, marks: np.ndarray, weights: Ints, gains: Ints) ->
     """For the rows that count legs, with weights that have their signs."""
     for row in range(len(kinds)):
         own, weight, crossing = marks[row], weights[row], kinds[row] == CROSSINGS
-        for one in range(len(own) if weight and (crossing or kinds[row] == LEGS) else 0):
+        for one in range(len(own) if weight and (crossing or kinds[row] == USES) else 0):
             for other in range(len(own) if own[one] & FIRST else 0):
                 if crossing and not own[other]:
                     gains[one, other] -= weight

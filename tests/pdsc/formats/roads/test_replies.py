@@ -7,8 +7,8 @@ import pytest
 
 import pdsc
 from pdsc.basics import limits
-from pdsc.formats import json_text
 from pdsc.formats.plausibility import warnings_of
+from pdsc.formats.text import json_text
 
 SECONDS = [[0, 600, 720], [660, 0, 480], [780, 540, 0]]
 PAIRS = [(origin, end, SECONDS[origin][end]) for origin in range(3) for end in range(3)]

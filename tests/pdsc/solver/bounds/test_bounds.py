@@ -15,7 +15,7 @@ from pdsc.solver.bounds.drones.work import WorkRows, shares
 from pdsc.solver.bounds.least_work import late_work_bound, work_bound
 from pdsc.solver.bounds.single_customer import single_customer_bound
 from pdsc.solver.engines import crew, provers
-from pdsc.solver.models.cpsat import Effort, run_cpsat
+from pdsc.solver.models.cpsat import CpsatEffort, run_cpsat
 from pdsc.solver.models.mission_starts import StartsModel
 from pdsc_heuristics.data import Draft
 from tests.support.exhaustive import drone_finishes, optimum
@@ -53,10 +53,19 @@ def tree_alone(instance, relax):
 
 
 @pytest.mark.parametrize("name", BOUNDS)
-@examples(0.5)
-@given(instances())
-def test_no_bound_is_above_the_optimum(name, instance):
-    assert bound_by(name, instance) <= optimum(instance) * (1 + 1e-12)
+@pytest.mark.hypothesis
+def test_no_bound_is_above_the_optimum_and_each_often_comes_near(name):
+    near = []
+
+    @examples(0.5)
+    @given(instances())
+    def check(instance):
+        bound, best = bound_by(name, instance), optimum(instance)
+        assert bound <= best * (1 + 1e-12)
+        near.extend([bound > best / 2] if best else [])
+
+    check()
+    assert np.mean(near) > 0.3
 
 
 @pytest.mark.parametrize("relax", RELAXATIONS)
@@ -70,10 +79,12 @@ def test_the_tree_alone_finds_and_proves_the_optimum(relax, instance):
 
 
 @examples(0.1)
-@given(instances(fewest=10, most=15, most_drones=4))
+@given(instances(fewest=8, most=11, most_drones=4))
 def test_the_provers_agree_with_the_cumulative_model(instance):
-    reference = pdsc.solve(instance, model="cumulative", iterations=3000, time_limit=1)
-    ours = pdsc.solve(instance, warm_start="none", workers=1, time_limit=1)
+    """Both run to their proofs, so the time limit only ends one that hangs."""
+    reference = pdsc.solve(instance, model="cumulative", iterations=3000, time_limit=300)
+    ours = pdsc.solve(instance, warm_start="none", workers=1, time_limit=300)
+    assert ours.status == reference.status == "optimal"
     assert ours.lower_bound <= reference.makespan and reference.lower_bound <= ours.makespan
 
 
@@ -151,7 +162,7 @@ def test_exact_packing_draws_the_line_where_exhaustive_search_does(by_intervals,
                 "pdsc.solver.models.mission_starts._MOST_STARTS", 0 if by_intervals else 10**6
             )
             model = StartsModel(problem, sites, target)
-        outcome = run_cpsat(model.model, context.incumbent, Effort())
+        outcome = run_cpsat(model.model, context.incumbent, CpsatEffort())
         assert (packer.verdict, outcome.infeasible) == (
             (IMPOSSIBLE, True) if slack else (PACKED, False)
         )
@@ -167,7 +178,7 @@ def test_a_flight_of_no_time_lends_no_drones_to_the_others():
     context, _ = packable_sets(instance)
     for target, possible in ((5, False), (6, True)):
         model = StartsModel(context.problem, np.arange(1, 5), target)
-        outcome = run_cpsat(model.model, context.incumbent, Effort())
+        outcome = run_cpsat(model.model, context.incumbent, CpsatEffort())
         assert outcome.infeasible != possible
     assert makespan_of(context.problem, Draft([], model.missions(outcome.values))) == 6
 
@@ -188,7 +199,9 @@ def test_packing_under_windows_draws_the_line_where_exhaustive_search_does(day):
                 search.advance(10**8)
                 assert search.verdict == (PACKED if possible else IMPOSSIBLE)
                 model = StartsModel(problem, sites, target).model
-                assert not (possible and run_cpsat(model, context.incumbent, Effort()).infeasible)
+                assert not (
+                    possible and run_cpsat(model, context.incumbent, CpsatEffort()).infeasible
+                )
 
 
 def test_a_day_on_which_drones_finish_last_under_windows_is_certified():

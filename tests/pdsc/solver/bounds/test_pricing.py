@@ -12,8 +12,8 @@ import pdsc
 from pdsc.formats.native import instance_to_document
 from pdsc.solver.bounds.routes import pricing
 from pdsc.solver.bounds.routes.course import Course, padded, unpadded
+from pdsc.solver.bounds.routes.enumeration import enumerate_routes
 from pdsc.solver.bounds.routes.labels import Triples
-from pdsc.solver.bounds.routes.listing import listed_routes
 from pdsc.solver.bounds.routes.memory import Memory
 from pdsc.solver.bounds.routes.pricing import EFFORTS, Pricer, Prices, Store
 from pdsc.solver.bounds.routes.rows import triple_row
@@ -91,14 +91,13 @@ class Market:
         return Memory.nearest(self.problem.network.neighbours[:, :2])
 
     def checker(self, pricer):
-        reduction, course, problem = self.context._reduction, self.course, self.problem
+        reduction, course, problem = self.context.reduction, self.course, self.problem
         certificate = {"tick": float(reduction.scale.tick), "sites": reduction.members}
         if problem.rules:
             certificate["load_unit"] = float(load_scale(self.instance).tick)
         world = World(instance_to_document(self.instance))
         day = Day(world, certificate, reduction.scale.bound(self.deadline + 1), Watch())
         assume(day.tour_limit == problem.tour_limit(self.deadline))
-        assume(problem.has_loads or not problem.rules or not problem.rules.load.any())
         triples = [
             ((row.marks & 1).astype(int), (row.marks >> 1).astype(int), weight)
             for row, weight in zip(self.triples, self.weights, strict=True)
@@ -163,7 +162,7 @@ def test_listing_and_dropping_arcs_lose_no_route_above_the_floor(market):
     floor, pricer = market.best // 2, market.pricer(market.short_memory())
     sets, arcs = market.above(floor)
     home = pricer.ways_home(market.prices, floor)
-    listed = finish(listed_routes(pricer, market.prices, floor, home, 10_000))
+    listed = finish(enumerate_routes(pricer, market.prices, floor, home, 10_000))
     assert {frozenset(row) - {0} for row in listed.stops.tolist()} == sets
     useful = pricer.useful_arcs(market.prices, floor, home)
     assert all(useful[arc] for arc in arcs)

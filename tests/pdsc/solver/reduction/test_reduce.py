@@ -43,7 +43,7 @@ def test_whole_truck_times_keep_their_step_beside_real_flight_times():
 @examples(5)
 @given(instances(most=8, whole=True))
 def test_every_site_has_the_times_of_its_customers(instance):
-    reduction = context_for(instance)._reduction
+    reduction = context_for(instance).reduction
     for pick in (0, -1):
         nodes = np.array([members[pick] if members else 0 for members in reduction.members])
         legs = instance.leg_times(nodes[:, None], nodes)
@@ -55,7 +55,7 @@ def test_a_plan_survives_the_way_to_ticks_and_back(instance):
     plan = pdsc.solve(instance, model="none", iterations=50, workers=1).plan
     for reduced in (True, False):
         context = context_for(instance, plan, reduced)
-        back = context._reduction.to_plan(context.draft)
+        back = context.reduction.to_plan(context.draft)
         assert pdsc.verify(instance, back) == []
         assert back.makespan <= plan.makespan * (1 + 1e-6)
 

@@ -203,5 +203,9 @@ def _replace(temporary: Path, output: Path) -> Path:
         raise InputError("permission denied; does another program have it open?") from None
 
 
+def temporary_files(folder: Path) -> list[Path]:
+    return list(folder.glob(f".pdsc-{'[0-9a-f]' * 12}.tmp"))
+
+
 def _beside(path: Path) -> Path:
     return path.with_name(f".pdsc-{secrets.token_hex(6)}.tmp")

@@ -22,10 +22,10 @@ from pdsc.solver.bounds.relaxation import (
 )
 from pdsc.solver.bounds.routes import splits
 from pdsc.solver.bounds.routes.course import Course, padded, unpadded
-from pdsc.solver.bounds.routes.generation import Generation, Proof
+from pdsc.solver.bounds.routes.enumeration import enumerate_routes
+from pdsc.solver.bounds.routes.generation import Generation, PricedDuals
 from pdsc.solver.bounds.routes.labels import MOST_WORDS
 from pdsc.solver.bounds.routes.limits import LEGS, RouteLimits
-from pdsc.solver.bounds.routes.listing import listed_routes
 from pdsc.solver.bounds.routes.master import RouteMaster
 from pdsc.solver.bounds.routes.memory import MOST_MEMORY, Memory
 from pdsc.solver.bounds.routes.pricing import EFFORTS, Pricer, Store
@@ -51,7 +51,7 @@ _MOST_KNOWN_ROUTES = 3000
 _SHORT_MEMORY = 8
 
 
-class PricedRoutes:
+class PriceAndCut:
     def __init__(self, master: RouteMaster, course: Course, costs: PseudoCosts) -> None:
         self.master, self.problem, self._costs = master, master.problem, costs
         self.directed = not self.problem.reversible
@@ -89,7 +89,7 @@ class PricedRoutes:
         master, evidence, bound = self.master, list[Evidence](), 0
         master.keep_to((*limits.splits, *limits.cuts))
 
-        def publish(proof: Proof) -> None:
+        def publish(proof: PricedDuals) -> None:
             on_bound(Point(proof.evidence.bound, [*evidence, proof.evidence]))
 
         generation = Generation(master, self._pricer(limits), self._labels, publish)
@@ -122,7 +122,7 @@ class PricedRoutes:
             tours = self._tours()
             if proof and tours is None and self.lists and proof.slack < limits.thinned_at:
                 limits = yield from self._narrow(limits, generation.pricer, proof, evidence)
-                if limits.listed:
+                if limits.pool:
                     return Point(bound, evidence, limits)
                 generation.pricer = self._pricer(limits)
             bearable = self._labels[-1] < _LABELS_FOR_TRIPLES and tours is None and not tied
@@ -144,7 +144,7 @@ class PricedRoutes:
                 return
 
     def _narrow(
-        self, limits: RouteLimits, pricer: Pricer, proof: Proof, evidence: list[Evidence]
+        self, limits: RouteLimits, pricer: Pricer, proof: PricedDuals, evidence: list[Evidence]
     ) -> Generator[None, None, RouteLimits]:
         """List the routes that a plan may use or, if they are too many, at least drop some arcs."""
         limits = replace(limits, thinned_at=_THINNING_AGAIN * proof.slack)
@@ -157,8 +157,8 @@ class PricedRoutes:
         longest = np.count_nonzero(self.master.support()[0], axis=1).max(initial=0)
         wide = proof.slack > _WIDE_SLACK or self._has_ties(pricer)
         most = _FEW_PATHS if longest >= _LONG_ROUTE and wide else _MOST_PATHS
-        listed = yield from listed_routes(pricer, proof.prices, floor, home, most)
-        if listed:
+        pool = yield from enumerate_routes(pricer, proof.prices, floor, home, most)
+        if pool:
             evidence.append(proof.evidence._replace(details=details | {"list": True}))
             cuts = [
                 row
@@ -166,7 +166,7 @@ class PricedRoutes:
                 if row.kind == PAIRS or not self._course.reloads
             ]
             for_sets = tuple(row.for_sets() for row in cuts)
-            return replace(limits, listed=listed, alive=np.arange(len(listed.stops)), cuts=for_sets)
+            return replace(limits, pool=pool, alive=np.arange(len(pool.stops)), cuts=for_sets)
         usable = pricer.useful_arcs(proof.prices, floor, home)
         evidence.append(proof.evidence._replace(details=details | {"thin": usable is not None}))
         return limits if usable is None else replace(limits, usable=usable)
@@ -244,7 +244,8 @@ class PricedRoutes:
         """With the present objective, which is noted."""
         objectives.append(objective := self.master.solution.objective)
         return (
-            len(objectives) > 2 and objective - objectives[-3] < _STALLING * abs(objective) + TOLERANCE
+            len(objectives) > 2
+            and objective - objectives[-3] < _STALLING * abs(objective) + TOLERANCE
         )
 
     def _tours(self) -> list[Ints] | None:

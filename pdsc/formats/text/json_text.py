@@ -11,7 +11,7 @@ import numpy as np
 from pdsc.basics import limits
 from pdsc.basics.wording import shown
 from pdsc.errors import InputError
-from pdsc.formats.files import PLAN_STARTS
+from pdsc.formats.text.files import PLAN_STARTS
 from pdsc.plan import plain
 
 _MOST_CONTAINERS = 40 * limits.MAX_CUSTOMERS

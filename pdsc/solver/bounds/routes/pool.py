@@ -23,9 +23,9 @@ from pdsc.solver.bounds.relaxation import (
     fractional,
 )
 from pdsc.solver.bounds.routes.course import Course, unpadded
+from pdsc.solver.bounds.routes.enumeration import RoutePool
 from pdsc.solver.bounds.routes.labels import Triples, penalty_of
 from pdsc.solver.bounds.routes.limits import TOGETHER, RouteLimits, flight_splits
-from pdsc.solver.bounds.routes.listing import Listed
 from pdsc.solver.bounds.routes.master import RouteMaster
 from pdsc.solver.bounds.routes.rows import PAIRS, TOUCHES
 from pdsc.solver.bounds.routes.triples import broken_triples
@@ -40,10 +40,10 @@ _MOST_ROUNDS = 1000
 _STALLING = 0.06  # cutting ends when two rounds close less than this share of the room
 
 
-class ListedRoutes:
-    def __init__(self, master: RouteMaster, listed: Listed, costs: PseudoCosts) -> None:
+class PoolLp:
+    def __init__(self, master: RouteMaster, pool: RoutePool, costs: PseudoCosts) -> None:
         """`master` has no routes yet."""
-        self.master, self.listed, self._costs = master, listed, costs
+        self.master, self.pool, self._costs = master, pool, costs
         self._in_lp = np.zeros(0, np.int64)
         for site in range(1, master.problem.sites):
             master.limit_row(site, 1, 1)
@@ -52,7 +52,7 @@ class ListedRoutes:
         master, evidence, objectives = self.master, list[Evidence](), list[float]()
         if not course.adds_up:
             limits = replace(
-                limits, alive=limits.alive[self.listed.spends[limits.alive] <= course.limit]
+                limits, alive=limits.alive[self.pool.spends[limits.alive] <= course.limit]
             )
         master.keep_to(limits.cuts)
         bound = 0
@@ -99,7 +99,7 @@ class ListedRoutes:
         return (yield from self._costs.choose(splits, point.objective, self.master.lp, probe))
 
     def halves(self, limits: RouteLimits, split: Split) -> tuple[RouteLimits, RouteLimits]:
-        (layer, one, other), stops = split.choice, self.listed.stops[limits.alive]
+        (layer, one, other), stops = split.choice, self.pool.stops[limits.alive]
         count = np.count_nonzero((stops == one) | (stops == other), axis=1)
         if layer != TOGETHER:
             flown = replace(limits.with_flight(one, 1), alive=limits.alive[count == 0])
@@ -119,7 +119,7 @@ class ListedRoutes:
         return ends[0], ends[1]
 
     def _limit(self, limits: RouteLimits) -> None:
-        alive = np.zeros(len(self.listed.stops), bool)
+        alive = np.zeros(len(self.pool.stops), bool)
         alive[limits.alive] = True
         self.master.limit(limits.flights, alive[self._in_lp])
 
@@ -138,7 +138,7 @@ class ListedRoutes:
                 self._in_lp = self._in_lp[
                     master.drop_routes(master.least_useful(_MOST_ROUTES // 2))
                 ]
-            master.add_routes(self.listed.stops[best], self.listed.spends[best])
+            master.add_routes(self.pool.stops[best], self.pool.spends[best])
             self._in_lp = np.append(self._in_lp, best)
         return solution
 
@@ -148,13 +148,13 @@ class ListedRoutes:
         pairs, touches = (
             np.flatnonzero((master.kinds == kind) & (own > 0)) for kind in (PAIRS, TOUCHES)
         )
-        profits = -weights[sites] * master.per_tick * self.listed.spends[alive]
+        profits = -weights[sites] * master.per_tick * self.pool.spends[alive]
         prizes = np.append(0, -weights[1:sites])
         twice, once = (
             Triples.of(master.marks[pairs], own[pairs]),
             Triples.of(master.marks[touches], own[touches]),
         )
-        add_set_profits(self.listed.stops, alive, prizes, twice, once, profits)
+        add_set_profits(self.pool.stops, alive, prizes, twice, once, profits)
         return profits
 
     def _cut(self) -> bool:

@@ -11,7 +11,7 @@ PRICE_STEP = 1.15
 BROKEN_SHARE = 0.5  # of the time, in which the prices let a rule be broken
 
 
-class Prices:
+class Penalties:
     def __init__(self, task: Task, short_leg: float) -> None:
         self._late = FIRST_PRICE
         timed = task.rules and task.rules.timed

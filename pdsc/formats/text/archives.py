@@ -5,7 +5,6 @@ import zipfile
 
 from pdsc.basics import limits
 from pdsc.errors import InputError
-from pdsc.formats.xml_text import check_xml
 
 ZIP_MARK = b"PK\x03\x04"
 _BOUNDED_METHODS = zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED  # the others unpack all at once
@@ -13,7 +12,7 @@ _MOST_MEMBERS = 10_000
 
 
 def unpacked(data: bytes) -> dict[str, bytes]:
-    """Each member by its name. After this, another reader may trust the archive."""
+    """Each member by its name. After this, another reader may trust their sizes."""
     if data.count(b"PK\x01\x02") > _MOST_MEMBERS:
         raise InputError(f"the archive has more files than the limit of {_MOST_MEMBERS:,}")
     members, room = {}, limits.MAX_LIST_BYTES
@@ -38,6 +37,4 @@ def _read(archive: zipfile.ZipFile, member: zipfile.ZipInfo, room: int) -> bytes
         content = file.read(room + 1) if stated <= room else b""
     if max(stated, len(content)) > room:
         raise InputError(f"the file unpacks past the limit of {limits.MAX_LIST_BYTES >> 20} MiB")
-    if content[:100].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1] in b"<":
-        check_xml(content)
     return content

@@ -19,7 +19,7 @@ from pdsc_heuristics.jit import Record, Records, helper, kernel, record, wide
 _STEP = 5000  # paths between pauses
 
 
-class Listed(NamedTuple):
+class RoutePool(NamedTuple):
     """For each set of sites, the order that spends least."""
 
     stops: Ints
@@ -38,9 +38,9 @@ class Paths(NamedTuple):
     count: Record
 
 
-def listed_routes(
+def enumerate_routes(
     pricer: Pricer, prices: Prices, floor: int, home: Ways, room: int
-) -> Generator[None, None, Listed | None]:
+) -> Generator[None, None, RoutePool | None]:
     """None if there are more than `room` paths."""
     course, graph, sites = pricer.course, pricer.graph(prices, False), len(prices.prizes)
     graph = graph._replace(load=course.load * (not course.by_load))
@@ -74,7 +74,7 @@ def listed_routes(
     parts = np.column_stack([ends[best], last[best], 0 * best])
     spell(graph, paths.labels, graph, paths.labels, parts, stops)
     width = np.flatnonzero(stops.any(axis=0)).max(initial=0) + 2
-    return Listed(stops[:, :width].copy(), spends[best])
+    return RoutePool(stops[:, :width].copy(), spends[best])
 
 
 @helper

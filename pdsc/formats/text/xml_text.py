@@ -13,6 +13,10 @@ from pdsc.errors import InputError
 _LONG_NAMESPACE = re.compile(rb"""xmlns[^=<>]{0,200}=\s*(?:"[^"]{500}|'[^']{500})""")
 
 
+def may_be_xml(data: bytes) -> bool:
+    return data[:100].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1] in b"<"
+
+
 def check_xml(data: bytes) -> None:
     """Refuse what would swell as it is read. Defaults and namespaces are copied into elements."""
     data = data.replace(b"\0", b"")  # of UTF-16

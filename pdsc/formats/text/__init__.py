@@ -1,0 +1,1 @@
+"""Bytes, encodings, archives, and the syntax of tables, JSON and XML."""

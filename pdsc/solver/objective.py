@@ -1,0 +1,61 @@
+"""What a run, or a phase of it, is after."""
+
+from dataclasses import dataclass
+
+from pdsc.instance import Instance
+from pdsc.plan import Plan
+from pdsc.plan.costs import cost_of
+from pdsc.solver.reduction.problem import Problem, Reduction
+from pdsc.solver.reduction.reduce import reduce
+from pdsc.solver.timing import first_plan
+from pdsc_heuristics.data import Task
+
+
+@dataclass(frozen=True)
+class Objective:
+    instance: Instance
+    any_plan_will_do = False
+    needs_a_plan = False  # before there can be a reduction
+
+    def value(self, plan: Plan) -> float:
+        raise NotImplementedError
+
+    def reduction(self, order: list[int], best: Plan | None) -> Reduction:
+        """With ticks for the plans that could beat the best."""
+        raise NotImplementedError
+
+    def task(self, problem: Problem, horizon: int) -> Task:
+        return problem.task(horizon)
+
+
+class Makespan(Objective):
+    def value(self, plan: Plan) -> float:
+        return plan.makespan
+
+    def reduction(self, order: list[int], best: Plan | None) -> Reduction:
+        if not best and not self.instance.day_rules:
+            best = first_plan(self.instance, sorted(order))
+        return reduce(self.instance, order, best.makespan if best else None)
+
+
+class AnyPlan(Makespan):
+    """Or the proof that there is none. Neither is a matter of costs."""
+
+    any_plan_will_do = True
+
+    def task(self, problem: Problem, horizon: int) -> Task:
+        return problem.task_for_driving(horizon)  # which makes overtime as dear as it must be
+
+
+class Cost(Objective):
+    needs_a_plan = True
+
+    def value(self, plan: Plan) -> float:
+        return cost_of(self.instance, plan)
+
+    def reduction(self, order: list[int], best: Plan | None) -> Reduction:
+        assert best
+        return reduce(self.instance, order, None, cost=self.value(best))
+
+
+OBJECTIVES = {"makespan": Makespan, "cost": Cost}

@@ -1,0 +1,164 @@
+"""A run is a list of phases. Each has its condition, its work and its share of the time."""
+
+import dataclasses
+import math
+from collections.abc import Callable, Iterable
+from contextlib import nullcontext
+from functools import partial
+from typing import NamedTuple
+
+from pdsc.solver.compiling.kernels import compile_kernels
+from pdsc.solver.engines import line_up, methods, provers
+from pdsc.solver.engines.search import come_close
+from pdsc.solver.engines.tidy import tidy
+from pdsc.solver.incumbent import Context, Incumbent
+from pdsc.solver.run import PhaseRecord, Run
+
+_CHECKING_SHARE = 0.15  # of the time limit
+_LEAST_CHECKING_SECONDS = 0.25
+_TIDYING_SHARE = 0.07  # of the engines' time, at the least
+_METHOD_SHARE = 0.6  # of the time limit, if the provers must follow
+
+
+class Phase(NamedTuple):
+    name: str
+    is_due: Callable[[Run], object]
+    work: Callable[[Run], None]
+    share: Callable[[Run], float]  # of the time limit, at which it ends
+
+
+def perform(phases: Iterable[Phase], run: Run) -> None:
+    for phase in phases:
+        run.clock.begin_phase(partial(phase.share, run))
+        if phase.is_due(run):
+            run.records.append(record := PhaseRecord(phase.name, run.clock.seconds))
+            phase.work(run)
+            record.standing, record.ended = run.incumbent.standing, run.clock.seconds
+
+
+def engines_share(run: Run) -> float:
+    return 1 - _CHECKING_SHARE if run.options.certify else 1.0
+
+
+def _untidy_share(run: Run) -> float:
+    return engines_share(run) * (1 - _TIDYING_SHARE * _tidies(run))
+
+
+def _method_share(run: Run) -> float:
+    return _METHOD_SHARE if run.options.proves_apart else _untidy_share(run)
+
+
+def _tidies(run: Run) -> bool:
+    wanted = run.options.tidy and run.options.objective == "makespan"
+    return wanted and run.incumbent.standing.plan is not None
+
+
+def _lacks_first_plan(run: Run) -> bool:
+    return run.objective_at_hand.any_plan_will_do
+
+
+def _can_improve(run: Run) -> bool:
+    return not (run.incumbent.finished or _lacks_first_plan(run))
+
+
+def _can_prove_again(run: Run) -> bool:
+    known = run.incumbent.standing.plan or run.incumbent.attempt
+    return bool(run.options.proves_apart and known and _has_room(run))
+
+
+def _has_room(run: Run) -> bool:
+    """Whether there is time, and more to say than that nothing beats 0."""
+    return run.clock.time_left() > 0 and run.incumbent.standing.value > 0
+
+
+def _prepare(run: Run, incumbent: Incumbent | None = None) -> None:
+    """Reduce the instance, and load the kernels."""
+    options, incumbent = run.options, incumbent or run.incumbent
+    objective, best = incumbent.objective, incumbent.standing.plan
+    proofs = run.proofs[objective] if options.certify and not options.proves_apart else None
+    run.context = Context(objective.reduction(run.order, best), incumbent, proofs)
+    parts = ["search under rules" if run.context.problem.rules else "search"]
+    parts += line_up.kernels_needed(run.context) if options.model == "auto" else []
+    with nullcontext() if best else run.clock.keeping_a_turn():
+        compile_kernels(parts, run.assistant if options.workers > 1 else None)
+    if options.model in ("none", "cumulative"):  # the paper's models report their own bounds only
+        provers.cheap_bounds(run.context)
+
+
+def _find_a_plan(run: Run) -> None:
+    _prepare(run, run.incumbent.aside(run.objective_at_hand))
+    options = run.options
+    if options.iterations:  # which of several searches is first depends on the clock
+        options = dataclasses.replace(options, workers=1)
+    if options.searches_first:
+        methods.warm_start(run.context, options)
+    methods.chosen(options)(run.context, options)
+
+
+def _prove_again(run: Run) -> None:
+    """From no bound, and only by what a checker can follow."""
+    objective = run.objective_at_hand
+    context = Context(run.context.reduction, run.incumbent.aside(objective), run.proofs[objective])
+    compile_kernels(line_up.kernels_needed(context), None)
+    methods.side_by_side(context, run.options)
+
+
+def _tidy(run: Run) -> None:
+    """An early proof must leave its certificate time to be checked."""
+    shared = run.options.certify and run.incumbent.standing.optimal
+    seconds = run.clock.time_left() / (2 if shared else 1)
+    tidy(run.context.reduction, run.incumbent, run.options, seconds)
+
+
+def _certify(run: Run) -> None:
+    proofs, clock = run.proofs[run.objective_at_hand], run.clock
+    end = max(run.options.time_limit, clock.seconds + _LEAST_CHECKING_SECONDS)
+    run.certificate = proofs.certificate_in_time(
+        run.instance, lambda: end - clock.seconds, run.stop
+    )
+
+
+ENGINE_PHASES = (
+    Phase(
+        "find a plan",
+        lambda run: _lacks_first_plan(run) and not run.incumbent.finished,
+        _find_a_plan,
+        _method_share,
+    ),
+    Phase(
+        "prove again",
+        lambda run: _lacks_first_plan(run) and _can_prove_again(run),
+        _prove_again,
+        engines_share,
+    ),
+    Phase("prepare", _can_improve, _prepare, engines_share),
+    Phase(
+        "warm start",
+        lambda run: _can_improve(run) and run.options.searches_first,
+        lambda run: methods.warm_start(run.context, run.options),
+        _method_share,
+    ),
+    Phase(
+        "improve and prove",
+        _can_improve,
+        lambda run: methods.chosen(run.options)(run.context, run.options),
+        _method_share,
+    ),
+    Phase(
+        "prove again",
+        lambda run: not _lacks_first_plan(run) and _can_prove_again(run),
+        _prove_again,
+        _untidy_share,
+    ),
+    Phase(
+        "explain",
+        lambda run: run.incumbent.standing.bound == math.inf and run.incumbent.attempt,
+        lambda run: come_close(run.context, run.options.seed),
+        engines_share,
+    ),
+    Phase("tidy", lambda run: _tidies(run) and _has_room(run), _tidy, engines_share),
+)
+# This one follows even where an engine is slow to stop.
+CERTIFY = Phase(
+    "certify", lambda run: run.options.certify and run.is_concluded, _certify, lambda _: 1.0
+)

@@ -1,0 +1,48 @@
+"""What the phases of one run share, and the record of what each did."""
+
+import math
+import threading
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+from pdsc.instance import Instance
+from pdsc.solver.certification import Proofs
+from pdsc.solver.clock import Clock
+from pdsc.solver.compiling.assistant import Assistant
+from pdsc.solver.incumbent import Context, Incumbent, Standing
+from pdsc.solver.objective import OBJECTIVES, AnyPlan, Objective
+from pdsc.solver.options import Options
+from pdsc.solver.timing import nearest_neighbour_order
+
+
+@dataclass
+class PhaseRecord:
+    name: str
+    began: float
+    ended: float = math.inf
+    standing: Standing | None = None  # at its end
+
+
+class Run:
+    context: Context  # the last that a phase has prepared
+
+    def __init__(self, instance: Instance, options: Options, stop: threading.Event) -> None:
+        self.instance, self.options, self.stop = instance, options, stop
+        self.clock, self.assistant = Clock(options.time_limit), Assistant()
+        self.order = nearest_neighbour_order(instance, stop.is_set)
+        self.incumbent = Incumbent(self.clock, OBJECTIVES[options.objective](instance))
+        self.proofs = defaultdict[Objective, Proofs](Proofs)
+        self.certificate: dict[str, Any] | None = None
+        self.records: list[PhaseRecord] = []
+
+    @property
+    def objective_at_hand(self) -> Objective:
+        objective = self.incumbent.objective
+        lacking = objective.needs_a_plan and not self.incumbent.standing.plan
+        return AnyPlan(self.instance) if lacking else objective
+
+    @property
+    def is_concluded(self) -> bool:
+        """Whether there is a plan, or the proof that there is none."""
+        return bool(self.incumbent.standing.plan) or self.incumbent.standing.bound == math.inf
