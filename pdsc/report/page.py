@@ -82,14 +82,10 @@ def _text(text: str) -> str:
 
 def _headline(result: Result) -> Iterator[str]:
     unit = _text(result.instance.time_unit)
-    own_unit, for_cost = (
-        _text(unit_of(result.instance, result.objective)),
-        result.objective == "cost",
-    )
-    makespan, bound = (
-        duration(result.makespan, unit),
-        duration(result.lower_bound, own_unit, down=True),
-    )
+    own_unit = _text(unit_of(result.instance, result.objective))
+    for_cost = result.objective == "cost"
+    makespan = duration(result.makespan, unit)
+    bound = duration(result.lower_bound, own_unit, down=True)
     hours = hours_and_minutes(result.makespan, result.instance.time_unit)
     numbers = {"Makespan": f"{makespan} <small>{hours}</small>" if hours else makespan}
     if result.instance.start:

@@ -121,10 +121,8 @@ class PageMap:
         yield '<button value="0">Whole map</button></span></div>'
 
     def _tour(self, truck: int, most_arrows: int) -> str:
-        legs, colour = (
-            list(map(self._placed, self._ground.legs[truck])),
-            figures.truck_colour(truck),
-        )
+        legs = list(map(self._placed, self._ground.legs[truck]))
+        colour = figures.truck_colour(truck)
         heads = "".join(
             f'<g class="pin" transform="translate({x:.0f} {y:.0f})'
             f'rotate({np.degrees(np.arctan2(down, across)):.0f})scale({self._scale:.2f})">'

@@ -143,10 +143,8 @@ def _draw_missions(ax: Axes, result: Result, first_row: int, end: float) -> None
     boxes: dict[int, list[Box]] = defaultdict(list)
     ties: list[tuple[float, float]] = []
     for mission in missions:
-        size, blocks = (
-            figures.formation_class(len(mission.drones)),
-            list(_blocks(mission, first_row)),
-        )
+        size = figures.formation_class(len(mission.drones))
+        blocks = list(_blocks(mission, first_row))
         boxes[size] += blocks
         if len(blocks) > 1:
             ties += [(mission.start, (block[2] + block[3]) / 2) for block in blocks] + [

@@ -13,32 +13,26 @@ from pdsc_heuristics.data import Task
 
 @dataclass(frozen=True)
 class Objective:
+    """The makespan, unless a subclass says otherwise."""
+
     instance: Instance
     any_plan_will_do = False
     needs_a_plan = False  # before there can be a reduction
 
     def value(self, plan: Plan) -> float:
-        raise NotImplementedError
+        return plan.makespan
 
     def reduction(self, order: list[int], best: Plan | None) -> Reduction:
         """With ticks for the plans that could beat the best."""
-        raise NotImplementedError
+        if not best and not self.instance.day_rules:
+            best = first_plan(self.instance, sorted(order))
+        return reduce(self.instance, order, best.makespan if best else None)
 
     def task(self, problem: Problem, horizon: int) -> Task:
         return problem.task(horizon)
 
 
-class Makespan(Objective):
-    def value(self, plan: Plan) -> float:
-        return plan.makespan
-
-    def reduction(self, order: list[int], best: Plan | None) -> Reduction:
-        if not best and not self.instance.day_rules:
-            best = first_plan(self.instance, sorted(order))
-        return reduce(self.instance, order, best.makespan if best else None)
-
-
-class AnyPlan(Makespan):
+class AnyPlan(Objective):
     """Or the proof that there is none. Neither is a matter of costs."""
 
     any_plan_will_do = True
@@ -58,4 +52,4 @@ class Cost(Objective):
         return reduce(self.instance, order, None, cost=self.value(best))
 
 
-OBJECTIVES = {"makespan": Makespan, "cost": Cost}
+OBJECTIVES = {"makespan": Objective, "cost": Cost}

@@ -41,10 +41,8 @@ def judge(instance: Any, plan: Any, watch: Watch | None = None) -> Verdict:
     if isinstance(plan, Mapping) and plan.get("format") == NO_PLAN_FORMAT:
         bound, violations = _certified(world, plan.get("certificate"), watch, "makespan")
         if bound is not None and bound < np.inf:
-            bound, violations = (
-                None,
-                [Violation("certificate", "the certificate allows for a plan")],
-            )
+            bound = None
+            violations = [Violation("certificate", "the certificate allows for a plan")]
         return Verdict(violations, None, bound)
     claims = Claims(world, plan)
     drives = [day_rules.drive(world, truck, tour) for truck, tour in claims.tours.items()]

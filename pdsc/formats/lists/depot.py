@@ -74,10 +74,8 @@ def _has_depot_word(sheet: Sheet, row: Row) -> bool:
 def _is_like_depot(sheet: Sheet, row: Row, depot: Row) -> bool:
     if row is depot or _has_parcel(sheet, row):
         return False
-    name, unweighed = (
-        sheet.text(row, "name"),
-        "weight" in sheet.columns and not sheet.text(row, "weight"),
-    )
+    name = sheet.text(row, "name")
+    unweighed = "weight" in sheet.columns and not sheet.text(row, "weight")
     return (
         bool(name and name == sheet.text(depot, "name")) or unweighed or _has_depot_word(sheet, row)
     )

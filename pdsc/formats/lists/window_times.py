@@ -114,10 +114,8 @@ class _Clock:
 
     def _ends(self, window: Window) -> tuple[float, float]:
         """From the start, as if that were on the day when the window opens."""
-        opens, closes = (
-            self._minutes(window.opens, -math.inf),
-            self._minutes(window.closes, math.inf),
-        )
+        opens = self._minutes(window.opens, -math.inf)
+        closes = self._minutes(window.closes, math.inf)
         first, last = self._day_of(window.opens), self._day_of(window.closes)
         if first and last:
             return opens, closes + DAY * (last - first)

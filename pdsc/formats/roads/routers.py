@@ -64,10 +64,8 @@ def _osrm(reply: dict[str, Any]) -> Answer:
     for side in ("sources", "destinations"):
         for row, point in enumerate(coerce.sized(reply.get(side) or [], side)):
             if isinstance(point, dict) and "location" in point:
-                key, moved = (
-                    f"{side}[{row}]",
-                    point.get("distance") or point.get("snapped_distance"),
-                )
+                key = f"{side}[{row}]"
+                moved = point.get("distance") or point.get("snapped_distance")
                 where = coerce.numbers(point["location"], f"{key}.location", 2, -180, 180)
                 metres = coerce.real_number(moved or 0, f"the distance of {key}", 0, 1e9)
                 answer.waypoints.append(Waypoint(key, row, where[::-1], metres / 1000))

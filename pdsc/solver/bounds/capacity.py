@@ -160,7 +160,5 @@ def grow_sets(shares: Shares, doubtful: Ints, greed: float, growth: Growth) -> N
                 )
                 cut = int(weight > 2 * shares.capacity) if own else 2
                 if broken > growth.violations[seed, cut] + 1e-3:
-                    growth.violations[seed, cut], growth.sizes[seed, cut] = (
-                        broken,
-                        size if own else -size,
-                    )
+                    growth.violations[seed, cut] = broken
+                    growth.sizes[seed, cut] = size if own else -size

@@ -78,10 +78,8 @@ def _measures(problem: Problem) -> Iterator[tuple[Floats, int, float]]:
     elif rules and rules.capacity:
         # A trip takes as long as the way to any of its sites and back, and so as their mean by
         # weight. Only a truck's last trip is spared the reloading.
-        there, back = (
-            shortest_paths(times, times[0]),
-            shortest_paths(times.T, problem.trip_times[:, 0]),
-        )
+        there = shortest_paths(times, times[0])
+        back = shortest_paths(times.T, problem.trip_times[:, 0])
         spare = float((back - problem.to_depot).max())
         yield (there + back) * (rules.load / rules.capacity), 1, spare
 

@@ -114,10 +114,8 @@ class Tree:
         relaxation = self.relaxation
         point = yield from relaxation.solve(node.limits, node.depth)
         self.cases.nodes += 1
-        node.bound, node.limits = (
-            max(node.bound, point.bound),
-            node.limits if point.limits is None else point.limits,
-        )
+        node.bound = max(node.bound, point.bound)
+        node.limits = node.limits if point.limits is None else point.limits
         if relaxation.certifiable:
             node.evidence += point.evidence
         if node.bound > relaxation.target:

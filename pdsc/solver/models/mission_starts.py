@@ -29,10 +29,8 @@ class StartsModel:
         in_time = np.isin(formations.site, sites) & problem.in_time(target)
         step, shapes = problem.mission_shapes(target)
         coarser = target // step // MOST_CPSAT_TICKS + 1
-        target, shapes = (
-            target // step // coarser,
-            shapes // np.array([1, coarser, coarser, coarser]),
-        )
+        target = target // step // coarser
+        shapes = shapes // np.array([1, coarser, coarser, coarser])
         self._drones, self._target = problem.drones, target
         self._options: dict[int, dict[Shape, int]] = defaultdict(dict)  # per job, its missions
         for mission in np.flatnonzero(in_time):

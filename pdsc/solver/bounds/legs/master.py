@@ -170,10 +170,8 @@ class Master:
         for row in rows.tolist():
             work = self.extras[row]
             assert isinstance(work, WorkRow)
-            flying, right = (
-                flying + extra[row] * work.weights,
-                right + extra[row] * self.room.most(work),
-            )
+            flying = flying + extra[row] * work.weights
+            right = right + extra[row] * self.room.most(work)
         costs[-1, loops] += ROW_SCALE * flying
         if self.room.cost:
             paying = weights[self.equations + self.groups]

@@ -141,10 +141,8 @@ def grow_paths(graph: Graph, home: Ways, spend: Ints, floor: int, paths: Paths, 
             head, time = graph.head[arc], arrival(graph, label, arc)
             if time < 0 or has_visited(paths, path, head):
                 continue
-            left, needed = (
-                graph.limit - time,
-                floor - label.profit - graph.gain[arc] + graph.prizes[head],
-            )
+            left = graph.limit - time
+            needed = floor - label.profit - graph.gain[arc] + graph.prizes[head]
             load = graph.capacity - (0 if graph.reloads[arc] else label.load)
             if most_to_come(home, head, left, load) <= needed:
                 continue

@@ -112,10 +112,8 @@ def join(graph: Graph, out: Ways, home: Ways, half: int, joins: Joins) -> None:
                 head, time, slot = graph.head[arc], arrival(graph, label, arc), joins.slot[arc]
                 if time < 0 or (time <= half and head):
                     continue
-                profit, left = (
-                    label.profit + graph.gain[arc] - graph.prizes[head],
-                    graph.limit - time,
-                )
+                profit = label.profit + graph.gain[arc] - graph.prizes[head]
+                left = graph.limit - time
                 load = graph.capacity - (0 if graph.reloads[arc] else label.load)
                 if profit + most_to_come(home, head, left, load) <= joins.profit[slot]:
                     continue
@@ -124,11 +122,9 @@ def join(graph: Graph, out: Ways, home: Ways, half: int, joins: Joins) -> None:
                 way, added = best_way_home(graph, home, head, room, out.open_triples[index], floor)
                 if way >= 0:
                     joins.profit[slot] = profit + added if half >= 0 else -NOTHING
-                    joins.parts[slot, 0], joins.parts[slot, 1], joins.parts[slot, 2] = (
-                        index,
-                        arc,
-                        way,
-                    )
+                    joins.parts[slot, 0] = index
+                    joins.parts[slot, 1] = arc
+                    joins.parts[slot, 2] = way
 
 
 @helper

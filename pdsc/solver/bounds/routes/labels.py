@@ -292,10 +292,8 @@ def extend(graph: Graph, labels: Labels, index: int, until: int, beam: int) -> N
     unburdening = FORGETS_MASK | FORGETS_LOAD * (label.load > 0)
     unburdening |= CLASSES * (len(graph.triples.penalty) > 0)  # no arc forgets a triple
     for kind in range(CLASSES):
-        place, beaten = (
-            CLASSES * label.site + kind,
-            labels.beaten[0 if kind & FORGETS_LOAD else grade],
-        )
+        place = CLASSES * label.site + kind
+        beaten = labels.beaten[0 if kind & FORGETS_LOAD else grade]
         end = graph.first[place if label.needless >> kind & 1 else place + 1]
         for arc in range(unsigned(graph.first[place]), unsigned(end)):
             head, profit = unsigned(graph.head[arc]), earned + graph.gain[arc]
@@ -325,11 +323,9 @@ def grow(graph: Graph, labels: Labels, until: int, beam: int) -> bool:
             full = count.settled + 1 >= count.room or count.waiting + 2 >= len(labels.heap)
             if full or (count.blocks + spare) * BLOCK > len(labels.blocks):
                 return False
-            index, label, fresh = (
-                count.settled,
-                labels.settled[count.settled],
-                labels.last_step[bucket],
-            )
+            index = count.settled
+            label = labels.settled[count.settled]
+            fresh = labels.last_step[bucket]
             step = take_from_bucket(labels, bucket) if fresh else pop(labels)
             take_step(graph, labels, step, index)
             known = 0b1110 if fresh else 0  # at first, ask only whether it is needless as a whole

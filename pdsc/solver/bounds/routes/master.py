@@ -187,11 +187,9 @@ class RouteMaster:
     def drop_routes(self, unwanted: Bools) -> Bools:
         kept = self.lp.drop_columns(np.append(np.zeros(self.first_route, bool), unwanted))
         kept = kept[self.first_route :]
-        self.stops, self.spends, self.allowed = (
-            self.stops[kept],
-            self.spends[kept],
-            self.allowed[kept],
-        )
+        self.stops = self.stops[kept]
+        self.spends = self.spends[kept]
+        self.allowed = self.allowed[kept]
         self.stops = self.stops[
             :, : np.flatnonzero(self.stops.any(axis=0)).max(initial=0) + 2
         ].copy()

@@ -150,10 +150,8 @@ class PoolLp:
         )
         profits = -weights[sites] * master.per_tick * self.pool.spends[alive]
         prizes = np.append(0, -weights[1:sites])
-        twice, once = (
-            Triples.of(master.marks[pairs], own[pairs]),
-            Triples.of(master.marks[touches], own[touches]),
-        )
+        twice = Triples.of(master.marks[pairs], own[pairs])
+        once = Triples.of(master.marks[touches], own[touches])
         add_set_profits(self.pool.stops, alive, prizes, twice, once, profits)
         return profits
 

@@ -78,10 +78,8 @@ class RouteRelaxation(Relaxation):
         """For any goal, with what this one has learnt."""
         routes, trips = unpadded(self._master.stops), self._course.trips
         other = RouteRelaxation(self.problem, goal, routes, trips, self._costs)
-        other.price_and_cut.memory, other.price_and_cut.loaded = (
-            self.price_and_cut.memory,
-            self.price_and_cut.loaded,
-        )
+        other.price_and_cut.memory = self.price_and_cut.memory
+        other.price_and_cut.loaded = self.price_and_cut.loaded
         other.certifiable = self.certifiable
         return other
 

@@ -4,13 +4,13 @@ from pdsc.solver.clock import Clock
 from pdsc.solver.engines import conductor
 from pdsc.solver.engines.conductor import Part, conduct
 from pdsc.solver.incumbent import Incumbent
-from pdsc.solver.objective import Makespan
+from pdsc.solver.objective import Objective
 
 
 @pytest.fixture
 def play(monkeypatch):
     """Runs engines on one core, on a clock that each of their steps advances by a second."""
-    incumbent, turns = Incumbent(Clock(1e6), Makespan(None)), []
+    incumbent, turns = Incumbent(Clock(1e6), Objective(None)), []
     monkeypatch.setattr(conductor, "monotonic", lambda: len(turns))
 
     def engine(name, pays):
@@ -41,7 +41,7 @@ def test_a_failing_engine_stops_the_others():
         yield
         raise ZeroDivisionError
 
-    incumbent = Incumbent(Clock(1e6), Makespan(None))
+    incumbent = Incumbent(Clock(1e6), Objective(None))
     with pytest.raises(ZeroDivisionError):
         conduct(
             [Part(iter(lambda: None, 1)), Part(failing())], incumbent, 2, lambda: incumbent.finished
