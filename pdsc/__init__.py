@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from pdsc.report import plot_convergence, plot_map, plot_timeline
     from pdsc.result import Result
     from pdsc.solver import solve
+    from pdsc.solver.evaluation import evaluate
     from pdsc.travel import Travel
     from pdsc.verification import load, verify
     from pdsc_verifier import Violation
@@ -35,6 +36,7 @@ __all__ = [
     "Travel",
     "Violation",
     "__version__",
+    "evaluate",
     "generate",
     "load",
     "plot_convergence",
@@ -55,6 +57,7 @@ _HOMES = {
     "pdsc.report": ("plot_convergence", "plot_map", "plot_timeline"),
     "pdsc.result": ("Result",),
     "pdsc.solver": ("solve",),
+    "pdsc.solver.evaluation": ("evaluate",),
     "pdsc.travel": ("Travel",),
     "pdsc.verification": ("load", "verify"),
     "pdsc_verifier": ("Violation",),

@@ -41,8 +41,9 @@ class NoPlanError(RuntimeError):
         labels: Mapping[int, str] | None = None,
         certificate: Mapping[str, Any] | None = None,
         stopped: bool = False,
+        seconds: float | None = None,
     ) -> None:
-        self.certificate, self._stopped = certificate, stopped
+        self.certificate, self._stopped, self.seconds = certificate, stopped, seconds
         super().__init__(lower_bound)
         self.lower_bound, self.misfits, self._labels = lower_bound, dict(misfits or {}), labels
 

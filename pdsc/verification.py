@@ -123,7 +123,7 @@ def check_file(
                 document = parse_json(text)
                 if says_no_plan(document) and not or_no_plan:
                     raise InputError("this is the proof that no plan exists; pdsc-verify checks it")
-                check_format(document, NO_PLAN_FORMAT if says_no_plan(document) else PLAN_FORMAT)
+                _check_plan_format(document, instance)
                 instance = instance or instance_from_document(document, fleet)
                 judged = document if with_claims else _without_claims(document)
                 world = instance_to_document(instance, arrays=True)
@@ -135,6 +135,14 @@ def check_file(
         except pdsc_verifier.DocumentError as error:
             raise InputError(str(error)) from None
     return Checked(instance, document, **vars(verdict))
+
+
+def _check_plan_format(document: Any, instance: Instance | None) -> None:
+    """What `Plan.to_document` gives has no format, and no instance."""
+    if not (isinstance(document, Mapping) and "format" not in document and "tours" in document):
+        check_format(document, NO_PLAN_FORMAT if says_no_plan(document) else PLAN_FORMAT)
+    elif not instance:
+        raise InputError("this plan carries no instance; name one with --instance")
 
 
 def _without_claims(document: Mapping[str, Any]) -> dict[str, Any]:

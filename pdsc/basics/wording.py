@@ -11,6 +11,7 @@ NO_FLY_REASONS = {
     "range": "out of range",
     "marked": "marked truck only",
     "fleet": "too few drones for the formation",
+    "formation": "needs a larger formation than is allowed",
     "stated": "no flight time",
 }
 

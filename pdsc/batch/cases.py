@@ -10,10 +10,12 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from pdsc.basics.wording import count
+from pdsc.batch.methods import Method
 from pdsc.errors import OUT_OF_MEMORY, InputError, NoPlanError, is_out_of_memory
 from pdsc.formats.native import instance_from_document, instance_to_document
 from pdsc.formats.text.json_text import dump_json
 from pdsc.instance import Instance
+from pdsc.instance.formations import first_formations, with_max_formation
 
 
 class Fleet(NamedTuple):
@@ -43,6 +45,13 @@ class Case:
     coupling: bool = True
     options: Mapping[str, Any] = field(default_factory=dict)  # of `pdsc.solve`
     naming_json: str = field(default="", repr=False)  # where that is not `instance_json`
+    max_formation: int | None = None
+    logged: bool = False  # whether the solver's log comes back too
+
+    @property
+    def method(self) -> Method:
+        chosen = {key: self.options[key] for key in Method._fields if key in self.options}
+        return Method(**chosen, max_formation=self.max_formation)
 
     @cached_property
     def name(self) -> str:
@@ -53,6 +62,7 @@ class Case:
             self.drones,
             self.coupling,
             sorted(self.options.items()),
+            *([self.max_formation] if self.max_formation else []),
         ]
         text = json.dumps(identity) + (self.naming_json or self.instance_json)
         digest = hashlib.sha256(text.encode()).hexdigest()
@@ -68,17 +78,16 @@ class Case:
     def instance(self) -> Instance:
         fleet = {"trucks": self.trucks, "drones": self.drones}
         instance = instance_from_document(json.loads(self.instance_json), fleet)
-        if self.coupling:
-            return instance
-        drops = None if instance.drop_times is None else instance.drop_times[:, :1]
-        flights, reasons = instance.drone_times[:, :1], instance.no_fly_reasons
-        return instance.replace(drone_times=flights, drop_times=drops, no_fly_reasons=reasons)
+        instance = with_max_formation(instance, self.max_formation)
+        return instance if self.coupling else first_formations(instance, 1)
 
 
 class Outcome(NamedTuple):
     plan_json: str | None = None
     error: str | None = None
     lower_bound: float | None = None  # of a run without a plan
+    seconds: float | None = None  # likewise
+    log: str = ""
 
 
 def instance_json(instance: Instance) -> str:
@@ -97,12 +106,16 @@ def run_case(case: Case, stop: threading.Event | None = None) -> Outcome:
     """Runs on a worker. A failure is an outcome too, so that it costs only its own case."""
     from pdsc.solver import solve
 
+    lines: list[str] = []
     try:
-        return Outcome(solve(case.instance(), **case.options, stop=stop).to_json())
+        log = lines.append if case.logged else False
+        result = solve(case.instance(), **case.options, solver_log=log, stop=stop)
+        outcome = Outcome(result.to_json())
     except NoPlanError as error:
-        return Outcome(error=str(error), lower_bound=error.lower_bound)
+        outcome = Outcome(error=str(error), lower_bound=error.lower_bound, seconds=error.seconds)
     except InputError as error:
-        return Outcome(error=str(error))
+        outcome = Outcome(error=str(error))
     except Exception as error:
         unforeseen = f"{type(error).__name__}: {error}"
-        return Outcome(error=OUT_OF_MEMORY if is_out_of_memory(error) else unforeseen)
+        outcome = Outcome(error=OUT_OF_MEMORY if is_out_of_memory(error) else unforeseen)
+    return outcome._replace(log="".join(f"{line}\n" for line in lines))

@@ -2,14 +2,17 @@
 
 import math
 import re
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from pdsc.basics.wording import count, spelt_out
 from pdsc.batch.cases import Fleet
 from pdsc.batch.chart import plot_fleets
+from pdsc.batch.comparison import LATEX_MARK, latex_tables, method_lines
 from pdsc.batch.fleets import Range, fleet_ranges, makespan_ranges, share_between_fleets
+from pdsc.batch.methods import Method
 from pdsc.batch.money import VehiclePrices, daily_costs
 from pdsc.batch.study import Record, Study
 from pdsc.batch.summary import deadline_answers, fleets_without_plan, money_answers, results_table
@@ -18,6 +21,8 @@ from pdsc.formats.text.files import PathLike, check_output, write_atomically
 from pdsc.instance import Instance, ShapeSource
 from pdsc.instance.wording import unit_of
 from pdsc.report.figures import render, time_label
+
+_WITH_VEHICLES = "Cost a day with the vehicles"
 
 
 class About(NamedTuple):
@@ -48,13 +53,15 @@ class Outputs:
         unreadable: Mapping[str, str],
         deadline: float | None,
         prices: VehiclePrices | None,
+        methods: Sequence[Method],
         inputs: list[PathLike],
     ) -> None:
         self._study, self._instances = study, instances
         self._unreadable, self._deadline, self._prices = unreadable, deadline, prices
         self._table, self._summary = study.folder / "results.csv", study.folder / "summary.txt"
         self._stems = _figure_stems(list(instances))
-        for path in (self._table, self._summary):
+        self._methods, self._latex = methods, study.folder / "table.tex"
+        for path in (self._table, self._summary, *[self._latex] * (len(methods) > 1)):
             check_output(path, inputs)
 
     def write(self, records: list[Record], complete: bool) -> list[str]:
@@ -68,36 +75,52 @@ class Outputs:
         lines = [f"{count(tally.total(), 'case')} in {self._table}: {listed or 'none done'}."]
         if not complete:
             lines.append("Interrupted: run the same command again to do the rest.")
-        for label in self._instances if complete else ():
-            lines += self._compare(
-                label, [record for record in records if record.case.label == label]
-            )
+        lines += self._compare_methods(records)
+        groups = defaultdict(list)
+        for record in records if complete else ():
+            groups[record.case.label, record.case.method].append(record)
+        for (label, method), own in groups.items():
+            lines += self._compare_fleets(label, method, own)
         text = "".join(f"{spelt_out(line)}\n" for line in lines)
         write_atomically(self._summary, text.encode(errors="backslashreplace"))
         self._study.remove_leftovers()
         return lines
 
-    def _compare(self, label: str, records: list[Record]) -> Iterator[str]:
-        about, deadline = self._instances[label], self._deadline
+    def _compare_methods(self, records: list[Record]) -> Iterator[str]:
+        if len(self._methods) > 1:
+            write_atomically(self._latex, latex_tables(records, self._methods))
+            yield from method_lines(records, self._methods)
+            yield f"The same in LaTeX, case by case: {self._latex}"
+            return
+        with suppress(OSError, ValueError):  # an earlier command's would no longer fit the table
+            if self._latex.read_text(encoding="utf-8").startswith(LATEX_MARK):
+                self._latex.unlink()
+
+    def _compare_fleets(self, label: str, method: Method, records: list[Record]) -> Iterator[str]:
+        about, deadline, stem = self._instances[label], self._deadline, self._stems[label]
+        notes = [f"{label}: {note}" for note in about.notes if method == self._methods[0]]
+        if len(self._methods) > 1:
+            label += f" ({method.title(self._methods)})"
+            stem += "-" + re.sub(r"\W+", "-", method.title(self._methods))
         ranges, times = fleet_ranges(records), makespan_ranges(records)
         if deadline is not None or len(ranges) > 1 or self._prices:
-            yield from (f"{label}: {note}" for note in about.notes)
+            yield from notes
         yield from fleets_without_plan(label, ranges)
         if deadline is not None:
             yield from deadline_answers(label, times, deadline, about.time_unit)
         what, line = about.objective.capitalize(), None if about.objective == "cost" else deadline
-        yield from self._draw("fleets", label, ranges, what, about.own_unit, line)
+        yield from self._draw(f"fleets-{stem}", label, ranges, what, about.own_unit, line)
         if self._prices:
             deadline = min(math.inf if deadline is None else deadline, about.shift)
             costs = daily_costs(records, times, deadline, self._prices, about.has_rates)
-            yield from self._draw("costs", label, costs, "Cost a day with the vehicles", "", None)
+            yield from self._draw(f"costs-{stem}", label, costs, _WITH_VEHICLES, "", None)
             yield from money_answers(label, costs, self._prices, deadline, about.time_unit)
             if not about.has_rates:
                 yield "  Driving and flying count as free; see --truck-cost and --drone-cost."
 
     def _draw(
         self,
-        prefix: str,
+        stem: str,
         label: str,
         ranges: dict[Fleet, Range],
         what: str,
@@ -106,7 +129,7 @@ class Outputs:
     ) -> Iterator[str]:
         if len(ranges) < 2:
             return
-        path, remarks = self._study.folder / f"{prefix}-{self._stems[label]}.png", list[str]()
+        path, remarks = self._study.folder / f"{stem}.png", list[str]()
         measure = time_label(what, unit)
         try:
             image = render(

@@ -13,7 +13,14 @@ from pdsc.batch.executors import Executor
 from pdsc.errors import InputError
 from pdsc.formats import read
 from pdsc.formats.native import write_json
-from pdsc.formats.text.files import WriteError, blaming, check_output, read_bytes, temporary_files
+from pdsc.formats.text.files import (
+    WriteError,
+    blaming,
+    check_output,
+    read_bytes,
+    temporary_files,
+    write_atomically,
+)
 from pdsc.instance import ShapeSource
 from pdsc.result import Result, with_shapes
 from pdsc.verification import load
@@ -35,6 +42,7 @@ class Record:
     objective: str | None = None
     cost: float | None = None
     own_cost: float | None = None
+    seconds_to_best: float | None = None
 
     @classmethod
     def of(cls, case: Case, result: Result) -> "Record":
@@ -47,6 +55,7 @@ class Record:
             objective=result.objective,
             cost=result.cost,
             own_cost=run.get("own_cost", result.cost),
+            seconds_to_best=run.get("seconds_to_best"),
         )
 
     @property
@@ -58,6 +67,10 @@ class Record:
         """Of the objective. Infinite without a plan."""
         value = self.cost if self.objective == "cost" else self.makespan
         return math.inf if value is None else value
+
+    @property
+    def own_value(self) -> float:
+        return replace(self, makespan=self.own_makespan, cost=self.own_cost).value
 
     @property
     def proven_value(self) -> float:
@@ -121,8 +134,13 @@ class Study:
                     write_json(self.path(case), read_bytes(path))
 
     def _record(self, case: Case, outcome: Outcome) -> Record:
+        if outcome.log:
+            write_atomically(self.path(case).with_suffix(".log"), outcome.log)
         if not outcome.plan_json:
-            return Record(case, "failed", lower_bound=outcome.lower_bound, error=outcome.error)
+            bound, seconds = outcome.lower_bound, outcome.seconds
+            return Record(
+                case, "failed", None, bound, seconds, outcome.error, own_lower_bound=bound
+            )
         try:
             # Stored before its shapes are asked for, so that a slow router cannot lose it.
             write_json(self.path(case), outcome.plan_json.encode())

@@ -13,7 +13,8 @@ from pdsc.report.sheets import csv_text
 
 _COLUMNS = (
     "instance trucks drones coupling seed status makespan lower_bound gap seconds "
-    "own_makespan own_lower_bound plan error certified_bound objective cost own_cost fleet_price"
+    "own_makespan own_lower_bound plan error certified_bound objective cost own_cost fleet_price "
+    "model warm_start valid_inequality max_formation time_limit seconds_to_best"
 )
 _CERTIFIED = "  The bounds behind this are certified."
 _STATED = "  Some bounds behind this are only stated, not certified; see --certify."
@@ -36,6 +37,9 @@ def results_table(
             "coupling": "yes" if case.coupling else "no",
             "seed": case.options.get("seed"),
             "fleet_price": prices and plain(prices.of(record.fleet)),
+            **case.method._asdict(),
+            "valid_inequality": "yes" if case.method.valid_inequality else "no",
+            "time_limit": plain(case.options["time_limit"]),
         }
         if value < math.inf:
             row["gap"] = round(1 - (record.lower_bound or 0) / value, 6) if value else 0

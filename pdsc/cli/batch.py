@@ -7,7 +7,7 @@ import itertools
 import math
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -22,17 +22,19 @@ from pdsc.cli.streams import say
 if TYPE_CHECKING:
     from pdsc.batch.cases import Case
     from pdsc.batch.executors import Executor
+    from pdsc.batch.methods import Method
     from pdsc.batch.money import VehiclePrices
     from pdsc.batch.outputs import About
     from pdsc.batch.study import Record
 
 MOST_CASES = 100_000
-_COUPLINGS = {"yes": [True], "no": [False], "both": [True, False]}
+_SETTINGS = {"yes": [True], "no": [False], "both": [True, False]}
 _EXAMPLES = """\
   pdsc-batch deliveries.csv --trucks 1-3 --drones 0-8 --deadline 90 -o study/
   pdsc-batch deliveries.csv --drones 2,4,8 --coupling both -o study/
   pdsc-batch deliveries.csv --trucks 1-2 --drones 0-6 --deadline 90 --truck-cost 1.25/km \\
       --truck-price 150 --drone-price 12 -o study/
+  pdsc-batch *.txt --trucks 2-3 --model cp2,cp3 --warm-start rnr,none --inequality both
   pdsc-batch *.json --seeds 0-9 --scheduler tcp://127.0.0.1:8786 -o runs/
 
 Run the same command again to go on after an interruption.
@@ -52,7 +54,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     add("--drones", type=_numbers, metavar="RANGE", help="default: the file's")
     add("--seeds", "--seed", type=_numbers, default=[0], metavar="RANGE", help="default 0")
-    add("--coupling", choices=_COUPLINGS, default="yes", help="may drones form formations?")
+    add("--coupling", choices=_SETTINGS, default="yes", help="may drones form formations?")
     add("--deadline", type=float, metavar="TIME", help="name the smallest fleets that meet it")
     add("--truck-price", type=float, metavar="X", help="for a day: name the cheapest fleet")
     add("--drone-price", type=float, metavar="X", help="for a day, whether it is used or not")
@@ -60,11 +62,43 @@ def main(argv: Sequence[str] | None = None) -> int:
     add("-q", "--quiet", action="store_true", help="show no progress")
     add("--workers", type=int, metavar="N", help="local processes (default: cores / threads)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler instead")
-    solving = parser.add_solving()
-    solving.add_argument("--warm-start", choices=("rnr", "none"), default="rnr", help="default rnr")
+    solving = parser.add_solving(
+        type=_names(flags.MODELS),
+        action="extend",
+        metavar="LIST",
+        help=f"to compare, as in cp2,cp3; of {', '.join(flags.MODELS)} (default auto)",
+    )
+    solving.add_argument(
+        "--warm-start",
+        type=_names(("rnr", "none")),
+        action="extend",
+        metavar="LIST",
+        help="rnr (default), none, or rnr,none",
+    )
+    solving.add_argument(
+        "--inequality", choices=_SETTINGS, action="append", help="the paper's (default yes)"
+    )
+    solving.add_argument(
+        "--max-formation",
+        dest="formations",
+        type=_numbers,
+        action="extend",
+        metavar="RANGE",
+        help="no formation has more drones",
+    )
     solving.add_argument("--threads", type=int, default=1, metavar="N", help="per case (default 1)")
-    parser.add_reading()
+    parser.add_reading(without="--max-formation")
     return exits.run_command(parser, _batch, argv)
+
+
+def _names(choices: Sequence[str]) -> Callable[[str], list[str]]:
+    def read(text: str) -> list[str]:
+        names = [name.strip() for name in text.split(",")]
+        for name in (name for name in names if name not in choices):
+            raise argparse.ArgumentTypeError(f"{name!r} is not one of {', '.join(choices)}")
+        return names
+
+    return read
 
 
 def _numbers(text: str) -> list[int]:
@@ -85,13 +119,15 @@ def _batch(arguments: argparse.Namespace) -> int:
     from pdsc.batch.study import Study
     from pdsc.formats import input_files
 
-    _check(arguments)
     progress, reading = Progress(arguments.quiet), flags.reading_options(arguments)
-    cases, instances, unreadable = _read_cases(arguments)
+    methods = _methods(arguments, progress)
+    _check(arguments, methods)
+    cases, instances, unreadable = _read_cases(arguments, methods)
     streets = {label: about.streets for label, about in instances.items() if about.streets}
     study = Study(Path(arguments.output), streets, progress.warning)
     inputs = [file for path in arguments.instances for file in input_files(path, reading)]
-    outputs = Outputs(study, instances, unreadable, arguments.deadline, _prices(arguments), inputs)
+    prices = _prices(arguments)
+    outputs = Outputs(study, instances, unreadable, arguments.deadline, prices, methods, inputs)
     for error in unreadable.values():
         progress.message(f"failed: {error}")
 
@@ -108,7 +144,7 @@ def _batch(arguments: argparse.Namespace) -> int:
         try:
             for record in study.run(left, _executor(arguments, progress), interrupted):
                 done[record.case.name] = record
-                progress.message(f"[{len(done)}/{len(cases)}] {_describe(record)}")
+                progress.message(f"[{len(done)}/{len(cases)}] {_describe(record, methods)}")
         except pdsc.InputError as error:  # the disk or the scheduler has failed
             with suppress(pdsc.InputError):
                 write_outputs()
@@ -145,10 +181,32 @@ def _executor(arguments: argparse.Namespace, progress: Progress) -> Executor:
     return LocalExecutor(min(workers, MOST_WORKERS))
 
 
-def _check(arguments: argparse.Namespace) -> None:
+def _methods(arguments: argparse.Namespace, progress: Progress) -> list[Method]:
+    from pdsc.batch.methods import combinations
+
+    stated = [setting for word in arguments.inequality or () for setting in _SETTINGS[word]]
+    if any(stated) and not arguments.valid_inequality:
+        raise pdsc.InputError("--no-valid-inequality contradicts --inequality")
+    axes: list[Any] = [
+        arguments.model or ["auto"],
+        arguments.warm_start or ["rnr"],
+        stated or [arguments.valid_inequality],
+        arguments.formations or [None],
+    ]
+    methods = combinations(*(list(dict.fromkeys(axis)) for axis in axes))
+    usable = [method for method in methods if not method.model == "none" == method.warm_start]
+    if 0 < len(usable) < len(methods):
+        progress.warning(
+            "with no model and no warm start there is nothing to run; that is left out"
+        )
+    return usable or methods
+
+
+def _check(arguments: argparse.Namespace, methods: list[Method]) -> None:
     """A mistake that would fail every case is reported once, before any of them."""
     from pdsc.formats.read_options import ReadOptions
     from pdsc.instance import coerce
+    from pdsc.solver.models.checks import check_solver_options
     from pdsc.solver.options import Options
 
     for end in (0, -1):
@@ -156,7 +214,13 @@ def _check(arguments: argparse.Namespace) -> None:
             key: counts[end] for key in ("trucks", "drones") if (counts := getattr(arguments, key))
         }
         ReadOptions(**fleet, **flags.reading_options(arguments))
-    Options(**_solve_options(arguments), seed=0, objective=arguments.objective or "makespan")
+    objective = arguments.objective or "makespan"
+    for method in methods:
+        ReadOptions(max_formation=method.max_formation)
+        options = _solve_options(arguments, method, methods)
+        check_solver_options(Options(**options, seed=0, objective=objective))
+    if arguments.solver_log and not any(method.has_a_solver for method in methods):
+        raise pdsc.InputError("--solver-log needs a --model such as cp3 or milp")
     for vehicle in ("truck", "drone"):
         if (price := getattr(arguments, f"{vehicle}_price")) is not None:
             coerce.real_number(price, f"--{vehicle}-price", 0, limits.MAX_COST)
@@ -169,21 +233,32 @@ def _check(arguments: argparse.Namespace) -> None:
         arguments.trucks,
         arguments.drones,
         arguments.seeds,
-        _COUPLINGS[arguments.coupling],
+        _SETTINGS[arguments.coupling],
+        methods,
     )
     if (total := math.prod(len(axis or [0]) for axis in axes)) > MOST_CASES:
         raise pdsc.InputError(f"{total:,} cases are past the limit of {MOST_CASES:,}")
 
 
-def _solve_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    names = ("model", "warm_start", "valid_inequality", "time_limit", "iterations")
-    options = {name: getattr(arguments, name) for name in names} | {"workers": arguments.threads}
-    options |= {"certify": True} if arguments.certify else {}  # only then, as they name a case
+def _solve_options(
+    arguments: argparse.Namespace, method: Method, methods: list[Method]
+) -> dict[str, Any]:
+    """Those that later releases added appear only where they are used, as options name a case.
+
+    One that suits only some of the methods goes to those. If it suits none, it is refused.
+    """
+    options = {name: getattr(method, name) for name in ("model", "warm_start", "valid_inequality")}
+    options |= {name: getattr(arguments, name) for name in ("time_limit", "iterations")}
+    options |= {"workers": arguments.threads}
+    options |= {"certify": True} if arguments.certify else {}
+    for name, suits in (("as_printed", "is_the_papers"), ("solver_option", "has_a_solver")):
+        wanted = getattr(method, suits) or not any(getattr(other, suits) for other in methods)
+        options |= {name: value} if wanted and (value := getattr(arguments, name)) else {}
     return options if arguments.tidy else options | {"tidy": False}
 
 
 def _read_cases(
-    arguments: argparse.Namespace,
+    arguments: argparse.Namespace, methods: list[Method]
 ) -> tuple[list[Case], dict[str, About], dict[str, str]]:
     """The cases, and by label what to say of each instance, or why it cannot be read."""
     from pdsc.batch.cases import Case, instance_json, naming_json
@@ -201,14 +276,16 @@ def _read_cases(
             continue
         text, naming = instance_json(instance), naming_json(instance)
         instances[label] = About.of(instance)
-        for coupling, trucks, drones, seed in itertools.product(
-            _COUPLINGS[arguments.coupling],
+        for coupling, trucks, drones, seed, method in itertools.product(
+            _SETTINGS[arguments.coupling],
             arguments.trucks or [instance.trucks],
             arguments.drones or [instance.drones],
             arguments.seeds,
+            methods,
         ):
-            options = _solve_options(arguments) | {"seed": seed}
-            cases.append(Case(label, text, trucks, drones, coupling, options, naming))
+            options = _solve_options(arguments, method, methods) | {"seed": seed}
+            own = method.max_formation, arguments.solver_log and method.has_a_solver
+            cases.append(Case(label, text, trucks, drones, coupling, options, naming, *own))
     if not cases:
         raise pdsc.InputError(next(iter(unreadable.values())))
     return cases, instances, unreadable
@@ -233,9 +310,10 @@ def _labels(paths: list[str]) -> dict[str, str]:
     return {Path(path).stem if stems[Path(path).stem] == 1 else path: path for path in distinct}
 
 
-def _describe(record: Record) -> str:
+def _describe(record: Record, methods: list[Method]) -> str:
     case = record.case
     fleet = f"{count(case.trucks, 'truck')}, {count(case.drones, 'drone')}"
     fleet += "" if case.coupling else ", no coupling"
+    fleet += f", {case.method.title(methods)}" if len(methods) > 1 else ""
     found = record.error or f"{record.objective} {number(record.value)}"
     return f"{case.label}, {fleet}, seed {case.options['seed']}: {record.status}, {found}"

@@ -9,6 +9,7 @@ from pdsc.cli.exits import UNUSABLE
 from pdsc.cli.streams import tell, warn
 from pdsc.version import __version__
 
+MODELS = ("auto", "none", "cumulative", "cp1", "cp2", "cp3", "milp")
 # Flag, type, placeholder and help for each option of `pdsc.read` other than the fleet.
 _READING: tuple[tuple[str, type, str, str], ...] = (
     ("--truck-speed", float, "V", "km/h (default 30); for benchmark files, distance per time"),
@@ -22,6 +23,7 @@ _READING: tuple[tuple[str, type, str, str], ...] = (
     ("--drone-speed", float, "V", "for classic PDSTSP and TSPLIB files"),
     ("--drone-times", str, "FILE", "a table of flight times in ORLab's form"),
     ("--turnaround", float, "MIN", "minutes to ready the drones for each mission (default 0)"),
+    ("--max-formation", int, "K", "no formation has more drones"),
     ("--encoding", str, "NAME", "of text files that are not Unicode (default: detected)"),
     ("--sheet", str, "NAME", "the sheet of a workbook"),
     ("--column", list, "ROLE=TITLE", "which column is latitude, weight and so on; may be repeated"),
@@ -67,8 +69,8 @@ class Parser(argparse.ArgumentParser):
         self.add_argument("--trucks", type=int, metavar="S", help="default: the file's, or one")
         self.add_argument("--drones", type=int, metavar="M", help="default: the file's")
 
-    def add_reading(self) -> None:
-        self._add_group("reading the instance", _READING)
+    def add_reading(self, without: str = "") -> None:
+        self._add_group("reading the instance", tuple(row for row in _READING if row[0] != without))
         self.add_day()
         self._add_group("costs", _COSTS)
 
@@ -85,14 +87,9 @@ class Parser(argparse.ArgumentParser):
             else:
                 group.add_argument(flag, type=kind, metavar=metavar, help=text)
 
-    def add_solving(self) -> Any:
+    def add_solving(self, **model: Any) -> Any:
         group = self.add_argument_group("solving")
-        group.add_argument(
-            "--model",
-            default="auto",
-            choices=("auto", "none", "cumulative", "cp1", "cp2", "cp3", "milp"),
-            help="auto (default) runs everything that helps; none is the search alone",
-        )
+        group.add_argument("--model", **model)
         group.add_argument(
             "--no-valid-inequality",
             dest="valid_inequality",
@@ -116,6 +113,18 @@ class Parser(argparse.ArgumentParser):
             dest="tidy",
             action="store_false",
             help="stop at the first plan of the best makespan, however much it drives",
+        )
+        group.add_argument(
+            "--as-printed", action="store_true", help="leave our rows out of the paper's models"
+        )
+        group.add_argument(
+            "--solver-log", action="store_true", help="of CP-SAT or SCIP, for a single model"
+        )
+        group.add_argument(
+            "--solver-option",
+            action="append",
+            metavar="NAME=VALUE",
+            help="a parameter of that solver; may be repeated",
         )
         return group
 

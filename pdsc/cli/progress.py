@@ -2,7 +2,7 @@
 
 import sys
 
-from pdsc.cli.streams import tell, warn, write_remark
+from pdsc.cli.streams import tell, write_remark
 
 
 class Progress:
@@ -12,13 +12,15 @@ class Progress:
 
     def message(self, text: str) -> None:
         if not self._quiet:
-            self.clear()
-            tell(text)
+            self.log(text)
 
-    def warning(self, text: str) -> None:
+    def log(self, line: str) -> None:
         """Shown even where progress is not."""
         self.clear()
-        warn(text)
+        tell(line)
+
+    def warning(self, text: str) -> None:
+        self.log(f"warning: {text}")
 
     def update(self, line: str, news: bool) -> None:
         """Show where things stand. Without news, only a terminal is told."""

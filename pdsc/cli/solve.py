@@ -6,7 +6,9 @@ import argparse
 import dataclasses
 from collections.abc import Sequence
 from contextlib import suppress
+from pathlib import Path
 from time import monotonic, sleep
+from typing import Any
 
 import pdsc
 from pdsc.basics.wording import number
@@ -26,6 +28,7 @@ _EXAMPLES = """\
   pdsc-solve deliveries.csv --streets region.osm.pbf
   pdsc-solve 200-r-e.txt --trucks 2 -o plan.json   an ORLab instance
   pdsc-solve 15-r-e.txt --model cp1 --warm-start none
+  pdsc-solve 15-r-e.txt --trucks 2 --model milp --write-model milp.mps
 
 exit status: 0 done, 1 no plan, 2 unusable input, 3 internal error,
 130 or 143 interrupted (the best plan is saved)
@@ -47,7 +50,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         "-o", "--output", default="solution.json", metavar="FILE", help="default solution.json"
     )
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
-    solving = parser.add_solving()
+    solving = parser.add_solving(
+        default="auto",
+        choices=flags.MODELS,
+        help="auto (default) runs everything that helps; none is the search alone",
+    )
+    solving.add_argument(
+        "--write-model", metavar="FILE", help=".mps or .lp for milp; .pb or .pbtxt for the others"
+    )
     solving.add_argument(
         "--warm-start",
         default="rnr",
@@ -66,13 +76,12 @@ def _solve(arguments: argparse.Namespace) -> int:
         from pdsc.cli.solve_summary import summary
         from pdsc.formats import input_files
         from pdsc.formats.native import write_no_plan
-        from pdsc.formats.text.files import check_output
     if interrupted.is_set():
         return interrupted.status
 
     options = flags.reading_options(arguments) | flags.fleet_options(arguments)
     given_plan = None if arguments.warm_start in ("rnr", "none") else arguments.warm_start
-    check_output(arguments.output, [*input_files(arguments.instance, options), given_plan])
+    _check_outputs(arguments, [*input_files(arguments.instance, options), given_plan])
     instance = flags.read_instance(arguments.instance, arguments.quiet, **options)
     began += instance._shape_source.preparing_seconds if instance._shape_source else 0
     with exits.deferring_interrupts() as interrupted:
@@ -83,15 +92,20 @@ def _solve(arguments: argparse.Namespace) -> int:
                 model=arguments.model,
                 warm_start=arguments.warm_start,
                 valid_inequality=arguments.valid_inequality,
-                time_limit=_time_left(arguments.time_limit, began),
+                time_limit=arguments.time_limit,
                 iterations=arguments.iterations,
                 workers=arguments.workers,
                 seed=arguments.seed,
                 certify=arguments.certify,
                 tidy=arguments.tidy,
+                as_printed=arguments.as_printed,
+                write_model=arguments.write_model,
+                solver_log=arguments.solver_log and watcher.progress.log,
+                solver_option=arguments.solver_option,
                 on_progress=watcher.on_progress,
                 on_message=watcher.on_message,
                 stop=interrupted,
+                _start_up=monotonic() - began,
             )
         except pdsc.NoPlanError as error:
             if error.certificate:
@@ -125,9 +139,20 @@ def _save_at_last(result: pdsc.Result, output: str) -> None:
     return result.write(output)
 
 
-def _time_left(limit: float, began: float) -> float:
-    """Start-up and reading count, but leave half of a short limit. `solve` refuses a bad one."""
-    return limit - min(round(monotonic() - began, 1), limit / 2) if 0 < limit < 1e9 else limit
+def _check_outputs(arguments: argparse.Namespace, inputs: list[Any]) -> None:
+    from pdsc.formats.text.files import check_output
+    from pdsc.solver.models.checks import CPSAT_FILES, MILP_FILES, check_model_file, start_file
+
+    output, model_file = arguments.output, arguments.write_model
+    if Path(output).suffix.lower() in (*MILP_FILES, *CPSAT_FILES):
+        raise pdsc.InputError(
+            f"-o names the plan, in JSON; for the model, give --write-model {output}"
+        )
+    check_output(output, inputs)
+    if model_file is not None:
+        check_model_file(model_file, arguments.model, inputs)
+        if Path(output).resolve() == start_file(model_file).resolve():
+            raise pdsc.InputError(f"-o {output} is the file for the model's hints")
 
 
 class _Watcher:

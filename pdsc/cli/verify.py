@@ -7,7 +7,7 @@ import dataclasses
 import json
 import math
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from pdsc.basics.wording import count, duration, listing
 from pdsc.cli import exits, flags
@@ -28,6 +28,13 @@ _CERTIFIED = (
     "This checks the plan and the certificate of its bound. Flight times are taken as stated."
 )
 _NO_PLAN = "This checks the certificate. Flight times are taken as stated."
+_KINDS = {
+    None: "a bound of 0, which needs no proof",
+    "single": "a single customer that cannot be served in time",
+    "forest": "a spanning forest with penalties",
+    "legs": "a proof by cases over legs",
+    "routes": "a proof by cases over routes",
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -92,6 +99,7 @@ def _verify(arguments: argparse.Namespace) -> int:
             "violations": [dataclasses.asdict(violation) for violation in violations],
             "certified_bound": None if no_plan else checked.certified_bound,
             **({"no_plan": True} if no_plan else {}),
+            **({} if checked.certified_bound is None else {"certificate": _measures(checked)}),
             "note": note,
         }
         write_output(json.dumps(verdict, indent=1) + "\n")
@@ -101,6 +109,7 @@ def _verify(arguments: argparse.Namespace) -> int:
             say(f"- {violation}")
     elif no_plan:
         say(f"Certified: no plan exists for {fleet_size(instance)}.")
+        say(_certificate_line(checked))
         say(note)
     else:
         cost = f", cost {duration(checked.cost or 0, unit_of(instance, 'cost'))}"
@@ -121,5 +130,22 @@ def _bounds(checked: Checked, unit: str) -> Iterator[str]:
         verdict = "Certified optimal" if checked.certified_optimal else "Certified"
         beats = "costs less than" if checked.objective == "cost" else "ends before"
         yield f"{verdict}: no plan {beats} {duration(certified, unit, down=True)}."
+        yield _certificate_line(checked)
     if (stated := checked.document.get("lower_bound") or 0) > (certified or 0):
         yield f"The bound of {duration(stated, unit, down=True)} is only stated, not certified."
+
+
+def _measures(checked: Checked) -> dict[str, Any]:
+    """Only of what the checker has read."""
+    certificate = checked.document["certificate"]
+    kind = certificate["kind"] if checked.certified_bound else None
+    counted = ("steps", "rows") if kind in ("legs", "routes") else ()
+    size = len(json.dumps(certificate, separators=(",", ":"), default=str))
+    return {"kind": kind, **{key: len(certificate[key]) for key in counted}, "bytes": size}
+
+
+def _certificate_line(checked: Checked) -> str:
+    measures = _measures(checked)
+    kind = _KINDS[measures.pop("kind")]
+    sizes = ", ".join(count(amount, noun.removesuffix("s")) for noun, amount in measures.items())
+    return f"The certificate is {kind}: {sizes}."

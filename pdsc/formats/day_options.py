@@ -10,12 +10,13 @@ from pdsc.formats.plausibility import WARNING
 from pdsc.formats.read_options import ReadOptions
 from pdsc.formats.text.tables import parse_number
 from pdsc.instance import Instance, coerce
+from pdsc.instance.formations import with_max_formation
 
 _AS_GIVEN = (
     *("truck_capacity", "reload_time", "start", "open_tours"),
     *("truck_cost", "drone_cost", "objective"),
 )
-DAY_OPTIONS = (*_AS_GIVEN, "no_reload", "back_by", "drones_back_by")
+DAY_OPTIONS = (*_AS_GIVEN, "no_reload", "back_by", "drones_back_by", "max_formation")
 
 
 def with_day_options(instance: Instance, options: ReadOptions) -> Instance:
@@ -33,6 +34,7 @@ def with_day_options(instance: Instance, options: ReadOptions) -> Instance:
     if options.drone_cost is not None and options.truck_cost is instance.truck_cost is None:
         changes["notes"] = (*instance.notes, f"{WARNING}without --truck-cost, driving is free.")
     instance = instance.replace(**changes) if changes else instance
+    instance = with_max_formation(instance, options.max_formation)
     if options.drones_back_by is not None:
         length = _shift_length(instance, options.drones_back_by, "--drones-back-by")
         instance = instance.replace(drones_back_by=length)

@@ -29,6 +29,7 @@ class ReadOptions:
     drone_speed: float | None = None
     drone_times: PathLike | None = None
     turnaround: float | None = None
+    max_formation: int | None = None
     encoding: str | None = None
     sheet: str | None = None
     column: Mapping[str, str] | Sequence[str] | None = None  # or each as "ROLE=TITLE"
@@ -57,6 +58,8 @@ class ReadOptions:
         }.items():
             if getattr(self, name) is not None:
                 coerce.whole_number(getattr(self, name), name, lowest, highest)
+        if self.max_formation is not None:
+            coerce.whole_number(self.max_formation, "--max-formation", 1, limits.MAX_DRONES)
         for name, least in {
             "truck_speed": 1e-6,
             "drone_speed": 1e-6,

@@ -51,6 +51,12 @@ class Clock:
         yield
         self._earliest_end = self.seconds + min(self._time_limit / 2, _FIRST_TURN_SECONDS)
 
+    @contextmanager
+    def excusing(self) -> Iterator[None]:
+        self._pause()
+        yield
+        self._resume()
+
     def excusing_compilation(self) -> AbstractContextManager[None]:
         return around_compilation(self._pause, self._resume)
 

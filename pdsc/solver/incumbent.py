@@ -26,8 +26,17 @@ class Standing(NamedTuple):
     bound: float = 0
     optimal: bool = False
     found_by: str | None = None
+    found_at: float = 0.0  # seconds
     proved_by: str | None = None
     history: tuple[tuple[float, float, float], ...] = ()  # seconds, value, bound
+
+
+def check_agreement(proving: Standing, finding: Standing) -> None:
+    if proving.bound > finding.value:
+        raise InternalError(
+            f"the {proving.proved_by} claims a bound of {proving.bound}, "
+            f"but the {finding.found_by} has a plan of {finding.value}"
+        )
 
 
 class Incumbent:
@@ -52,9 +61,9 @@ class Incumbent:
         content = self.standing.optimal or (self.objective.any_plan_will_do and self.standing.plan)
         return bool(content) or not self.clock.time_left()
 
-    def aside(self, objective: Objective) -> "Incumbent":
-        """Another, from this one's plan and from no bound. It passes on what holds here too."""
-        other = Incumbent(self.clock, objective, self)
+    def aside(self, objective: Objective, apart: bool = False) -> "Incumbent":
+        """Another, from this plan and no bound. Unless `apart`, it passes on what holds here."""
+        other = Incumbent(self.clock, objective, None if apart else self)
         other.attempt = self.attempt
         if self.standing.plan:
             other.offer(self.standing.plan, str(self.standing.found_by))
@@ -86,14 +95,14 @@ class Incumbent:
                 self._rank = rank
                 self._update(self.standing._replace(plan=plan, value=value, found_by=found_by))
 
-    def exchange(self, plan: Plan) -> None:
-        """Take a plan that is as good, or better, and has some other merit."""
+    def exchange(self, plan: Plan, found_by: str) -> None:
+        """Take a plan that has some other merit. Only a better one is credited."""
         with self._lock:
             value = self.objective.value(plan)
             if value == self.standing.value:
                 self.standing = self.standing._replace(plan=plan)
             else:
-                self._update(self.standing._replace(plan=plan, value=value))
+                self._update(self.standing._replace(plan=plan, value=value, found_by=found_by))
 
     def raise_bound(self, bound: float, proved_by: str) -> None:
         if self._parent and (bound == math.inf or self.objective == self._parent.objective):
@@ -103,14 +112,11 @@ class Incumbent:
                 self._update(self.standing._replace(bound=plain(bound), proved_by=proved_by))
 
     def _update(self, new: Standing) -> None:
-        if new.bound > new.value:
-            raise InternalError(
-                f"the {new.proved_by} claims a bound of {new.bound}, "
-                f"but the {new.found_by} has a plan of {new.value}"
-            )
+        check_agreement(new, new)
         self._improvements[threading.get_ident()] += 1
         moment = round(self.clock.seconds, 3), new.value, new.bound
         self.standing = new._replace(
+            found_at=moment[0] if new.value < self.standing.value else new.found_at,
             optimal=new.bound >= new.value * (1 - self.allowed_gap),
             history=(*new.history, moment) if new.plan else (),
         )

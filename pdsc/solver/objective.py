@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from pdsc.instance import Instance
 from pdsc.plan import Plan
 from pdsc.plan.costs import cost_of
+from pdsc.solver.reduction.fares import with_fares
 from pdsc.solver.reduction.problem import Problem, Reduction
-from pdsc.solver.reduction.reduce import reduce
+from pdsc.solver.reduction.reduce import for_a_file, reduce
 from pdsc.solver.timing import first_plan
 from pdsc_heuristics.data import Task
 
@@ -27,6 +28,11 @@ class Objective:
         if not best and not self.instance.day_rules:
             best = first_plan(self.instance, sorted(order))
         return reduce(self.instance, order, best.makespan if best else None)
+
+    def for_a_file(self, best: Plan | None, for_cpsat: bool) -> Reduction:
+        """With room for the plans that a changed model may have."""
+        crude = first_plan(self.instance, list(range(1, self.instance.customers + 1)))
+        return for_a_file(self.instance, max(crude.makespan, (best or crude).makespan), for_cpsat)
 
     def task(self, problem: Problem, horizon: int) -> Task:
         return problem.task(horizon)
@@ -50,6 +56,10 @@ class Cost(Objective):
     def reduction(self, order: list[int], best: Plan | None) -> Reduction:
         assert best
         return reduce(self.instance, order, None, cost=self.value(best))
+
+    def for_a_file(self, best: Plan | None, for_cpsat: bool) -> Reduction:
+        assert best
+        return with_fares(for_a_file(self.instance, None, for_cpsat), self.value(best), for_cpsat)
 
 
 OBJECTIVES = {"makespan": Objective, "cost": Cost}

@@ -3,15 +3,18 @@
 import dataclasses
 import math
 from collections.abc import Callable, Iterable
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from functools import partial
 from typing import NamedTuple
 
+from pdsc.basics.waiting import in_background
+from pdsc.solver.clock import Clock
 from pdsc.solver.compiling.kernels import compile_kernels
 from pdsc.solver.engines import line_up, methods, provers
 from pdsc.solver.engines.search import come_close
 from pdsc.solver.engines.tidy import tidy
-from pdsc.solver.incumbent import Context, Incumbent
+from pdsc.solver.incumbent import Context, Incumbent, check_agreement
+from pdsc.solver.options import Options
 from pdsc.solver.run import PhaseRecord, Run
 
 _CHECKING_SHARE = 0.15  # of the time limit
@@ -25,6 +28,7 @@ class Phase(NamedTuple):
     is_due: Callable[[Run], object]
     work: Callable[[Run], None]
     share: Callable[[Run], float]  # of the time limit, at which it ends
+    supervised: bool = True  # it runs beside the caller's thread, and may be given up
 
 
 def perform(phases: Iterable[Phase], run: Run) -> None:
@@ -33,7 +37,8 @@ def perform(phases: Iterable[Phase], run: Run) -> None:
         if phase.is_due(run):
             run.records.append(record := PhaseRecord(phase.name, run.clock.seconds))
             phase.work(run)
-            record.standing, record.ended = run.incumbent.standing, run.clock.seconds
+            record.standing = (record.incumbent or run.incumbent).standing
+            record.ended = run.clock.seconds
 
 
 def engines_share(run: Run) -> float:
@@ -49,7 +54,9 @@ def _method_share(run: Run) -> float:
 
 
 def _tidies(run: Run) -> bool:
-    wanted = run.options.tidy and run.options.objective == "makespan"
+    options = run.options
+    cold = options.is_single_model and options.warm_start == "none"  # the model's plan alone
+    wanted = options.tidy and options.objective == "makespan" and not cold
     return wanted and run.incumbent.standing.plan is not None
 
 
@@ -92,15 +99,48 @@ def _find_a_plan(run: Run) -> None:
         options = dataclasses.replace(options, workers=1)
     if options.searches_first:
         methods.warm_start(run.context, options)
-    methods.chosen(options)(run.context, options)
+    _improve(run, options)
+
+
+def _improve(run: Run, options: Options | None = None) -> None:
+    options = options or run.options
+    if options.is_single_model:
+        methods.one_model(run.context, options, run.wishes.log)
+    elif options.model == "none":
+        methods.search_alone(run.context, options)
+    else:
+        methods.side_by_side(run.context, options)
+
+
+def _write_model(run: Run) -> None:
+    """Outside the time limit, on a clock that only a stop ends."""
+    from pdsc.solver.models.export import write_model
+
+    path, best, objective = (
+        run.wishes.model_file,
+        run.incumbent.standing.plan,
+        run.incumbent.objective,
+    )
+    assert path
+    own = Incumbent(Clock(math.inf), objective)
+    if best:
+        own.offer(best, "start")
+    with run.clock.excusing(), suppress(TimeoutError):
+        context = Context(objective.for_a_file(best, run.options.model != "milp"), own)
+        files = in_background(lambda: write_model(context, run.options, path), run.stop.is_set)
+        run.wishes.tell(f"Wrote {' and '.join(map(str, files))}.")
+    own.clock.halt()
 
 
 def _prove_again(run: Run) -> None:
-    """From no bound, and only by what a checker can follow."""
-    objective = run.objective_at_hand
-    context = Context(run.context.reduction, run.incumbent.aside(objective), run.proofs[objective])
+    """From no bound, and only by what a checker can follow. A model's figures stay its own."""
+    objective, before = run.objective_at_hand, run.incumbent.standing
+    apart = run.options.is_single_model and before.plan is not None
+    own = run.records[-1].incumbent = run.incumbent.aside(objective, apart)
+    context = Context(run.context.reduction, own, run.proofs[objective])
     compile_kernels(line_up.kernels_needed(context), None)
     methods.side_by_side(context, run.options)
+    check_agreement(before, own.standing)
 
 
 def _tidy(run: Run) -> None:
@@ -112,13 +152,13 @@ def _tidy(run: Run) -> None:
 
 def _certify(run: Run) -> None:
     proofs, clock = run.proofs[run.objective_at_hand], run.clock
-    end = max(run.options.time_limit, clock.seconds + _LEAST_CHECKING_SECONDS)
+    end = max(run.time_limit, clock.seconds + _LEAST_CHECKING_SECONDS)
     run.certificate = proofs.certificate_in_time(
         run.instance, lambda: end - clock.seconds, run.stop
     )
 
 
-ENGINE_PHASES = (
+PHASES = (
     Phase(
         "find a plan",
         lambda run: _lacks_first_plan(run) and not run.incumbent.finished,
@@ -139,11 +179,13 @@ ENGINE_PHASES = (
         _method_share,
     ),
     Phase(
-        "improve and prove",
-        _can_improve,
-        lambda run: methods.chosen(run.options)(run.context, run.options),
+        "write the model",
+        lambda run: run.wishes.model_file and not (_lacks_first_plan(run) or run.stop.is_set()),
+        _write_model,
         _method_share,
+        supervised=False,
     ),
+    Phase("improve and prove", _can_improve, _improve, _method_share),
     Phase(
         "prove again",
         lambda run: not _lacks_first_plan(run) and _can_prove_again(run),
@@ -157,8 +199,11 @@ ENGINE_PHASES = (
         engines_share,
     ),
     Phase("tidy", lambda run: _tidies(run) and _has_room(run), _tidy, engines_share),
-)
-# This one follows even where an engine is slow to stop.
-CERTIFY = Phase(
-    "certify", lambda run: run.options.certify and run.is_concluded, _certify, lambda _: 1.0
+    Phase(
+        "certify",
+        lambda run: run.options.certify and run.is_concluded,
+        _certify,
+        lambda _: 1.0,
+        supervised=False,
+    ),
 )

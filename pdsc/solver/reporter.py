@@ -16,7 +16,13 @@ from pdsc.version import __version__
 
 _HEARTBEAT_SECONDS = 1.0
 _MOST_HISTORY = 300
-_UNSTATED = {"certify": False, "objective": "makespan", "tidy": True}
+_UNSTATED = {
+    "certify": False,
+    "objective": "makespan",
+    "tidy": True,
+    "as_printed": False,
+    "solver_option": {},
+}
 
 
 class Reporter:
@@ -66,6 +72,7 @@ class Reporter:
             "versions": _versions(),
             "seconds": round(run.clock.seconds - tidying, 3),
             "tidy_seconds": tidying,
+            "seconds_to_best": standing.found_at,
             "iterations": sum(self._incumbent.iterations.values()),
             "handed_over": self._incumbent.handed_over,
             "found_by": standing.found_by,
@@ -79,12 +86,15 @@ class Reporter:
 
 
 def _phase(run: Run, record: PhaseRecord, latest: Standing) -> dict[str, Any]:
-    standing = record.standing or latest
+    standing = record.standing or (record.incumbent.standing if record.incumbent else latest)
     return {
         "name": record.name,
         "seconds": round(min(record.ended, run.clock.seconds) - record.began, 3),
         "value": standing.value if standing.plan else None,
+        "found_by": standing.found_by,
+        "seconds_to_best": standing.found_at if standing.plan else None,
         "bound": standing.bound,
+        "proved_by": standing.proved_by,
     }
 
 

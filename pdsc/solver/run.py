@@ -3,9 +3,11 @@
 import math
 import threading
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
+from pdsc.formats.text.files import PathLike
 from pdsc.instance import Instance
 from pdsc.solver.certification import Proofs
 from pdsc.solver.clock import Clock
@@ -22,15 +24,27 @@ class PhaseRecord:
     began: float
     ended: float = math.inf
     standing: Standing | None = None  # at its end
+    incumbent: Incumbent | None = None  # if it has one of its own
+
+
+class Wishes(NamedTuple):
+    """What a caller asks of a run, apart from the options that shape its result."""
+
+    stop: threading.Event
+    start_up: float  # seconds that a command has spent already; they get half the limit at most
+    model_file: PathLike | None
+    log: Callable[[str], None] | None
+    tell: Callable[[str], None]
 
 
 class Run:
     context: Context  # the last that a phase has prepared
 
-    def __init__(self, instance: Instance, options: Options, stop: threading.Event) -> None:
-        self.instance, self.options, self.stop = instance, options, stop
-        self.clock, self.assistant = Clock(options.time_limit), Assistant()
-        self.order = nearest_neighbour_order(instance, stop.is_set)
+    def __init__(self, instance: Instance, options: Options, wishes: Wishes) -> None:
+        self.instance, self.options, self.wishes, self.stop = instance, options, wishes, wishes.stop
+        self.time_limit = options.time_limit - min(wishes.start_up, options.time_limit / 2)
+        self.clock, self.assistant = Clock(self.time_limit), Assistant()
+        self.order = nearest_neighbour_order(instance, self.stop.is_set)
         self.incumbent = Incumbent(self.clock, OBJECTIVES[options.objective](instance))
         self.proofs = defaultdict[Objective, Proofs](Proofs)
         self.certificate: dict[str, Any] | None = None

@@ -1,13 +1,16 @@
 """`solve`: from an instance to a verified plan with a bound."""
 
 import dataclasses
+import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from itertools import groupby
+from typing import Any
 
 from pdsc.basics.waiting import POLL_SECONDS
 from pdsc.basics.wording import shown
-from pdsc.errors import NoPlanError
+from pdsc.errors import InputError, NoPlanError
 from pdsc.formats.plausibility import WARNING
 from pdsc.formats.text.files import PathLike
 from pdsc.instance import Instance
@@ -16,11 +19,11 @@ from pdsc.result import Result, with_shapes
 from pdsc.solver.compiling.notice import on_first_compilation
 from pdsc.solver.cores import usable_cores
 from pdsc.solver.misfits import misfits
-from pdsc.solver.models.size import check_model_fits
+from pdsc.solver.models.checks import check_model_file, check_model_fits, check_solver_options
 from pdsc.solver.options import Options
-from pdsc.solver.phases import CERTIFY, ENGINE_PHASES, engines_share, perform
+from pdsc.solver.phases import PHASES, Phase, engines_share, perform
 from pdsc.solver.reporter import Reporter
-from pdsc.solver.run import Run
+from pdsc.solver.run import Run, Wishes
 from pdsc.solver.timing import first_plan
 from pdsc.solver.warm_start import WarmStart, warm_start_from
 
@@ -41,9 +44,14 @@ def solve(
     certify: bool = False,
     objective: str | None = None,
     tidy: bool = True,
+    as_printed: bool = False,
+    write_model: PathLike | None = None,
+    solver_log: bool | Callable[[str], None] = False,
+    solver_option: Mapping[str, Any] | Sequence[str] | None = None,
     on_progress: Callable[[Result], None] | None = None,
     on_message: Callable[[str], None] | None = None,
     stop: threading.Event | None = None,
+    _start_up: float = 0,
 ) -> Result:
     """Return the best plan found, as soon as it is proven optimal or the time is up.
 
@@ -53,6 +61,8 @@ def solve(
     The `objective` is "makespan" or "cost", and by default the instance's. With `tidy`, a plan for
     the makespan is then made cheaper without ending later.
     With `certify`, the final result has a certificate of its bound, or else of a weaker one.
+    A single model can be written to a file, and its solver takes options. The solver's log goes
+    line by line to the function that is given, or else to standard error.
     Setting `stop` ends the run early. Without a plan, it raises `NoPlanError`.
     """
     kind = "none" if warm_start is None else warm_start if warm_start in ("rnr", "none") else "plan"
@@ -67,16 +77,30 @@ def solve(
         certify=bool(certify),
         objective=instance.objective if objective is None else objective,
         tidy=bool(tidy),
+        as_printed=bool(as_printed),
+        solver_option=solver_option,
     )
     check_model_fits(instance, model)
+    check_solver_options(options)
+    if write_model is not None:
+        check_model_file(write_model, model)
+    tell, log = on_message or (lambda _: None), _log(solver_log, options)
     given = warm_start_from(instance, warm_start) if warm_start and kind == "plan" else None
-    run, tell = Run(instance, options, stop or threading.Event()), on_message or (lambda _: None)
+    wishes = Wishes(stop or threading.Event(), _start_up, write_model, log, tell)
+    run = Run(instance, options, wishes)
     reporter = Reporter(run, on_progress, given.changes if given else None)
     with run.clock.excusing_compilation(), on_first_compilation(lambda: tell(_COMPILING)):
         _offer_first_plan(run, given)
         reporter.report()  # from here on, an interrupted run has a plan, unless rules forbid it
-        _supervise_engines(run, reporter)
-        perform([CERTIFY], run)
+        try:
+            for supervised, phases in groupby(PHASES, lambda phase: phase.supervised):
+                if supervised:
+                    _supervise(list(phases), run, reporter)
+                else:
+                    perform(phases, run)
+        finally:
+            run.clock.halt()
+            run.assistant.dismiss()
         if not (result := reporter.result()):
             raise _no_plan(run)
     result = dataclasses.replace(result, certificate=run.certificate)
@@ -91,23 +115,35 @@ def _offer_first_plan(run: Run, given: WarmStart | None) -> None:
         run.incumbent.consider(instance, first_plan(instance, run.order), "nearest-neighbour rule")
 
 
-def _supervise_engines(run: Run, reporter: Reporter) -> None:
+def _log(wish: bool | Callable[[str], None], options: Options) -> Callable[[str], None] | None:
+    if wish and not options.is_single_model:
+        raise InputError("--solver-log needs a single --model, such as cp3 or milp")
+    tell = wish if callable(wish) else lambda line: print(line, file=sys.stderr)
+
+    def log(text: str) -> None:
+        for line in text.split("\n"):
+            tell(line)
+
+    return log if wish else None
+
+
+def _supervise(phases: list[Phase], run: Run, reporter: Reporter) -> None:
     """An engine in the middle of a long step is not waited for."""
+    if run.stop.is_set() or not run.clock.time_left(engines_share(run)):
+        return
     pool = ThreadPoolExecutor(1, thread_name_prefix="pdsc")
+    engines = pool.submit(perform, phases, run)
     try:
-        engines = pool.submit(perform, () if run.stop.is_set() else ENGINE_PHASES, run)
         while not wait([engines], POLL_SECONDS).done:
             if run.stop.is_set() or not run.clock.time_left(engines_share(run)):
                 run.clock.halt()
                 wait([engines], _GRACE_SECONDS)
                 break
             reporter.report()
-        if engines.done():
-            engines.result()
     finally:
-        run.clock.halt()
-        run.assistant.dismiss()
         pool.shutdown(wait=False)
+    if engines.done():
+        engines.result()
 
 
 def _no_plan(run: Run) -> NoPlanError:
@@ -117,7 +153,8 @@ def _no_plan(run: Run) -> NoPlanError:
     unfit = misfits(instance, incumbent.attempt if tried else None) if instance.day_rules else {}
     labels = {customer: _naming(instance, customer) for customer in unfit}
     certificate = run.certificate if run.certificate and run.certificate["bound"] is None else None
-    return NoPlanError(incumbent.standing.bound, unfit, labels, certificate, stopped)
+    seconds = round(run.clock.seconds, 3)
+    return NoPlanError(incumbent.standing.bound, unfit, labels, certificate, stopped, seconds)
 
 
 def _naming(instance: Instance, customer: int) -> str:

@@ -11,23 +11,24 @@ from pdsc.plan.timetable import loads, timetable, with_reloads, within
 
 _QUICKLY_SORTED = 2000  # customers
 
+Crew = int | list[int]  # so many of the drones that are free first, or else these
+
 
 def timed_plan(
-    instance: Instance, tours: Iterable[Sequence[int]], flights: Iterable[tuple[int, int]]
+    instance: Instance, tours: Iterable[Sequence[int]], flights: Iterable[tuple[int, Crew]]
 ) -> Plan:
-    """Work out the times of tours (without their ends) and of (customer, formation size) flights.
+    """Work out the times of tours (without their ends) and of (customer, crew) flights.
 
-    Each flight, in order, takes the drones that are free first. If the order is that of the
-    starts in some schedule, no mission starts later than it did there. The plan may break a rule
-    of the day: see `keeps_rules`.
+    If the order is that of the starts in some schedule, no mission starts later than it did there.
+    The plan may break a rule of the day: see `keeps_rules`.
     """
     closed = tuple((0, *map(int, tour), 0) for tour in tours if len(tour))
     ends = [float(timetable(instance, tour).done[-1]) for tour in closed]
     free = [(0.0, drone) for drone in range(instance.drones)]
     missions = []
-    for customer, size in flights:
-        crew = [heapq.heappop(free) for _ in range(size)]
-        start = crew[-1][0]
+    for customer, wanted in flights:
+        crew = _take(free, wanted)
+        start, size = max(crew)[0], len(crew)
         if instance.windows is not None:
             start = max(start, instance.windows[customer, 0] - _drop(instance, customer, size))
         end = start + float(instance.drone_times[customer - 1, size - 1])
@@ -39,6 +40,15 @@ def timed_plan(
     if instance.windows is not None:
         missions.sort(key=lambda mission: (mission.start, mission.end))
     return Plan(closed, tuple(missions), plain(max(ends, default=0.0)))
+
+
+def _take(free: list[tuple[float, int]], crew: Crew) -> list[tuple[float, int]]:
+    """From a heap of drones, each behind the time from which it is free."""
+    if isinstance(crew, int):
+        return [heapq.heappop(free) for _ in range(crew)]
+    taken = [entry for entry in free if entry[1] in crew]
+    free[:] = sorted(set(free) - set(taken))
+    return taken
 
 
 def keeps_rules(instance: Instance, plan: Plan) -> bool:

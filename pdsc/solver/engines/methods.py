@@ -9,14 +9,13 @@ from pdsc.solver.engines import line_up, provers
 from pdsc.solver.engines.conductor import Part, conduct
 from pdsc.solver.engines.search import search
 from pdsc.solver.incumbent import Context
+from pdsc.solver.models.parameters import cpsat_text
 from pdsc.solver.options import PAPER_MODELS, Options
 
 _WARM_START_SHARE = 0.25  # of the time limit, at most
 _WARM_START_ITERATIONS = 2000  # per site
 
-
-def chosen(options: Options) -> Callable[[Context, Options], None]:
-    return {"auto": side_by_side, "none": search_alone}.get(options.model, one_model)
+Log = Callable[[str], None]
 
 
 def side_by_side(context: Context, options: Options) -> None:
@@ -48,14 +47,14 @@ def warm_start(context: Context, options: Options) -> None:
     conduct(searches, incumbent, options.workers, done)
 
 
-def one_model(context: Context, options: Options) -> None:
+def one_model(context: Context, options: Options, log: Log | None) -> None:
     incumbent = context.incumbent
     if context.has_plan:
         incumbent.handed_over = incumbent.standing.value
     while not incumbent.finished:
         context = context.with_finer_ticks() if context.needs_finer_ticks else context
         own = context.for_a_model(as_stated=options.model in PAPER_MODELS)
-        _solve_model(own, options)
+        _solve_model(own, options, log)
         if not own.needs_finer_ticks:
             return
 
@@ -73,23 +72,20 @@ def _line_up(context: Context, options: Options) -> None:
     conduct(parts, incumbent, workers, lambda: incumbent.finished or context.needs_finer_ticks)
 
 
-def _solve_model(context: Context, options: Options) -> None:
+def _solve_model(context: Context, options: Options, log: Log | None) -> None:
     from pdsc.solver.models.builder import OutOfTimeError
-    from pdsc.solver.models.cp import cumulative_model, paper_model
+    from pdsc.solver.models.cp import cp_model_for
     from pdsc.solver.models.cpsat import CpsatEffort
 
     with suppress(OutOfTimeError):
         if options.model == "milp":
             from pdsc.solver.models.milp import MilpModel
 
-            MilpModel(context, options.valid_inequality).solve(options.seed)
+            MilpModel(context, options).solve(log)
             return
-        if options.model == "cumulative":
-            model = cumulative_model(context)
-        else:
-            model = paper_model(context, options.model, options.valid_inequality)
-        effort = CpsatEffort(workers=options.workers, seed=options.seed)
-        model.solve(context, effort, lambda: context.needs_finer_ticks)
+        chosen = cpsat_text(options.solver_option)
+        effort = CpsatEffort(workers=options.workers, seed=options.seed, parameters=chosen, log=log)
+        cp_model_for(context, options).solve(context, effort, lambda: context.needs_finer_ticks)
 
 
 def _searches(

@@ -18,6 +18,7 @@ from pdsc.solver.timing import keeps_rules
 from pdsc_heuristics.data import Draft, Task
 from pdsc_heuristics.search import Search
 
+_NAME = "tidying search"
 _PATIENCE, _PATIENCE_UNDER_RULES = 2, 4  # rounds that gain nothing
 _ITERATIONS_SHARE = 0.1
 _SAME_MOMENT = 1 + 1e-13  # the same legs, added up in another order
@@ -27,16 +28,23 @@ def tidy(reduction: Reduction, incumbent: Incumbent, options: Options, seconds: 
     plan, clock = incumbent.standing.plan, incumbent.clock
     if plan and cost_of(reduction.instance, plan) > 0:
         time_left = clock.allowance(seconds)
-        tidier = _Tidier(reduction, incumbent, plan, time_left)
+        tidier = _Tidier(reduction, incumbent, plan, time_left, options.is_single_model)
         parts = [Part(tidier.search(options, number)) for number in range(options.workers)]
         conduct(parts, incumbent, options.workers, lambda: not time_left())
-        incumbent.exchange(tidier.plan)
+        incumbent.exchange(tidier.plan, _NAME)
 
 
 class _Tidier:
     def __init__(
-        self, reduction: Reduction, incumbent: Incumbent, plan: Plan, time_left: Callable[[], float]
+        self,
+        reduction: Reduction,
+        incumbent: Incumbent,
+        plan: Plan,
+        time_left: Callable[[], float],
+        pinned: bool,
     ) -> None:
+        """If `pinned`, the makespan is a model's result, and must stay just what it is."""
+        self._ends = (plan.makespan,) * 2 if pinned else (0, plan.makespan * _SAME_MOMENT)
         if reduction.scale.is_blunt(plan.makespan, reduction.problem.sites):
             reduction = rescaled(reduction, plan.makespan)
         self._reduction, self._incumbent, self._time_left = reduction, incumbent, time_left
@@ -57,14 +65,14 @@ class _Tidier:
 
     def _offer(self, draft: Draft, number: int) -> None:
         instance, plan = self._reduction.instance, self._reduction.to_plan(draft)
-        if plan.makespan <= self._makespan * _SAME_MOMENT and keeps_rules(instance, plan):
+        if self._ends[0] <= plan.makespan <= self._ends[1] and keeps_rules(instance, plan):
             cost = cost_of(instance, plan)
             with self._lock:
                 if (cost, number) < self._best:
                     self._best, self.plan = (cost, number), plan
                     # One that ends earlier by chance waits, as a cheaper one may end later again.
                     if plan.makespan >= self._makespan:
-                        self._incumbent.exchange(plan)
+                        self._incumbent.exchange(plan, _NAME)
 
 
 def _priced_task(reduction: Reduction, makespan: float, cost: float) -> Task:

@@ -7,13 +7,14 @@ import numpy as np
 
 from pdsc.errors import InternalError
 from pdsc.solver.incumbent import Context
-from pdsc.solver.models.builder import CpBuilder, Expression
+from pdsc.solver.models.builder import CpBuilder, Expression, Name
 from pdsc.solver.models.cpsat import CpsatEffort, run_cpsat
 from pdsc.solver.models.day_rules import TruckRules
 from pdsc.solver.models.drones import CumulativeDrones, DroneFlow, Reader
 from pdsc.solver.models.fares import total_fare
-from pdsc.solver.models.start import Start
-from pdsc.solver.models.trucks import Circuits, MultipleCircuit, driving_time
+from pdsc.solver.models.start import Start, start_and_horizon
+from pdsc.solver.models.trucks import Circuits, MultipleCircuit, driving_time, truck_names
+from pdsc.solver.options import Options
 from pdsc_heuristics.data import Draft
 
 # Up to this many legs, a circuit for each truck is the stronger form; beyond, it is too large.
@@ -50,30 +51,39 @@ class CpModel:
         prove(context.horizon + 1 if outcome.infeasible else outcome.bound)
 
 
-def paper_model(context: Context, name: str, valid_inequality: bool) -> CpModel:
+def cp_model_for(context: Context, options: Options, for_a_file: bool = False) -> CpModel:
+    if options.model == "cumulative":
+        return cumulative_model(context, for_a_file)
+    return _paper_model(context, options, for_a_file)
+
+
+def _paper_model(context: Context, options: Options, for_a_file: bool) -> CpModel:
     """CP1, CP2 or CP3, on an unreduced problem. CP1 is CP3 with one truck."""
-    problem, (builder, start, horizon, makespan) = context.problem, _begin(context)
+    problem, (builder, start, horizon, makespan) = context.problem, _begin(context, for_a_file)
     drones = DroneFlow(builder, problem, start, horizon, makespan)
-    if valid_inequality:
+    if options.valid_inequality:
         drones.limit_work(makespan)
     every_leg = ~np.eye(problem.sites, dtype=bool)
     trucks: Circuits | MultipleCircuit
-    if name == "cp2":
-        times = {
-            site: drones.finish[site]
-            if site in drones.finish
-            else builder.time(horizon, start.arrivals.get(site, 0))
+    if options.model == "cp2":
+        times = drones.finish | {
+            site: builder.time(horizon, start.arrivals.get(site, 0), ("T", site))
             for site in range(1, problem.sites)
+            if site not in drones.finish
         }
         trucks = MultipleCircuit(builder, problem, start, every_leg, makespan, times)
+        if not options.as_printed:  # each tour fits the makespan, so all of them fit s times that
+            driving = driving_time(builder, problem, trucks.legs)
+            builder.require(driving <= problem.trucks * makespan)
     else:
-        trucks = Circuits(builder, problem, start, every_leg, makespan)
-    return _join(context, CpModel(name, builder, trucks, drones))
+        names: list[Name] = [("x",)] if options.model == "cp1" else truck_names(problem)
+        trucks = Circuits(builder, problem, start, every_leg, makespan, names)
+    return _join(context, CpModel(options.model, builder, trucks, drones))
 
 
-def cumulative_model(context: Context) -> CpModel:
+def cumulative_model(context: Context, for_a_file: bool = False) -> CpModel:
     """Legs and formations that cannot be part of a plan as good as the start are left out."""
-    problem, (builder, start, horizon, makespan) = context.problem, _begin(context)
+    problem, (builder, start, horizon, makespan) = context.problem, _begin(context, for_a_file)
     if not problem.fares:
         builder.require(makespan >= min(context.bound, horizon))
     drones = CumulativeDrones(builder, problem, start, horizon, makespan)
@@ -81,18 +91,18 @@ def cumulative_model(context: Context) -> CpModel:
     if problem.reloads:
         usable |= problem.usable_reloads(horizon)
     # Tours come in steps, so they all fit in the last whole step of the makespan.
-    longest = step * builder.amount(horizon // step, start.makespan // step)
+    longest = step * builder.amount(horizon // step, start.makespan // step, ("steps",))
     builder.require(longest <= makespan)
     trucks: Circuits | MultipleCircuit
     separate = problem.trucks * usable.sum() <= _MOST_SEPARATE_LEGS and not problem.rules
     if problem.trucks == 1 or separate:
-        trucks = Circuits(builder, problem, start, usable, longest)
+        trucks = Circuits(builder, problem, start, usable, longest, truck_names(problem))
         for truck, skips in enumerate(trucks.skips):  # trucks are ordered by their lowest site
             for skip in skips[1 : truck + 1]:
                 builder.require(skip == 1)
     else:
         times = {
-            site: builder.time(horizon, start.arrivals.get(site, 0))
+            site: builder.time(horizon, start.arrivals.get(site, 0), ("T", site))
             for site in range(1, problem.sites)
             if not problem.rules
         }
@@ -107,11 +117,10 @@ def cumulative_model(context: Context) -> CpModel:
     return _join(context, CpModel("cumulative", builder, trucks, drones, rules))
 
 
-def _begin(context: Context) -> tuple[CpBuilder, Start, int, Expression]:
-    builder = CpBuilder(context.incumbent, hinted=context.has_plan)
-    start = Start(context.problem, context.draft if builder.hinted else None)
-    horizon = start.makespan if builder.hinted and not context.problem.fares else context.horizon
-    makespan = builder.time(horizon, start.makespan)
+def _begin(context: Context, for_a_file: bool) -> tuple[CpBuilder, Start, int, Expression]:
+    builder = CpBuilder(context.incumbent, context.has_plan, named=for_a_file)
+    start, horizon = start_and_horizon(context, for_a_file)
+    makespan = builder.time(horizon, start.makespan, ("alpha",))
     builder.model.minimize(makespan)
     return builder, start, horizon, makespan
 

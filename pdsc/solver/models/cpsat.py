@@ -21,6 +21,8 @@ class CpsatEffort:
     workers: int = 1
     seed: int = 0
     linearization: int = 2
+    parameters: str = ""  # further ones, in protobuf's text format
+    log: Callable[[str], None] | None = None
 
 
 @dataclass(frozen=True)
@@ -53,8 +55,12 @@ def run_cpsat(
     parameters.auto_detect_greater_than_at_least_one_of = False  # as can this one
     if 1 < effort.workers < 8:
         parameters.extra_subsolvers.append("max_lp")  # few workers run only a weak LP otherwise
+    parameters.merge_text_format(effort.parameters)
 
     failures: list[Exception] = []
+    if effort.log:
+        parameters.log_search_progress, parameters.log_to_stdout = True, False
+        solver.log_callback = _guarded(effort.log, failures)
     if on_bound:
         solver.best_bound_callback = _guarded(lambda bound: on_bound(_whole(bound)), failures)
     callback = _OnSolution(_guarded(on_solution, failures)) if on_solution else None

@@ -26,14 +26,16 @@ class TruckRules:
         rules, latest = problem.rules, problem.latest(horizon)
         sites = sorted({site for leg in legs for site in leg} - {0})
         done = {0: 0} | {
-            site: builder.between(problem.from_depot[site], latest[site], start.arrivals.get(site))
-            for site in sites
+            v: builder.between(problem.from_depot[v], latest[v], start.arrivals.get(v), ("T", v))
+            for v in sites
         }
-        self.reloads = {v: builder.boolean(v in start.reloaded) for v in sites if rules.reloads}
+        self.reloads = {
+            v: builder.boolean(v in start.reloaded, ("reload", v)) for v in sites if rules.reloads
+        }
         loaded = rules.load.sum() > rules.capacity
         loads = {
-            site: builder.between(rules.load[site], rules.capacity, start.loads.get(site))
-            for site in (sites if loaded else ())
+            v: builder.between(rules.load[v], rules.capacity, start.loads.get(v), ("load", v))
+            for v in (sites if loaded else ())
         }
         for (origin, site), used in legs.items():
             builder.check_time()

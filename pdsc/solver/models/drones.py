@@ -21,7 +21,11 @@ class DroneChoices:
     def __init__(self, builder: Builder, problem: Problem, start: Start, missions: Ints) -> None:
         self._builder, self._problem = builder, problem
         self._formations = problem.formations
-        self.chosen = {m: builder.boolean(m in start.starts) for m in missions.tolist()}
+        sizes, sites = problem.formations.size.tolist(), problem.formations.site.tolist()
+        self.chosen = {
+            m: builder.boolean(m in start.starts, ("z", sizes[m], sites[m]))
+            for m in missions.tolist()
+        }
         self.of_job: dict[int, list[int]] = defaultdict(list)
         for mission in self.chosen:
             self.of_job[int(self._formations.job[mission])].append(mission)
@@ -65,7 +69,7 @@ class DroneFlow(DroneChoices):
         options = {int(formations.site[missions[0]]): missions for missions in self.of_job.values()}
         # T: when a customer's mission is over. Under CP2, a truck's arrival uses the same variable.
         hints = start.arrivals | start.ends
-        self.finish = {site: builder.time(horizon, hints.get(site, 0)) for site in options}
+        self.finish = {v: builder.time(horizon, hints.get(v, 0), ("T", v)) for v in options}
         entering, leaving = defaultdict(list), defaultdict(list)
 
         for site in [0, *options]:
@@ -75,7 +79,8 @@ class DroneFlow(DroneChoices):
             flight = builder.duration(formations.time[missions], choices)
             for earlier in (other for other in [0, *options] if other != site):
                 count = start.flows[earlier, site]
-                flow, follows = builder.amount(drones, count), builder.boolean(count > 0)
+                flow = builder.amount(drones, count, ("f", earlier, site))
+                follows = builder.boolean(count > 0, ("y", earlier, site))
                 entering[site].append(flow)
                 leaving[earlier].append(flow)
                 builder.require(flow <= drones * follows)  # flow switches its arc on
@@ -115,7 +120,7 @@ class CumulativeDrones(DroneChoices):
         self._starts, intervals = {}, {}
         for missions in self.of_job.values():
             hint = max(start.starts.get(mission, 0) for mission in missions)
-            begins = builder.time(horizon, hint)
+            begins = builder.time(horizon, hint, ("start", formations.site[missions[0]]))
             for mission in missions:
                 self._starts[mission] = begins
                 intervals[mission] = builder.model.new_optional_fixed_size_interval_var(

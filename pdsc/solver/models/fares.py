@@ -46,7 +46,8 @@ def _with_reloads(
     for site, ways in dearer.items():
         sign = 1 if site in start.reloaded else -1
         hint = sum(max(sign * more, 0) for origin, _, more in ways if (origin, site) in driven)
-        terms.append(owed := builder.amount(max(abs(more) for *_, more in ways), hint))
+        most = max(abs(more) for *_, more in ways)
+        terms.append(owed := builder.amount(most, hint, ("owed", site)))
         for _, used, more in ways:
             reloads = rules.reloads[site] if more > 0 else ~rules.reloads[site]
             builder.model.add(owed >= abs(more)).only_enforce_if(used, reloads)

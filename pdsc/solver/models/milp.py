@@ -2,9 +2,10 @@
 
 import ctypes
 import datetime
+import itertools
 import math
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 import numpy as np
@@ -13,12 +14,14 @@ from ortools.math_opt.python import mathopt
 from ortools.util.python.solve_interrupter import SolveInterrupter
 
 from pdsc.errors import InternalError
-from pdsc.solver.incumbent import Context, Incumbent
-from pdsc.solver.models.builder import Builder, Expression
+from pdsc.solver.incumbent import Context
+from pdsc.solver.models.builder import Builder, Expression, Name
 from pdsc.solver.models.cpsat import watching
 from pdsc.solver.models.drones import DroneFlow, Reader
-from pdsc.solver.models.start import Start
-from pdsc.solver.models.trucks import driving_time, follow, leg_variables
+from pdsc.solver.models.parameters import set_scip_parameters
+from pdsc.solver.models.start import Start, start_and_horizon
+from pdsc.solver.models.trucks import driving_time, follow, leg_variables, truck_names
+from pdsc.solver.options import Options
 from pdsc_heuristics.data import Draft
 
 _LARGEST_TIME = 10_000  # longer horizons are scaled down, or SCIP's tolerances would not hold
@@ -27,23 +30,22 @@ _SILENCE_LOCK, _silent_solves = threading.Lock(), set[object]()
 
 
 class MilpBuilder(Builder):
-    def __init__(
-        self, incumbent: Incumbent, hinted: bool, horizon: int, longest_flight: int
-    ) -> None:
-        super().__init__(incumbent, hinted)
+    def __init__(self, context: Context, horizon: int, for_a_file: bool) -> None:
+        super().__init__(context.incumbent, context.has_plan, named=for_a_file)
         self.model = mathopt.Model()
         self.hints: dict[Expression, float] = {}
-        self.tick = min(1.0, _LARGEST_TIME / max(horizon, 1))
-        self._big_m = (horizon + longest_flight) * self.tick
+        own_tick = min(1.0, _LARGEST_TIME / max(horizon, 1))
+        self.tick = context.reduction.scale.tick if for_a_file else own_tick
+        self._big_m = (horizon + int(context.problem.formations.time.max(initial=0))) * self.tick
 
-    def boolean(self, hint: bool) -> Expression:
-        return self._hint(self.model.add_binary_variable(), hint)
+    def boolean(self, hint: bool, name: Name) -> Expression:
+        return self._hint(self.model.add_binary_variable(name=self._text(name)), hint)
 
-    def amount(self, most: int, hint: int) -> Expression:
-        return self._hint(self.model.add_variable(lb=0, ub=most), hint)
+    def amount(self, most: float, hint: float, name: Name) -> Expression:
+        return self._hint(self.model.add_variable(lb=0, ub=most, name=self._text(name)), hint)
 
-    def time(self, latest: int, hint: int) -> Expression:
-        return self._hint(self.model.add_variable(lb=0, ub=latest * self.tick), hint * self.tick)
+    def time(self, latest: int, hint: int, name: Name) -> Expression:
+        return self.amount(latest * self.tick, hint * self.tick, name)
 
     def duration(self, ticks: Iterable[int], choices: Iterable[Expression]) -> Expression:
         return self.total(
@@ -65,25 +67,24 @@ class MilpBuilder(Builder):
 
 
 class MilpModel:
-    def __init__(self, context: Context, valid_inequality: bool) -> None:
-        self._context, problem = context, context.problem
-        start = Start(problem, context.draft if context.has_plan else None)
-        horizon = start.makespan if context.has_plan else context.horizon
-        longest_flight = int(problem.formations.time.max(initial=0))
-        builder = self.builder = MilpBuilder(
-            context.incumbent, context.has_plan, horizon, longest_flight
-        )
-        makespan = builder.time(horizon, start.makespan)
+    def __init__(self, context: Context, options: Options, for_a_file: bool = False) -> None:
+        self._context, self._options, problem = context, options, context.problem
+        start, horizon = start_and_horizon(context, for_a_file)
+        builder = self.builder = MilpBuilder(context, horizon, for_a_file)
+        makespan = builder.time(horizon, start.makespan, ("alpha",))
         builder.model.minimize(makespan)
         self._drones = DroneFlow(builder, problem, start, horizon, makespan, tight=True)
-        if valid_inequality:
+        if options.valid_inequality:
             self._drones.limit_work(makespan)
 
         nodes, every_leg = range(problem.sites), ~np.eye(problem.sites, dtype=bool)
-        self._legs = [leg_variables(builder, every_leg, hinted) for hinted in start.legs]
+        self._legs = [
+            leg_variables(builder, every_leg, hinted, name)
+            for hinted, name in zip(start.legs, truck_names(problem), strict=True)
+        ]
         serves = [
-            [builder.boolean(v in tour or (v == 0 and bool(tour))) for v in nodes]
-            for tour in start.tours
+            [builder.boolean(v in tour or (v == 0 and bool(tour)), ("u", k, v)) for v in nodes]
+            for k, tour in enumerate(start.tours, 1)
         ]
         for legs, served in zip(self._legs, serves, strict=True):
             builder.require(driving_time(builder, problem, legs) <= makespan)
@@ -101,20 +102,37 @@ class MilpModel:
         for site in nodes[1:]:  # each customer is served once
             by_truck = builder.total(served[site] for served in serves)
             builder.require(by_truck + self._drones.flights(site - 1) == 1)
+        if for_a_file:
+            self._number_the_stops(start)
 
-    def solve(self, seed: int) -> None:
+    def _number_the_stops(self, start: Start) -> None:
+        """Miller, Tucker and Zemlin's rows, in place of the lazy ones that no file can hold.
+
+        A customer's place is past that of the one before it, which no subtour can keep up.
+        """
+        builder, customers = self.builder, range(1, self._context.problem.sites)
+        hints = {site: place for tour in start.tours for place, site in enumerate(tour)}
+        most = len(customers) - 1
+        places = {v: builder.amount(most, hints.get(v, 0), ("p", v)) for v in customers}
+        for origin, site in itertools.permutations(customers, 2):
+            builder.check_time()
+            used = builder.total(legs[origin, site] for legs in self._legs)
+            builder.require(places[origin] - places[site] + (most + 1) * used <= most)
+
+    def solve(self, log: Callable[[str], None] | None) -> None:
         """Report every plan, and the final bound, to the context."""
         incumbent, builder = self._context.incumbent, self.builder
         # SCIP stops a little early, so that its bound arrives within the time limit.
         seconds = min(max(incumbent.clock.time_left() - 0.1, 0.0), 1e8)
         parameters = mathopt.SolveParameters(
             time_limit=datetime.timedelta(seconds=seconds),
-            random_seed=seed % 2**31,
+            random_seed=self._options.seed % 2**31,
             relative_gap_tolerance=0.0,
         )
         parameters.gscip.real_params["numerics/feastol"] = _TOLERANCE
         if builder.tick == 1:  # the optimum is a whole number
             parameters.absolute_gap_tolerance = 0.99
+        set_parameters(self._options, parameters)
         hints = [mathopt.SolutionHint(variable_values=builder.hints)] if builder.hinted else []
         interrupter = SolveInterrupter()
         with _scip_silenced(), watching(lambda: incumbent.finished, interrupter.interrupt):
@@ -128,6 +146,7 @@ class MilpModel:
                 ),
                 cb=self._on_integer_solution,
                 interrupter=interrupter,
+                msg_cb=log and (lambda lines: log("\n".join(lines))),
             )
         if result.termination.reason == mathopt.TerminationReason.INFEASIBLE:
             raise InternalError("SCIP calls the milp model infeasible, but there always is a plan")
@@ -161,6 +180,11 @@ class MilpModel:
         served = np.sort(np.concatenate([problem.formations.site[missions], *tours]))
         if np.array_equal(served, np.arange(1, problem.sites)):
             self._context.offer(Draft(tours, missions), "milp model")
+
+
+def set_parameters(options: Options, parameters: mathopt.SolveParameters) -> None:
+    with _scip_silenced():
+        set_scip_parameters(options.solver_option, parameters)
 
 
 def _subtours(legs: list[tuple[int, int]]) -> Iterator[list[int]]:

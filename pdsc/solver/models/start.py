@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from pdsc.basics.arrays import Ints
+from pdsc.solver.incumbent import Context
 from pdsc.solver.reduction.problem import Problem
 from pdsc_heuristics.data import Draft
 
@@ -56,3 +57,10 @@ class Start:
         for before, site in pairwise(stops):
             if rules and site:
                 self.loads[site] = self.loads.get(before, 0) + int(rules.load[site])
+
+
+def start_and_horizon(context: Context, for_a_file: bool) -> tuple[Start, int]:
+    """No time need pass the start's makespan. But whoever changes a file may rule that plan out."""
+    start = Start(context.problem, context.draft if context.has_plan else None)
+    capped = context.has_plan and not (context.problem.fares or for_a_file)
+    return start, start.makespan if capped else context.horizon

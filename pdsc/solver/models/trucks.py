@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from pdsc.basics.arrays import Ints
-from pdsc.solver.models.builder import Builder, CpBuilder, Expression
+from pdsc.solver.models.builder import Builder, CpBuilder, Expression, Name
 from pdsc.solver.models.drones import Reader
 from pdsc.solver.models.start import Start
 from pdsc.solver.reduction.problem import Problem
@@ -13,13 +13,21 @@ from pdsc.solver.reduction.problem import Problem
 Legs = dict[tuple[int, int], Expression]
 
 
-def leg_variables(builder: Builder, usable: np.ndarray, hinted: set[tuple[int, int]]) -> Legs:
+def leg_variables(
+    builder: Builder, usable: np.ndarray, hinted: set[tuple[int, int]], name: Name
+) -> Legs:
     legs = {}
     for origin, row in enumerate(usable):
         builder.check_time()
         for destination in np.flatnonzero(row).tolist():
-            legs[origin, destination] = builder.boolean((origin, destination) in hinted)
+            leg = origin, destination
+            legs[leg] = builder.boolean(leg in hinted, name + leg)
     return legs
+
+
+def truck_names(problem: Problem) -> list[Name]:
+    """The paper counts its trucks from 1."""
+    return [("w", truck + 1) for truck in range(problem.trucks)]
 
 
 def driving_time(builder: Builder, problem: Problem, legs: Legs) -> Expression:
@@ -51,18 +59,19 @@ class Circuits:
         start: Start,
         usable: np.ndarray,
         makespan: Expression,
+        names: list[Name],
     ) -> None:
-        self.legs = [leg_variables(builder, usable, hinted) for hinted in start.legs]
+        self.legs: list[Legs] = []
         self.skips: list[list[Expression]] = []
-        self.lengths = [driving_time(builder, problem, legs) for legs in self.legs]
-        for legs, tour, length in zip(self.legs, start.tours, self.lengths, strict=True):
+        for hinted, tour, name in zip(start.legs, start.tours, names, strict=True):
+            self.legs.append(legs := leg_variables(builder, usable, hinted, name))
             visited = {0, *tour} if tour else set()
-            skips = [builder.boolean(site not in visited) for site in range(problem.sites)]
+            skips = [builder.boolean(v not in visited, (*name, v, v)) for v in range(problem.sites)]
             loops = [(site, site, skip) for site, skip in enumerate(skips)]
             builder.model.add_circuit([(*leg, used) for leg, used in legs.items()] + loops)
             for skip in skips[1:]:  # a truck that stays at home serves no one
                 builder.model.add_implication(skips[0], skip)
-            builder.require(length <= makespan)
+            builder.require(driving_time(builder, problem, legs) <= makespan)
             self.skips.append(skips)
 
     def visits(self, site: int) -> Expression:
@@ -87,8 +96,10 @@ class MultipleCircuit:
         arrivals: Mapping[int, Expression] | None,
     ) -> None:
         sites, times = problem.sites, problem.times
-        self.legs = leg_variables(builder, usable, set().union(*start.legs))
-        self._skips = {site: builder.boolean(site not in start.driven) for site in range(1, sites)}
+        self.legs = leg_variables(builder, usable, set().union(*start.legs), ("x",))
+        self._skips = {
+            v: builder.boolean(v not in start.driven, ("x", v, v)) for v in range(1, sites)
+        }
         loops = [(site, site, skip) for site, skip in self._skips.items()]
         # CP-SAT wants at least one tour, so a tour to a dummy node lets every truck stay at home.
         dummy = [(0, sites, True), (sites, 0, True)]

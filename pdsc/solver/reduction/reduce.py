@@ -1,5 +1,6 @@
 """From an instance to a smaller integer problem with the same optimum."""
 
+import dataclasses
 import math
 
 import numpy as np
@@ -10,7 +11,7 @@ from pdsc.solver.reduction import rules as day
 from pdsc.solver.reduction.fares import cost_matrix, take_shortcuts, with_fares
 from pdsc.solver.reduction.neighbours import neighbours
 from pdsc.solver.reduction.problem import Problem, Reduction
-from pdsc.solver.reduction.scale import Scale, fit_scale
+from pdsc.solver.reduction.scale import MOST_CPSAT_TICKS, Scale, fit_scale
 from pdsc_heuristics.data import NEVER, Formations, Network
 from pdsc_verifier.tolerance import possibly_accepted
 
@@ -36,7 +37,7 @@ def reduce(
     further = np.append(day.further_times(instance), instance.flight_times)
     scale = fit_scale(times, further, horizon, for_cpsat)
     if instance.day_rules.beyond_legs:
-        reduction = _with_rules(instance, scale, nodes, scale.ticks_in_place(times))
+        reduction = _unmerged(instance, scale, nodes, scale.ticks_in_place(times))
     else:
         reduction = _merged(instance, scale, nodes, times, priced=cost is not None)
     return reduction if cost is None else with_fares(reduction, cost, for_cpsat)
@@ -52,9 +53,21 @@ def rescaled(reduction: Reduction, value: float, for_cpsat: bool = False) -> Red
 
 def unreduced(instance: Instance, scale: Scale) -> Reduction:
     """The instance in ticks, with a site for each customer and every formation."""
-    times = scale.ticks_in_place(_leg_matrix(instance, np.arange(instance.customers + 1)))
-    members = [[], *([customer] for customer in range(1, instance.customers + 1))]
-    return _assemble(instance, scale, times, members, lean=False)
+    nodes = np.arange(instance.customers + 1)
+    return _unmerged(instance, scale, nodes, scale.ticks_in_place(_leg_matrix(instance, nodes)))
+
+
+def for_a_file(instance: Instance, makespan: float | None, for_cpsat: bool) -> Reduction:
+    """Unreduced, with no time cut short, and in the instance's own unit where times are whole."""
+    times = _leg_matrix(instance, np.arange(instance.customers + 1))
+    further = np.append(day.further_times(instance), instance.flight_times)
+    horizon = _longest_day(instance, times)
+    if makespan is not None and not instance.day_rules:
+        horizon = max(makespan, times.max(), further.max(initial=0, where=further < np.inf))
+    scale = fit_scale(times, further, horizon, for_cpsat)
+    if scale.whole and not (for_cpsat and horizon > MOST_CPSAT_TICKS):
+        scale = dataclasses.replace(scale, tick=1)
+    return unreduced(instance, scale)
 
 
 def _merged(
@@ -75,12 +88,13 @@ def _merged(
     return _assemble(instance, scale, ticks, members, lean)
 
 
-def _with_rules(instance: Instance, scale: Scale, nodes: Ints, legs: Ints) -> Reduction:
-    """Nothing is merged or dropped: customers at one address may differ in window or weight, and a
-    slower formation may drop its parcel sooner. Waiting also breaks the step of the tours.
+def _unmerged(instance: Instance, scale: Scale, nodes: Ints, legs: Ints) -> Reduction:
+    """Rules need this: customers at one address may differ in window or weight, and a slower
+    formation may drop its parcel sooner. Waiting also breaks the step of the tours.
     """
     members = [[], *([customer] for customer in nodes[1:].tolist())]
-    return _assemble(instance, scale, legs, members, lean=False, ruled_nodes=nodes)
+    ruled_nodes = nodes if instance.day_rules.beyond_legs else None
+    return _assemble(instance, scale, legs, members, lean=False, ruled_nodes=ruled_nodes)
 
 
 def _longest_day(instance: Instance, times: Floats) -> float:

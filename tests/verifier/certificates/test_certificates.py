@@ -15,7 +15,7 @@ from pdsc.basics import limits
 from pdsc.solver.engines import crew, provers
 from tests.support import subsets
 from tests.support.certificates import accepted, mutate, proven
-from tests.support.data import DATA, needs_data
+from tests.support.data import DATA, SAMPLES, needs_data
 from tests.support.exhaustive import optimum
 from tests.support.strategies import examples, instances
 
@@ -167,3 +167,13 @@ def test_a_study_says_what_its_answer_rests_on(three, command, flags, word):
 def test_published_cases_are_certified(name, trucks):
     result = pdsc.solve(pdsc.read(DATA / "orlab" / f"{name}.txt", trucks=trucks), certify=True)
     assert result.certified_bound == result.makespan
+
+
+def test_the_verifier_says_what_it_checked_and_how_large_that_was(command):
+    path = SAMPLES / "released-v2" / "routes-certified.json"
+    certificate = json.loads(path.read_text())["certificate"]
+    sizes = {key: len(certificate[key]) for key in ("steps", "rows")}
+    line = f"The certificate is a proof by cases over routes: {sizes['steps']:,} steps, "
+    assert line in command("verify", path)[1]
+    stated = json.loads(command("verify", path, "--json")[1])["certificate"]
+    assert 0 < stated.pop("bytes") < path.stat().st_size and stated == sizes | {"kind": "routes"}

@@ -11,10 +11,16 @@ from pdsc.solver.goal import Goal
 from pdsc.solver.models import cp
 from pdsc.solver.models.milp import MilpModel
 from pdsc.solver.models.tour_choice import choose_tours
+from pdsc.solver.options import Options
 from tests.support.exhaustive import optimum
 from tests.support.strategies import context_for, examples, instances, makespan_of
 
 PAPER = ["cp1", "cp2", "cp3", "milp"]
+
+
+def options(model, **more):
+    usual = {"warm_start": "rnr", "time_limit": 60, "iterations": None, "workers": 1, "seed": 0}
+    return Options(model=model, **{"valid_inequality": True} | usual | more)
 
 
 def warm_context(instance, reduced):
@@ -32,11 +38,7 @@ def test_the_hint_is_complete_and_feasible(name, instance):
     )
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(cp, "_MOST_SEPARATE_LEGS", -1 if "one" in name else 10**6)
-        built = (
-            cp.cumulative_model(context)
-            if "cumulative" in name
-            else cp.paper_model(context, name, True)
-        )
+        built = cp.cp_model_for(context, options(name.split()[0]))
     proto = built.builder.model.proto
     free = [index for index, v in enumerate(proto.variables) if min(v.domain) < max(v.domain)]
     assert set(free) <= set(proto.solution_hint.vars)
@@ -50,7 +52,7 @@ def test_the_hint_is_complete_and_feasible(name, instance):
 @examples(0.4)
 @given(instances(most=6))
 def test_the_milp_hint_is_complete_and_feasible(instance):
-    builder = MilpModel(warm_context(instance, reduced=False), True).builder
+    builder = MilpModel(warm_context(instance, reduced=False), options("milp")).builder
     for variable in builder.model.variables():
         assert variable.lower_bound <= builder.hints[variable] <= variable.upper_bound
     for row in builder.model.linear_constraints():
@@ -71,7 +73,8 @@ def test_a_cold_model_has_no_hint_and_the_inequality_is_one_row(three):
     context = context_for(three, reduced=False)
     context.incumbent.standing = context.incumbent.standing._replace(plan=None)
     with_it, without = (
-        cp.paper_model(context, "cp1", on).builder.model.proto for on in (True, False)
+        cp.cp_model_for(context, options("cp1", valid_inequality=on)).builder.model.proto
+        for on in (True, False)
     )
     assert len(with_it.solution_hint.vars) == 0
     assert len(with_it.constraints) == len(without.constraints) + 1
