@@ -45,12 +45,15 @@ def _is_timed(limit: Limit | None) -> bool:
 
 
 def _mark_plain_dates(limits: list[Limit], days: dict[str, int]) -> None:
-    """A spreadsheet gives a date the time 00:00. A true midnight ends a day with other times."""
+    """A spreadsheet gives a date the time 00:00. A true midnight ends or opens a day with times."""
     moments = [(limit, limit.moment) for limit in limits if limit.moment]
-    evenings = {days[moment.date] for _, moment in moments if moment.date and moment.minutes}
+    timed_days = {days[moment.date] for _, moment in moments if moment.date and moment.minutes}
     for role in {limit.role for limit in limits}:
         own = [(limit, moment) for limit, moment in moments if limit.role == role]
-        if all(m.date and not m.minutes and days[m.date] - 1 not in evenings for _, m in own):
+        dates = {days.get(moment.date) for _, moment in own}
+        if role == "earliest" and len(dates) == 1 and dates <= timed_days:
+            continue
+        if all(m.date and not m.minutes and days[m.date] - 1 not in timed_days for _, m in own):
             for limit, moment in own:
                 limit.moment = Moment(None, moment.date)
 

@@ -4,7 +4,7 @@ import datetime
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import pdsc
@@ -181,6 +181,8 @@ FORMS = {
     zone=st.integers(-22, 24),
     spans=st.lists(st.tuples(st.integers(0, 24), st.integers(1, 20)), min_size=1, max_size=4),
 )
+@example(form="UTC", day=datetime.date(2020, 1, 1), minute=0, zone=1, spans=[(2, 1)])
+@example(form="day first", day=datetime.date(2020, 1, 20), minute=1410, zone=0, spans=[(2, 1)])
 def test_any_day_reads_the_same_in_every_form(form, day, minute, zone, spans):
     ahead = datetime.timezone(datetime.timedelta(minutes=30 * zone))
     start = datetime.datetime.combine(day, datetime.time(*divmod(minute, 60)), ahead)
