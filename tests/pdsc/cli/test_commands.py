@@ -146,8 +146,9 @@ def test_a_bad_warm_start_gets_one_line_before_anything_is_compiled(start, folde
     assert (run.communicate(timeout=100)[1].count("\n"), run.returncode) == (1, 2)
 
 
-@pytest.mark.parametrize(("start_up", "left"), [(2, 8), (7, 5)])
-def test_start_up_takes_at_most_half_of_the_time_limit(command, monkeypatch, start_up, left):
-    monkeypatch.setattr("pdsc.cli.solve.monotonic", iter([100, 100 + start_up]).__next__)
-    command("solve", THREE, "--time-limit", 10)
-    assert pdsc.load("solution.json").run["options"]["time_limit"] == left
+def test_start_up_counts_against_the_time_limit(command, monkeypatch):
+    left = []
+    monkeypatch.setattr("pdsc.cli.solve.monotonic", iter([100, 2100]).__next__)
+    monkeypatch.setattr("pdsc.solver.phases.tidy", lambda *arguments: left.append(arguments[-1]))
+    command("solve", THREE, "--time-limit", 10_000)
+    assert left == pytest.approx([8000], abs=300)

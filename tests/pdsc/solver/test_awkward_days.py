@@ -117,11 +117,13 @@ def assert_solved_truly(day, **options):
 @pytest.mark.parametrize(
     "options", [{}, {"certify": True}, {"model": "cumulative", "warm_start": "none"}], ids=str
 )
-@pytest.mark.parametrize("sizes", [(2, 5), (6, 10)], ids=str)
+@pytest.mark.parametrize("small", [True, False])
 @pytest.mark.hypothesis
-def test_every_run_proves_the_truth(sizes, options):
-    @examples(0.5 if sizes[1] < 6 else 0.15)
-    @given(awkward_days(*sizes))
+def test_every_run_proves_the_truth(small, options):
+    most = 8 if "model" in options else 10  # on ten customers, the cold model can take minutes
+
+    @examples(0.5 if small else 0.15)
+    @given(awkward_days(2, 5) if small else awkward_days(6, most))
     def check(day):
         assert_solved_truly(day, **options)
 

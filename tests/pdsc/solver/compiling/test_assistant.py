@@ -1,4 +1,4 @@
-from pdsc.solver.compiling.assistant import Assistant
+from pdsc.solver.compiling.assistant import _PROGRAM, Assistant
 
 
 def test_the_second_process_succeeds_if_it_has_the_time():
@@ -8,9 +8,12 @@ def test_the_second_process_succeeds_if_it_has_the_time():
     assistant.dismiss()
 
 
-def test_it_ends_with_its_lifeline():
+def test_it_ends_with_its_lifeline(monkeypatch):
+    endless = _PROGRAM.replace("load_kernels(sys.argv[1:])", "threading.Event().wait(200)")
+    assert endless != _PROGRAM
+    monkeypatch.setattr("pdsc.solver.compiling.assistant._PROGRAM", endless)
     assistant = Assistant()
-    assistant.start(["no such part"])  # which would fail with status 1, once Numba has loaded
+    assistant.start(["search"])
     assistant.process.stdin.close()
     assert assistant.process.wait(100) == 0
 
