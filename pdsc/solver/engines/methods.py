@@ -9,7 +9,7 @@ from pdsc.solver.engines import line_up, provers
 from pdsc.solver.engines.conductor import Part, conduct
 from pdsc.solver.engines.search import search
 from pdsc.solver.incumbent import Context
-from pdsc.solver.models.parameters import cpsat_text
+from pdsc.solver.models.parameters import cpsat_text, tuned_for_the_paper
 from pdsc.solver.options import PAPER_MODELS, Options
 
 _WARM_START_SHARE = 0.25  # of the time limit, at most
@@ -83,8 +83,11 @@ def _solve_model(context: Context, options: Options, log: Log | None) -> None:
 
             MilpModel(context, options).solve(log)
             return
-        chosen = cpsat_text(options.solver_option)
-        effort = CpsatEffort(workers=options.workers, seed=options.seed, parameters=chosen, log=log)
+        chosen = options.solver_option
+        if options.model in PAPER_MODELS:
+            chosen = tuned_for_the_paper(options.workers, context.has_plan, chosen)
+        text = cpsat_text(chosen)
+        effort = CpsatEffort(workers=options.workers, seed=options.seed, parameters=text, log=log)
         cp_model_for(context, options).solve(context, effort, lambda: context.needs_finer_ticks)
 
 

@@ -78,6 +78,8 @@ def _paper_model(context: Context, options: Options, for_a_file: bool) -> CpMode
     else:
         names: list[Name] = [("x",)] if options.model == "cp1" else truck_names(problem)
         trucks = Circuits(builder, problem, start, every_leg, makespan, names)
+        if not options.as_printed:
+            trucks.number_trucks(builder, start.landmarks)
     return _join(context, CpModel(options.model, builder, trucks, drones))
 
 
@@ -97,9 +99,7 @@ def cumulative_model(context: Context, for_a_file: bool = False) -> CpModel:
     separate = problem.trucks * usable.sum() <= _MOST_SEPARATE_LEGS and not problem.rules
     if problem.trucks == 1 or separate:
         trucks = Circuits(builder, problem, start, usable, longest, truck_names(problem))
-        for truck, skips in enumerate(trucks.skips):  # trucks are ordered by their lowest site
-            for skip in skips[1 : truck + 1]:
-                builder.require(skip == 1)
+        trucks.number_trucks(builder, start.landmarks)
     else:
         times = {
             site: builder.time(horizon, start.arrivals.get(site, 0), ("T", site))

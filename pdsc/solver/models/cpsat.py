@@ -53,9 +53,9 @@ def run_cpsat(
     # In 9.15 this step of presolve overflows on large coefficients, and can prove a wrong optimum.
     parameters.presolve_inclusion_work_limit = 0
     parameters.auto_detect_greater_than_at_least_one_of = False  # as can this one
-    if 1 < effort.workers < 8:
-        parameters.extra_subsolvers.append("max_lp")  # few workers run only a weak LP otherwise
     parameters.merge_text_format(effort.parameters)
+    if 1 < effort.workers < 8 and not (parameters.subsolvers or parameters.extra_subsolvers):
+        parameters.extra_subsolvers.append("max_lp")  # few workers run only a weak LP otherwise
 
     failures: list[Exception] = []
     if effort.log:

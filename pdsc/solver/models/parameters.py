@@ -1,4 +1,4 @@
-"""A user's parameters for CP-SAT or SCIP: which are refused, and how the others are handed over."""
+"""Parameters for CP-SAT and SCIP: ours, which of a user's are refused, and the handing over."""
 
 import re
 from collections.abc import Mapping
@@ -33,6 +33,24 @@ _SCIP_REFUSED = {
     f"(?!({_SCIP_GROUPS})/).*/.*": f"{_FALSE_BOUND}; the groups that may be set are "
     + _SCIP_GROUPS.replace("|", ", "),
 }
+
+
+def tuned_for_the_paper(workers: int, hinted: bool, chosen: Mapping[str, str]) -> dict[str, str]:
+    """Under the user's own choice. docs/models.md has the reasons."""
+    tuned = {
+        "cp_model_probing_level": "0",
+        "symmetry_level": "0",
+        "max_presolve_iterations": "1",
+        "root_lp_iterations": "100000",
+        "new_constraints_batch_size": "1000",
+        "max_cut_rounds_at_level_zero": "20",
+        **{f"add_{kind}_cuts": "false" for kind in ("cg", "mir", "zero_half", "clique", "rlt")},
+    }
+    if workers > 1 and "subsolvers" not in chosen:
+        tuned["extra_subsolvers"] = "default,lb_tree_search"
+    if workers == 2 and hinted:
+        tuned["num_full_subsolvers"] = "2"
+    return tuned | dict(chosen)
 
 
 def cpsat_text(options: Mapping[str, str]) -> str:

@@ -17,8 +17,9 @@ class Start:
 
     def __init__(self, problem: Problem, draft: Draft | None) -> None:
         tours = [tour[tour > 0].tolist() for tour in draft.tours if tour.any()] if draft else []
-        # Trucks are ordered by their lowest site, as symmetry breaking wants them.
-        self.tours = sorted(tours, key=min) + [[]] * (problem.trucks - len(tours))
+        self.landmarks = _landmarks(problem)
+        tours.sort(key=lambda tour: [site not in tour for site in self.landmarks])
+        self.tours = tours + [[]] * (problem.trucks - len(tours))
         self.legs = [set(pairwise([0, *tour, 0])) for tour in self.tours]
         self.driven = {site for tour in tours for site in tour}
         self.arrivals: dict[int, int] = {}
@@ -57,6 +58,17 @@ class Start:
         for before, site in pairwise(stops):
             if rules and site:
                 self.loads[site] = self.loads.get(before, 0) + int(rules.load[site])
+
+
+def _landmarks(problem: Problem) -> list[int]:
+    """The sites by which the trucks are numbered: those that cannot fly first, and far apart."""
+    distances, left = problem.times[0] + problem.times[:, 0], [*range(1, problem.sites)]
+    flyable, chosen = set(problem.formations.site.tolist()), list[int]()
+    while left and len(chosen) < problem.trucks - 1:
+        chosen.append(site := max(left, key=lambda site: (site not in flyable, distances[site])))
+        left.remove(site)
+        distances = np.minimum(distances, problem.times[site] + problem.times[:, site])
+    return chosen
 
 
 def start_and_horizon(context: Context, for_a_file: bool) -> tuple[Start, int]:

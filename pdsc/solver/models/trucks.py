@@ -74,6 +74,12 @@ class Circuits:
             builder.require(driving_time(builder, problem, legs) <= makespan)
             self.skips.append(skips)
 
+    def number_trucks(self, builder: CpBuilder, landmarks: list[int]) -> None:
+        """Trucks are alike. Sorted by their first landmarks, truck k has none before the k-th."""
+        for truck, skips in enumerate(self.skips):
+            for site in landmarks[:truck]:
+                builder.require(skips[site] == 1)
+
     def visits(self, site: int) -> Expression:
         return sum(1 - skips[site] for skips in self.skips)
 

@@ -152,3 +152,17 @@ def test_an_option_that_ends_the_solve_early_proves_no_crude_plan_optimal(model,
     crude = context_for(TOWN).incumbent.standing.plan
     result = pdsc.solve(TOWN, model=model, warm_start=crude, solver_option=options, workers=1)
     assert result.lower_bound <= pdsc.solve(TOWN).makespan <= result.makespan
+
+
+@pytest.mark.parametrize(
+    ("options", "workers"),
+    [
+        ({}, "[default, lb_tree_search]"),
+        ({"warm_start": "none"}, "[default]"),
+        ({"solver_option": {"subsolvers": "no_lp,max_lp"}}, "[max_lp, no_lp]"),
+    ],
+)
+def test_with_a_hint_both_workers_prove_unless_the_user_names_others(options, workers):
+    instance, log = pdsc.generate(7, trucks=2), []
+    pdsc.solve(instance, model="cp3", workers=2, solver_log=log.append, **options)
+    assert workers in "".join(log)

@@ -121,6 +121,17 @@ def test_a_truck_may_stay_unused_while_another_drives(model):
     assert pdsc.solve(instance, model=model, warm_start="none").plan.tours == ((0, 1, 2, 0),)
 
 
+@pytest.mark.parametrize(("model", "ours"), [("cp1", 0), ("cp2", 1), ("cp3", 1 + 2)])
+def test_as_printed_leaves_out_our_rows_and_nothing_else(model, ours):
+    instance = pdsc.generate(6, trucks=1 if model == "cp1" else 3)
+    context = context_for(instance, reduced=False)
+    usual, printed = (
+        set(map(str, cp.cp_model_for(context, choice).builder.model.proto.constraints))
+        for choice in (options(model), options(model, as_printed=True))
+    )
+    assert printed <= usual and len(usual - printed) == ours
+
+
 def test_cp1_has_one_truck(three):
     with pytest.raises(pdsc.InputError, match="one truck"):
         pdsc.solve(three.replace(trucks=2), model="cp1")
