@@ -80,17 +80,19 @@ def table_row(cells: Sequence[object]) -> str:
     return "| " + " | ".join("" if cell is None else str(cell) for cell in cells) + " |"
 
 
-def save(name: str, lines: Iterable[str]) -> None:
+def save(name: str, lines: Iterable[str], made_on: str = "") -> None:
     """Replace a page of results, with the command and the machine that made it."""
     module = Path(sys.argv[0]).stem
     command = shlex.join(["python", "-m", f"benchmarks.{module}", *sys.argv[1:]])
-    versions = ", ".join(f"{name} {metadata.version(name)}" for name in ("ortools", "numba"))
-    machine = (
-        f"{_processor()}, {usable_cores()} cores, Python {platform.python_version()}, {versions}"
-    )
     RESULTS.mkdir(exist_ok=True)
-    page = [f"# Results: {name}", "", f"Made by `{command}` on {machine}.", "", *lines, ""]
+    origin = f"Made by `{command}` on {made_on or machine()}."
+    page = [f"# Results: {name}", "", origin, "", *lines, ""]
     (RESULTS / f"{name}.md").write_text("\n".join(page), encoding="utf-8")
+
+
+def machine() -> str:
+    versions = ", ".join(f"{name} {metadata.version(name)}" for name in ("ortools", "numba"))
+    return f"{_processor()}, {usable_cores()} cores, Python {platform.python_version()}, {versions}"
 
 
 def _processor() -> str:

@@ -33,7 +33,7 @@ class Entry:
 
 
 def orlab() -> Iterator[Entry]:
-    for row in _table("orlab/bounds.csv"):
+    for row in table_of("orlab/bounds.csv"):
         name, trucks = row["instance"], int(row["trucks"])
         known = {key: float(row[key]) for key in ("published_lb", "published_ub", "best_lb")}
         group = _group(int(name.split("-")[0]), trucks)
@@ -56,7 +56,7 @@ def vrplib() -> Iterator[Entry]:
 
 
 def classic_large() -> Iterator[Entry]:
-    for row in _table("classic-large/best.csv"):
+    for row in table_of("classic-large/best.csv"):
         yield Entry(
             row["file"],
             DATA / "classic-large" / row["file"],
@@ -74,13 +74,13 @@ def classic_several() -> Iterator[Entry]:
 
 
 def roads() -> Iterator[Entry]:
-    for row in _table("roads/days/best.csv"):
+    for row in table_of("roads/days/best.csv"):
         yield _road_day(row, row["folder"], Path("days", row["folder"], "tbl_locations.csv"))
 
 
 def whole() -> Iterator[Entry]:
     """The road days with loads, windows or both. For two of them no plan is known."""
-    for row in _table("roads/whole/best.csv"):
+    for row in table_of("roads/whole/best.csv"):
         rules: dict[str, Any] = {"start": "08:00"}
         if row["capacity"]:
             rules |= {"truck_capacity": float(row["capacity"]), "reload_time": 10}
@@ -88,7 +88,7 @@ def whole() -> Iterator[Entry]:
 
 
 def minmax() -> Iterator[Entry]:
-    for row in _table("minmax/best.csv"):
+    for row in table_of("minmax/best.csv"):
         options = {"trucks": int(row["trucks"]), "drones": 0, "truck_metric": "euclidean"}
         label = f"{Path(row['file']).stem}/{row['trucks']}"
         yield Entry(
@@ -97,7 +97,7 @@ def minmax() -> Iterator[Entry]:
 
 
 def windows() -> Iterator[Entry]:
-    for row in _table("windows/best.csv"):
+    for row in table_of("windows/best.csv"):
         yield Entry(
             row["file"], DATA / "windows" / row["file"], {}, {"best": float(row["optimum"])}
         )
@@ -112,14 +112,14 @@ def cvrp() -> Iterator[Entry]:
 
 
 def ortec() -> Iterator[Entry]:
-    for row in _table("ortec/best.csv"):
+    for row in table_of("ortec/best.csv"):
         options = {"conventions": "file", "trucks": int(row["trucks"]), "no_reload": True}
         known = {"best": float(row["pyvrp_met"]), "best_lb": float(row["lower_bound"])}
         yield Entry(row["file"].split("-")[3], DATA / "ortec" / row["file"], options, known)
 
 
 def mincost() -> Iterator[Entry]:
-    for row in _table("mincost/best.csv"):
+    for row in table_of("mincost/best.csv"):
         best, proven = float(row["best_known"]), row["proven"] == "yes"
         known = {"best": best, "published_ub": best, "published_lb": float(row["published_lb"])}
         known["published_lb"] = best if proven else known["published_lb"]
@@ -128,7 +128,7 @@ def mincost() -> Iterator[Entry]:
 
 
 def solomon() -> Iterator[Entry]:
-    for row in _table("solomon/best.csv"):
+    for row in table_of("solomon/best.csv"):
         path, known = DATA / "solomon" / row["file"], {"best": float(row["optimum"])}
         yield Entry(path.stem, path, {"objective": "cost"}, known, path.stem[:-2])
 
@@ -193,13 +193,13 @@ def _road_day(row: dict[str, str], label: str, customers: Path, **rules: Any) ->
 
 def _one_truck_that_reloads(folder: str, best: str) -> Iterator[Entry]:
     """It does so in no time, so that the makespan is the CVRP's total distance."""
-    for row in _table(f"{folder}/best.csv"):
+    for row in table_of(f"{folder}/best.csv"):
         path = DATA / folder / row["file"]
         yield Entry(path.stem, path, {"conventions": "file"}, {"best": float(row[best])})
 
 
 def _with_conventions(folder: str) -> Iterator[Entry]:
-    for row in _table(f"{folder}/best.csv"):
+    for row in table_of(f"{folder}/best.csv"):
         options = {
             "trucks": int(row["trucks"]),
             "drones": int(row["drones"]),
@@ -224,7 +224,7 @@ def _with_legs_cut_off(instance: pdsc.Instance) -> pdsc.Instance:
     return instance.replace(truck_times=times, travel=None)
 
 
-def _table(name: str) -> list[dict[str, str]]:
+def table_of(name: str) -> list[dict[str, str]]:
     if not (DATA / name).exists():
         raise SystemExit(f"{DATA / name} is missing: set PDSC_DATA, or run the suite 'generated'")
     with (DATA / name).open(newline="") as file:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.data import ROOT
+from tests.support.data import DATA, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)(?: (\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -23,13 +23,13 @@ def has_examples(page):
 
 @pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=lambda page: page.name)
 def test_examples(page, write):
-    """A block with a file name is saved. Blocks marked `sh` need a cluster, data or minutes."""
+    """A block with a file name is saved. Blocks marked `sh` need a cluster or minutes."""
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     for language, name, text in BLOCK.findall(page.read_text(encoding="utf-8")):
         if name:
             write(name, text)
-        elif language in RUNNERS:
-            environment = os.environ | {"PATH": path, "MPLBACKEND": "agg"}
+        elif language in RUNNERS and ("$PDSC_DATA" not in text or DATA.exists()):
+            environment = os.environ | {"PATH": path, "MPLBACKEND": "agg", "PDSC_DATA": str(DATA)}
             run = subprocess.run(
                 [*RUNNERS[language], text], env=environment, capture_output=True, text=True
             )

@@ -32,6 +32,7 @@ HOMES = {
     "pdsc.report.timeline": "plot_timeline",
     "pdsc.result": "Result",
     "pdsc.solver": "solve",
+    "pdsc.solver.evaluation": "evaluate",
     "pdsc.travel": "Travel",
     "pdsc.verification": "load verify",
     "pdsc.version": "__version__",
