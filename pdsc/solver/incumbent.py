@@ -102,7 +102,8 @@ class Incumbent:
             if value == self.standing.value:
                 self.standing = self.standing._replace(plan=plan)
             else:
-                self._update(self.standing._replace(plan=plan, value=value, found_by=found_by))
+                credit = found_by if self._is_beaten_by(value) else self.standing.found_by
+                self._update(self.standing._replace(plan=plan, value=value, found_by=credit))
 
     def raise_bound(self, bound: float, proved_by: str) -> None:
         if self._parent and (bound == math.inf or self.objective == self._parent.objective):
@@ -111,12 +112,16 @@ class Incumbent:
             if bound > self.standing.bound:
                 self._update(self.standing._replace(bound=plain(bound), proved_by=proved_by))
 
+    def _is_beaten_by(self, value: float) -> bool:
+        """The same legs, added up in another order, beat nothing."""
+        return value < self.standing.value * (1 - 1e-12)
+
     def _update(self, new: Standing) -> None:
         check_agreement(new, new)
         self._improvements[threading.get_ident()] += 1
         moment = round(self.clock.seconds, 3), new.value, new.bound
         self.standing = new._replace(
-            found_at=moment[0] if new.value < self.standing.value else new.found_at,
+            found_at=moment[0] if self._is_beaten_by(new.value) else new.found_at,
             optimal=new.bound >= new.value * (1 - self.allowed_gap),
             history=(*new.history, moment) if new.plan else (),
         )

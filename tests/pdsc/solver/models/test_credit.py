@@ -1,5 +1,6 @@
 """A single model's figures are its own, and its solver can be heard and steered."""
 
+import dataclasses
 import json
 from pathlib import Path
 
@@ -166,3 +167,13 @@ def test_with_a_hint_both_workers_prove_unless_the_user_names_others(options, wo
     instance, log = pdsc.generate(7, trucks=2), []
     pdsc.solve(instance, model="cp3", workers=2, solver_log=log.append, **options)
     assert workers in "".join(log)
+
+
+def test_tidying_gets_no_credit_for_adding_the_same_legs_in_another_order():
+    incumbent = context_for(TOWN).incumbent
+    before = incumbent.standing
+    nearly = dataclasses.replace(before.plan, makespan=before.value * (1 - 1e-15))
+    incumbent.exchange(nearly, "tidying search")
+    after = incumbent.standing
+    assert after.plan is nearly and after.value < before.value
+    assert (after.found_by, after.found_at) == (before.found_by, before.found_at)
