@@ -65,10 +65,10 @@ def _printed() -> Measured:
 def _findings(ours: Measured, printed: Measured) -> Iterator[str]:
     one, several = cases("small", True, 5), cases("small", False, 5)
     claims = [
-        ("The inequality helps", "small", one, CP1, bare(CP1)),
+        ("The inequality helps", "small", one, as_printed(CP1), bare(CP1)),
         ("", "small", one, MILP, bare(MILP)),
-        ("", "large", cases("large", True, 5), CP1, bare(CP1)),
-        ("CP beats the MILP", "small", one, CP1, MILP),
+        ("", "large", cases("large", True, 5), as_printed(CP1), bare(CP1)),
+        ("CP beats the MILP", "small", one, as_printed(CP1), MILP),
         ("", "small", several, as_printed(CP3), MILP),
         ("", "small", several, as_printed(CP2), MILP),
         ("CP3 wins on small cases", "small", several, CP3, CP2),

@@ -63,6 +63,8 @@ def _paper_model(context: Context, options: Options, for_a_file: bool) -> CpMode
     drones = DroneFlow(builder, problem, start, horizon, makespan)
     if options.valid_inequality:
         drones.limit_work(makespan)
+    if options.valid_inequality and not options.as_printed:
+        drones.limit_overlaps(builder, makespan)
     every_leg = ~np.eye(problem.sites, dtype=bool)
     trucks: Circuits | MultipleCircuit
     if options.model == "cp2":

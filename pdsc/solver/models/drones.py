@@ -13,6 +13,7 @@ from pdsc.solver.reduction.problem import Problem
 from pdsc_heuristics.data import Rules
 
 Reader = Callable[[Any], float]
+_MOST_PARTS = 11
 
 
 class DroneChoices:
@@ -102,6 +103,22 @@ class DroneFlow(DroneChoices):
             builder.require(builder.total(leaving[0]) <= drones)  # the fleet is finite
         for site in entering:  # every drone that arrives goes on
             builder.require(builder.total(entering[site]) == builder.total(leaving[site]))
+
+    def limit_overlaps(self, builder: CpBuilder, makespan: Expression) -> None:
+        """Our sharper forms of the valid inequality: overlapping missions share m drones."""
+        formations, drones, chosen = self._formations, self._problem.drones, self.chosen.values()
+        flights = zip(formations.site.tolist(), formations.time.tolist(), chosen, strict=True)
+        intervals = [
+            builder.model.new_optional_fixed_size_interval_var(
+                self.finish[site] - time, time, z, ""
+            )
+            for site, time, z in flights
+        ]
+        builder.model.add_cumulative(intervals, formations.size.tolist(), drones)
+        for parts in range(1, min(drones, _MOST_PARTS + 1)):
+            # Sizes that add up to m at most give shares that add up to under `parts` + 1.
+            shares = formations.size * (parts + 1) // (drones + 1)
+            builder.require(builder.duration(shares * formations.time, chosen) <= parts * makespan)
 
     def missions(self, read: Reader, tick: float = 1.0) -> Ints:
         site, time = self._formations.site, self._formations.time

@@ -45,6 +45,9 @@ def tuned_for_the_paper(workers: int, hinted: bool, chosen: Mapping[str, str]) -
         "new_constraints_batch_size": "1000",
         "max_cut_rounds_at_level_zero": "20",
         **{f"add_{kind}_cuts": "false" for kind in ("cg", "mir", "zero_half", "clique", "rlt")},
+        "use_overload_checker_in_cumulative": "true",
+        "use_timetable_edge_finding_in_cumulative": "true",
+        "use_conservative_scale_overload_checker": "true",
     }
     if workers > 1 and "subsolvers" not in chosen:
         tuned["extra_subsolvers"] = "default,lb_tree_search"

@@ -73,7 +73,9 @@ def test_a_cold_model_has_no_hint_and_the_inequality_is_one_row(three):
     context = context_for(three, reduced=False)
     context.incumbent.standing = context.incumbent.standing._replace(plan=None)
     with_it, without = (
-        cp.cp_model_for(context, options("cp1", valid_inequality=on)).builder.model.proto
+        cp.cp_model_for(
+            context, options("cp1", valid_inequality=on, as_printed=True)
+        ).builder.model.proto
         for on in (True, False)
     )
     assert len(with_it.solution_hint.vars) == 0
@@ -123,13 +125,14 @@ def test_a_truck_may_stay_unused_while_another_drives(model):
 
 @pytest.mark.parametrize(("model", "ours"), [("cp1", 0), ("cp2", 1), ("cp3", 1 + 2)])
 def test_as_printed_leaves_out_our_rows_and_nothing_else(model, ours):
-    instance = pdsc.generate(6, trucks=1 if model == "cp1" else 3)
+    instance = pdsc.generate(6, drones=3, trucks=1 if model == "cp1" else 3)
     context = context_for(instance, reduced=False)
     usual, printed = (
         set(map(str, cp.cp_model_for(context, choice).builder.model.proto.constraints))
         for choice in (options(model), options(model, as_printed=True))
     )
-    assert printed <= usual and len(usual - printed) == ours
+    overlaps = len(context.problem.formations.size) + 1 + (instance.drones - 1)
+    assert printed <= usual and len(usual - printed) == ours + overlaps
 
 
 def test_cp1_has_one_truck(three):
