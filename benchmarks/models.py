@@ -20,6 +20,7 @@ from benchmarks.paper_runs import (
     as_printed,
     bare,
     cases,
+    optima,
 )
 from benchmarks.suites import Entry, table_of
 from pdsc.basics.wording import count, number
@@ -97,7 +98,7 @@ def _findings(ours: Measured, printed: Measured) -> Iterator[str]:
 
 def _score(measured: Measured, entries: list[Entry], variant: Variant) -> tuple[float, int, float]:
     """The lower, the better."""
-    runs = [(measured[entry.label, variant], entry.known["best"]) for entry in entries]
+    runs = [(measured[entry.label, variant], optima()[entry.label]) for entry in entries]
     below = mean(1 - run.bound / best for run, best in runs)
     return below, -sum(run.proven for run, _ in runs), sum(run.seconds for run, _ in runs)
 
@@ -145,7 +146,7 @@ def _warm_start(ours: Measured) -> Iterator[str]:
         for start, warm in (("cold", False), ("warm", True)):
             runs = [ours[entry.label, variant._replace(warm=warm)] for entry in entries]
             pairs = zip(runs, entries, strict=True)
-            above = [run.plan / entry.known["best"] - 1 for run, entry in pairs if run.plan]
+            above = [run.plan / optima()[entry.label] - 1 for run, entry in pairs if run.plan]
             found = [run.seconds_to_best for run in runs if run.seconds_to_best is not None]
             below = _score(ours, entries, variant._replace(warm=warm))[0]
             cells = [f"{mean(above):.1%}", f"{np.median(found):.2f}"] if above else ["", ""]
@@ -195,7 +196,7 @@ def _tables(ours: Measured, printed: Measured) -> Iterator[str]:
         rows = [
             [
                 entry.label.partition("/")[0],
-                number(entry.known["best"]),
+                number(optima()[entry.label]),
                 *(
                     _cell((printed if side == "paper" else ours).get((entry.label, v)))
                     for side, v in columns

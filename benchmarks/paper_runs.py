@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from functools import cache
 from typing import Any, NamedTuple
 
 import pdsc
@@ -51,6 +52,13 @@ def cold(variant: Variant) -> Variant:
 
 def as_printed(variant: Variant) -> Variant:
     return variant._replace(as_printed=True)
+
+
+@cache
+def optima() -> dict[str, float]:
+    """As the defaults have proven them. Some lie below the data's best known plans."""
+    rows = map(json.loads, (common.RESULTS / "orlab-plans.jsonl").read_text().splitlines())
+    return {row["case"]: row["makespan"] for row in rows if row["status"] == "optimal"}
 
 
 def cases(size: str, one_truck: bool, every: int = 1, first: int = 0) -> list[Entry]:
@@ -120,8 +128,9 @@ def _run(entry: Entry, variant: Variant) -> Figures:
     ((_, record, result),) = common.run_entries([(entry, options)])
     if record.lower_bound is None or record.seconds is None:
         raise pdsc.InternalError(f"{entry.label}, {variant}: {record.error}")
-    if not record.lower_bound <= entry.known["best"] <= record.value:
-        raise pdsc.InternalError(f"{entry.label}, {variant} contradicts the known optimum")
+    if not record.lower_bound <= optima()[entry.label] <= record.value:
+        figures = [record.lower_bound, record.value]
+        raise pdsc.InternalError(f"{entry.label}, {variant}: {figures} leaves out the optimum")
     history = result.run["history"] if result else []
     return Figures(
         record.lower_bound, record.makespan, record.seconds, record.seconds_to_best, history
