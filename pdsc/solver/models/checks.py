@@ -9,7 +9,7 @@ from pdsc.errors import InputError
 from pdsc.formats.text.files import PathLike, check_output
 from pdsc.instance import Instance
 from pdsc.solver.models.parameters import cpsat_text
-from pdsc.solver.options import PAPER_MODELS, Options
+from pdsc.solver.options import PAPER_MODELS, SINGLE_MODELS, Options
 
 _MOST_VARIABLES = {
     "cumulative": 500_000,
@@ -27,8 +27,8 @@ def start_file(path: PathLike) -> Path:
 
 
 def check_model_file(path: PathLike, model: str, inputs: Sequence[PathLike | None] = ()) -> None:
-    if model not in _MOST_VARIABLES:
-        raise InputError(f"--write-model needs a single --model: {', '.join(_MOST_VARIABLES)}")
+    if model not in SINGLE_MODELS:
+        raise InputError(f"--write-model needs a single --model: {', '.join(SINGLE_MODELS)}")
     kinds = MILP_FILES if model == "milp" else CPSAT_FILES
     if Path(path).suffix.lower() not in kinds:
         raise InputError(f"--write-model {path}: the {model} model needs {' or '.join(kinds)}")
