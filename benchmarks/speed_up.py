@@ -47,7 +47,8 @@ def speed_up(arguments: argparse.Namespace) -> Iterator[str]:
 
 
 def _strongest(entry: Entry) -> str:
-    return "cp1" if entry.options["trucks"] == 1 else "cp3" if entry.group == "small" else "cp2"
+    """The one that proves most."""
+    return "cp1" if entry.options["trucks"] == 1 else "cp3"
 
 
 def _seconds(record: Record) -> float:
