@@ -73,6 +73,9 @@ WRONG = {
     "can be flown in time": row(LEGS, ["packing", [1, 2]]),
     "each site": prizes([0]),
     "earns too much": prizes([0, -5, -5, -5], profit=4),
+    "a walk earns too much": prizes([0, -5, -5, -5], profit=4, grade=3),
+    "the grade must be from 1": prizes([0] * 4, grade=0),
+    "can share a trip": row(LEGS, ["apart", 0, [1, 2], [1, 2]]) | {"bound": 31},
     "memory must be from 1": prizes([0] * 4, memory=[[0]] * 4),
     "too large": row(ROUTES, ["leg", 0, 1, -1], ["split", 0, 0, 1, 0], weight=2**32, copies=99),
     "no split behind it": row(ROUTES, ["leg", 0, 1, -1]),
@@ -100,6 +103,7 @@ WRONG_FOR_LOADED = {
     "every reload must take the spare time": RULED_LEGS | {"spare": 5},
     "on the depot's side": row(RULED_LEGS, ["capacity", 0, [1], [1, 2]]),
     "must each fit a truck": row(RULED_ROUTES, ["capacity", 0, [1, 3], [1, 3]]),
+    "a walk has no reloads": prizes([0] * 4, grade=1) | {"load_unit": 1},
     "only a trip can have": prizes([0] * 4, loads="clock") | {"load_unit": 1},
 }
 PRICED = DAY | {"objective": "cost"}

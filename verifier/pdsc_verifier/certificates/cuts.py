@@ -14,6 +14,7 @@ from pdsc_verifier.certificates.day import Day
 from pdsc_verifier.certificates.reading import RejectedError, listed, require, site_set, whole
 from pdsc_verifier.compiling import compiled
 
+BORDERS = "capacity", "apart"  # kinds of row
 MOST_TEETH = 32
 FINE = 2**14  # reliefs are added up in these parts, and rounded up afterwards
 
@@ -25,11 +26,8 @@ class Cut(NamedTuple):
     most: int
 
 
-class CapacityCut(NamedTuple):
-    """The trips across a border, plus `share / rest` of each site that is left out, reach `trips`.
-
-    For each trip that is missing, at least `rest` of the weighed parcels is left out.
-    """
+class BorderCut(NamedTuple):
+    """The trips across a border, plus `share / rest` of each site left out, reach `trips`."""
 
     inside: np.ndarray
     trips: int
@@ -41,23 +39,31 @@ class CapacityCut(NamedTuple):
         return full * FINE - -part * FINE // self.rest
 
 
-def read_capacity_cut(day: Day, row: list[Any], first_site: int) -> CapacityCut:
-    _, _, members, weighed = listed(row, "a capacity row", 4)
-    inside, capacity = site_set(members, "a cut's set", first_site, day.sites), day.rules.capacity
-    load = site_set(weighed, "the weighed sites", 1, day.sites) * day.rules.load
-    require((inside != inside[0])[load > 0].all(), "a weighed site is on the depot's side")
+def read_border_cut(day: Day, row: list[Any], first_site: int) -> BorderCut:
+    kind, _, members, named = listed(row, "a row on a border", 4)
+    inside = site_set(members, "a cut's set", first_site, day.sites)
+    counted = site_set(named, "the counted sites", 1, day.sites)
+    load = counted * day.rules.load if kind == "capacity" else counted
+    require((inside != inside[0])[load > 0].all(), "a counted site is on the depot's side")
+    if kind == "apart":  # each has a trip of its own
+        clique = np.flatnonzero(counted)
+        shared = any(day.followers(site)[clique].any() for site in clique.tolist())
+        require(not shared, "two sites of an apart row can share a trip")
+        return BorderCut(inside, len(clique), 1, counted)
+    # For each trip that is missing, at least `rest` of the weighed parcels is left out.
+    capacity = day.rules.capacity
     require(0 < load.max() <= capacity, "the weighed parcels must each fit a truck")
     trips = -(-int(load.sum()) // capacity)
     rest = int(load.sum()) - (trips - 1) * capacity
-    return CapacityCut(inside, trips, rest, np.minimum(load, rest))
+    return BorderCut(inside, trips, rest, np.minimum(load, rest))
 
 
-def read_subtour_cut(row: list[Any], sites: int) -> CapacityCut:
+def read_subtour_cut(row: list[Any], sites: int) -> BorderCut:
     """One trip, which only the root's absence relieves."""
     inside = site_set(row[2], "a cut's set", 1, sites)
     root = site_set(row[3:], "a cut's root", 1, sites)
     require((root <= inside).all(), "a cut's set does not part its root from the depot")
-    return CapacityCut(inside, 1, 1, root)
+    return BorderCut(inside, 1, 1, root)
 
 
 def read_triple(row: list[Any], sites: int) -> tuple[np.ndarray, np.ndarray]:

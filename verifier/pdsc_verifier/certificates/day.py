@@ -35,6 +35,7 @@ class Day:
         self.watch, self.sites = watch, len(sites.members)
         self.ruled, self.priced = "load_unit" in certificate, "cost_unit" in certificate
         self.trucks, self.drones = max(min(world.trucks, self.sites - 1), 1), world.drones
+        self._followers: dict[int, np.ndarray] = {}
         self.spare = whole(certificate.get("spare", 0), "the spare time", 0, NEVER)
 
         if self.ruled:
@@ -97,6 +98,15 @@ class Day:
         latest = np.minimum(self.tour_limit - self.to_depot, self.rules.closes)
         return np.where(self.from_depot <= latest, latest, -1)
 
+    def followers(self, site: int) -> np.ndarray:
+        """The other sites that a trip can serve at some time after this one."""
+        if site not in self._followers:
+            closes = np.append(-1, self.latest[1:])  # a trip does not pass the depot
+            start = site, int(self.from_depot[site])
+            done = _shortest_paths(self.times, self.rules.opens, closes, self.watch, start)
+            self._followers[site] = (done < NEVER) & (np.arange(self.sites) != site)
+        return self._followers[site]
+
     def usable_legs(self) -> np.ndarray:
         load = self.rules.load
         return self.in_reach(self.times) & (load[:, None] + load <= self.rules.capacity)
@@ -148,8 +158,12 @@ def _longest_day(legs: np.ndarray, flights: np.ndarray, rules: SiteRules) -> int
     return waiting + (len(legs) - 1) * stop + sum(longest(flights, 1).tolist())
 
 
-def _shortest_paths(times: np.ndarray, opens: Any, closes: Any, watch: Watch) -> np.ndarray:
-    distance, settled = np.append(0, np.full(len(times) - 1, NEVER)), np.zeros(len(times), bool)
+def _shortest_paths(
+    times: np.ndarray, opens: Any, closes: Any, watch: Watch, start: tuple[int, int] = (0, 0)
+) -> np.ndarray:
+    """From a site and a moment."""
+    distance, settled = np.full(len(times), NEVER), np.zeros(len(times), bool)
+    distance[start[0]] = start[1]
     for _ in range(len(times)):
         watch.look()
         nearest = np.where(settled, 2 * NEVER, distance).argmin()

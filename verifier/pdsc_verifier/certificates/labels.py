@@ -23,7 +23,7 @@ class Graph(NamedTuple):
     """In one direction of travel."""
 
     first: np.ndarray  # the arcs from v are first[v]:first[v + 1]
-    arcs: np.ndarray  # head, time, gain without a prize, whether by the depot, and spend
+    arcs: np.ndarray  # head, time, gain without a prize, whether by the depot, spend, and its hours
     sites: np.ndarray  # prize, earliest, latest and load
     memory: np.ndarray  # per site, those that it remembers
     bit: np.ndarray  # [site, other]: the bit of `other` in the masks at `site`, or 0
@@ -55,11 +55,13 @@ def owed(weights: np.ndarray, word: int, bits: int) -> int:
 @compiled
 def step(graph: Graph, label: np.ndarray, arc: int, forgetful: bool, new: np.ndarray) -> bool:
     """Write the label behind an arc. Return whether it keeps to the rules."""
-    head, time, gain, reloads, spend = graph.arcs[arc]
+    head, time, gain, reloads, spend, opens, last = graph.arcs[arc]
     prize, earliest, latest, load = graph.sites[head]
     site = label[SITE]
-    new[TIME], new[LOAD] = max(label[TIME] + time, earliest), load + (1 - reloads) * label[LOAD]
-    if new[TIME] > latest or new[LOAD] > graph.capacity or label[MASK] & graph.bit[site, head]:
+    new[TIME] = max(label[TIME] + time, earliest, opens)
+    new[LOAD] = load + (1 - reloads) * label[LOAD]
+    late = label[TIME] > last or new[TIME] > latest
+    if late or new[LOAD] > graph.capacity or label[MASK] & graph.bit[site, head]:
         return False
     new[SITE], new[PROFIT], new[SPEND] = head, label[PROFIT] + gain + prize, label[SPEND] + spend
     new[MASK], place = graph.bit[head, site], 0
@@ -127,12 +129,12 @@ def grow(
     memory: tuple[np.ndarray, np.ndarray, np.ndarray],
     over: np.ndarray,
 ) -> tuple[int, int]:
-    """Fill in the labels in the order of their times, and mark the arcs that can pass the floor.
+    """Fill in the labels in the order of their times, and how soon each arc can pass the floor.
 
     Return how many labels there are, or all if too many, and the most that a whole route earns.
     A site's rivals are its labels so far, without some that a later one beats.
     """
-    labels, rivals, useful = memory
+    labels, rivals, soonest = memory
     counts, new = np.zeros(len(rivals), np.int64), np.zeros(labels.shape[1], np.int64)
     waiting, count, most = [(0, 0, 0, -1)], 0, NOTHING
     while waiting and not over[0]:
@@ -157,7 +159,7 @@ def grow(
             if not step(graph, label, arc, True, new) or new[TIME] > until:
                 continue
             if can_finish(graph, others, label, arc, new, floor):
-                head, useful[arc] = new[SITE], True
+                head, soonest[arc] = new[SITE], min(soonest[arc], new[TIME])
                 if not head:
                     most = max(most, new[PROFIT])
                 elif not is_beaten(graph.weights, rivals[head], counts[head], new):

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from pdsc_verifier.certificates.cuts import FINE, Cut, add_cut, read_capacity_cut, read_cut
+from pdsc_verifier.certificates.cuts import BORDERS, FINE, Cut, add_cut, read_border_cut, read_cut
 from pdsc_verifier.certificates.day import Day
 from pdsc_verifier.certificates.drone_rows import LARGEST_COST
 from pdsc_verifier.certificates.reading import entry, require, whole, wholes
@@ -81,12 +81,12 @@ class LegNode:
         for number, row, weight in step.rows:
             day.watch.look()
             require(len(row) > 2, "a row is too short")
-            on_all = row[0] == "capacity" and self.groups > 1
+            on_all = row[0] in BORDERS and self.groups > 1
             group = whole(row[1], "a row's group", 0, self.groups - 1 + on_all)
             if row[0] == "length":
                 lengths[group] += length_price(row, weight) / 2
-            elif row[0] == "capacity":  # x(S) + a(S) - relief <= d(S) - trips, as for a subtour
-                rounded = read_capacity_cut(day, row, first_site=int(group == self.groups))
+            elif row[0] in BORDERS:  # x(S) + a(S) - relief <= d(S) - trips, as for a subtour
+                rounded = read_border_cut(day, row, first_site=int(group == self.groups))
                 inside = rounded.inside
                 own = layer == group if group < self.groups else (layer < group) != loops
                 costs += weight * (own & (inside[origin] & inside[destination] > 0))

@@ -11,14 +11,23 @@ from pdsc_verifier.certificates import labels
 from pdsc_verifier.certificates.day import Day
 from pdsc_verifier.certificates.labels import BITS, OPEN, PROFIT, SITE, SPEND, TIME, Graph, Ways
 from pdsc_verifier.certificates.reading import entry, listed, require, whole, wholes
+from pdsc_verifier.certificates.units import NEVER
 from pdsc_verifier.certificates.watch import within
 
+MOST_SITES = 500
 MOST_MEMORY = 16
 MOST_TRIPLES = 300
 MOST_LABELS = 6_000_000
 MOST_PATHS = 2_000_000
 LARGEST_GAIN = 2**38  # of an arc; a label has fewer arcs than there are labels, so profits fit
 _RIVALS, _CELLS = 1024, 128
+
+
+class Hours(NamedTuple):
+    """Per arc, what is known of the clock of each route in a plan."""
+
+    opens: np.ndarray  # the least at its head
+    last: np.ndarray  # the most at its tail
 
 
 class Market(NamedTuple):
@@ -31,8 +40,10 @@ class Market(NamedTuple):
 
 
 class Pricing:
-    def __init__(self, day: Day, market: Market, trips: bool, details: Any) -> None:
-        require(np.abs(market.gains).max() <= LARGEST_GAIN, "the weights on a leg are too large")
+    def __init__(
+        self, day: Day, market: Market, trips: bool, details: Any, hours: Hours | None = None
+    ) -> None:
+        within(day.sites, MOST_SITES, "sites in a pricing by labels")
         within(len(market.triples), MOST_TRIPLES, "triples in a pricing")
         self._day, self._market, load = day, market, day.rules.load
         self._adds_up = trips or day.priced  # otherwise a route spends its time, with the waiting
@@ -47,6 +58,7 @@ class Pricing:
             )
             self._clock, self._limit = (load[:, None] + load)[None], 2 * day.rules.capacity
             self._hours = np.array([load, self._limit - load])
+        self._known = hours or Hours(0 * market.times, 0 * market.times + self._limit)
         self._half = whole(details.get("half", self._limit // 2), "the half", 0, 2**62)
         self._home = self._nothing = self._ways(np.zeros((0, OPEN), np.int64), -1)
 
@@ -56,11 +68,10 @@ class Pricing:
         self._home, most, _ = self._grow(True, self._limit, out, floor)
         return most
 
-    def useful_arcs(self, floor: int) -> np.ndarray:
-        """After `most`: those on a route that earns more than the floor."""
-        usable = np.zeros_like(self._market.usable)
-        usable[self._arcs(False)] = self._grow(False, self._limit, self._home, floor)[2]
-        return usable
+    def useful_hours(self, floor: int) -> Hours:
+        """After `most`: those of the routes that earn more than the floor. Other arcs stay shut."""
+        out, _, opens = self._grow(False, self._limit, self._home, floor)
+        return Hours(opens, self._limit - self._grow(True, self._limit, out, floor)[2])
 
     def routes(self, floor: int) -> tuple[np.ndarray, np.ndarray]:
         """After `most`: the sets of sites that earn more than the floor, and the least that each
@@ -90,13 +101,15 @@ class Pricing:
         self, backwards: bool, until: int, others: Ways, floor: int
     ) -> tuple[Ways, int, np.ndarray]:
         graph, watch = self._graph(backwards, self._loaded), self._day.watch
-        width, useful = OPEN + graph.triples.shape[2], np.zeros(len(graph.arcs), bool)
+        width, soonest = OPEN + graph.triples.shape[2], np.full(len(graph.arcs), NEVER)
         settled = np.zeros((MOST_LABELS, width), np.int64)
-        memory = settled, np.zeros((self._day.sites, _RIVALS, width), np.int64), useful
+        memory = settled, np.zeros((self._day.sites, _RIVALS, width), np.int64), soonest
         count, most = labels.grow(graph, until, others, floor, memory, watch.over)
         watch.look()
         within(count, MOST_LABELS - 1, "labels")
-        return self._ways(settled[:count], until), most, useful
+        by_arc = np.full(self._market.usable.shape, NEVER)
+        by_arc[self._arcs(backwards)] = soonest
+        return self._ways(settled[:count], until), most, by_arc
 
     def _arcs(self, backwards: bool) -> tuple[np.ndarray, ...]:
         """Their layers, origins and destinations, in the order of the ends that they leave."""
@@ -106,7 +119,16 @@ class Pricing:
     def _graph(self, backwards: bool, loaded: bool) -> Graph:
         day, market, arcs = self._day, self._market, self._arcs(backwards)
         spends = market.spends[arcs] * self._adds_up
-        columns = arcs[2 - backwards], self._clock[arcs], market.gains[arcs], arcs[0], spends
+        opens, last = self._known.opens[arcs], self._known.last[arcs]
+        known = (self._limit - last, self._limit - opens) if backwards else (opens, last)
+        columns = (
+            arcs[2 - backwards],
+            self._clock[arcs],
+            market.gains[arcs],
+            arcs[0],
+            spends,
+            *known,
+        )
         hours = self._limit - self._hours[::-1] if backwards else self._hours
         triples = np.zeros((2, day.sites, -(-len(market.triples) // BITS)), np.int64)
         for index, (members, memory, _) in enumerate(market.triples):

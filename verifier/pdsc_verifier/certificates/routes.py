@@ -9,14 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from pdsc_verifier.certificates.cuts import FINE, read_capacity_cut, read_subtour_cut, read_triple
+from pdsc_verifier.certificates.cuts import FINE, read_border_cut, read_subtour_cut, read_triple
 from pdsc_verifier.certificates.day import Day
-from pdsc_verifier.certificates.pricing import LARGEST_GAIN, Market, Pricing
+from pdsc_verifier.certificates.pricing import LARGEST_GAIN, Hours, Market, Pricing
 from pdsc_verifier.certificates.reading import RejectedError, entry, require, whole, wholes
 from pdsc_verifier.certificates.tree import Sum, excess_and_limits, length_price, priced
+from pdsc_verifier.certificates.units import NEVER
+from pdsc_verifier.certificates.walks import most_by_walks
 from pdsc_verifier.certificates.watch import within
 
-MOST_SITES = 500
+MOST_SITES = 2100
 _LEGS, _PAIRS, _TRIPS = range(3)
 _DEPARTURES = 0, 0  # in place of a leg: all those from the depot
 
@@ -29,7 +31,7 @@ class Terms:
     flight_costs: np.ndarray
     legs: np.ndarray  # gains
     price: Fraction = Fraction(0)  # of a tick or, in a proof of the cost, of a unit of that
-    sets: list[tuple[np.ndarray, int]] = field(default_factory=list)  # of capacity cuts
+    sets: list[tuple[np.ndarray, int]] = field(default_factory=list)  # of cuts on borders
     triples: list[tuple[np.ndarray, np.ndarray, int]] = field(default_factory=list)
 
 
@@ -43,6 +45,7 @@ class RouteNode:
     usable: np.ndarray  # arcs
     uses: dict[tuple[int, int], tuple[int, int]] = field(default_factory=dict)  # least and most
     listed: tuple[np.ndarray, np.ndarray] | None = None  # see `Pricing.routes`
+    hours: dict[bool, Hours] = field(default_factory=dict)  # by whether the clock is the load
 
     @classmethod
     def root(cls, day: Day, certificate: Any) -> "RouteNode":
@@ -57,7 +60,8 @@ class RouteNode:
     @property
     def size(self) -> int:
         listed = self.listed[0].size if self.listed else 0
-        return 16 * self.day.sites + 64 * len(self.uses) + self.usable.size + listed
+        arcs = self.usable.size * (1 + 16 * len(self.hours))
+        return 16 * self.day.sites + 64 * len(self.uses) + arcs + listed
 
     def half(self, layer: int, one: int, other: int, most: int, above: bool) -> "RouteNode | None":
         low, high = self.low.copy(), self.high.copy()
@@ -97,26 +101,33 @@ class RouteNode:
             return None if excess > 0 else self._limited(low, high, profits > floor)
 
         lists, thins = (excess <= 0 and details.get(key) is True for key in ("list", "thin"))
-        pricing = Pricing(day, self._market(prizes, terms), self.trips, details)
+        by_load, market = details.get("loads") == "clock", self._market(prizes, terms)
+        if "grade" in details:
+            require(most_by_walks(day, market, details) <= best, "a walk earns too much")
+            return None if excess > 0 else self._limited(low, high)
+        pricing = Pricing(day, market, self.trips, details, self.hours.get(by_load))
         require(pricing.most(floor if lists or thins else best) <= best, "a tour earns too much")
-        usable = pricing.useful_arcs(floor) if thins else self.usable
-        node = replace(self, usable=usable, listed=pricing.routes(floor) if lists else None)
+        node = replace(self, listed=pricing.routes(floor) if lists else None)
+        if thins:
+            hours = pricing.useful_hours(floor)
+            node = replace(node, usable=hours.opens < NEVER, hours=self.hours | {by_load: hours})
         return None if excess > 0 else node._limited(low, high)
 
     def _terms(self, step: Sum) -> Terms:
         day, relief = self.day, np.zeros(self.day.sites, np.int64)
         terms = Terms(step.right, step.flight_costs, np.zeros_like(day.times), step.fare)
+        has_borders = not self.listed or len(self.usable) == 1  # a list does not show reloads
         for _, row, weight in step.rows:
             day.watch.look()
             match row:
                 case ["length", 0, _] if not day.priced:
                     terms.price += (price := length_price(row, weight))
                     terms.right += price * day.trucks * (day.tour_limit + self.trips * day.spare)
-                case ["capacity" | "subtour", 0, _, _] if not self.listed or len(self.usable) == 1:
-                    if row[0] == "capacity":
-                        cut = read_capacity_cut(day, row, first_site=1)
-                    else:
+                case ["capacity" | "apart" | "subtour", 0, _, _] if has_borders:
+                    if row[0] == "subtour":
                         cut = read_subtour_cut(row, day.sites)
+                    else:
+                        cut = read_border_cut(day, row, first_site=1)
                     terms.sets.append((cut.inside, weight))
                     terms.right -= 2 * weight * cut.trips
                     relief += cut.relief(weight)
@@ -136,9 +147,11 @@ class RouteNode:
         return terms
 
     def _market(self, prizes: np.ndarray, terms: Terms) -> Market:
-        day, times, legs = self.day, _times(self.day, self.trips), terms.legs
+        day, times, leaving = self.day, _times(self.day, self.trips), 0 * terms.legs
         for inside, weight in terms.sets:  # a trip into the set crosses its border twice
-            legs = legs + weight * (inside[:, None] != inside)
+            day.watch.look()
+            leaving[inside > 0] += weight * (1 - inside)
+        legs = terms.legs + leaving + leaving.T
         allowed = (self.low == 0) & (self.low == 0)[:, None]
         for leg, (_, most) in self.uses.items():
             allowed[self._ways(*leg)] &= most > 0
@@ -148,6 +161,7 @@ class RouteNode:
         spends = _costs(day, self.trips) if day.priced else spends
         gains = np.array([legs, legs[:, :1] + legs[0]])[: len(times)]
         gains -= priced(spends, terms.price, LARGEST_GAIN // 2)
+        require(np.abs(gains).max() <= LARGEST_GAIN, "the weights on a leg are too large")
         return Market(usable, times, spends, gains, prizes, terms.triples)
 
     def _listed_profits(
