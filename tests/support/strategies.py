@@ -1,11 +1,14 @@
 """Instances with everything awkward in them."""
 
+import itertools
+
 import numpy as np
 from hypothesis import settings
 from hypothesis import strategies as st
 
 import pdsc
 from pdsc.solver.clock import Clock
+from pdsc.solver.engines import provers
 from pdsc.solver.engines.drone_fit import DroneFit
 from pdsc.solver.engines.tree import Tree
 from pdsc.solver.incumbent import Context, Incumbent
@@ -102,6 +105,12 @@ def context_for(instance, plan=None, reduced=True, proofs=None):
     return Context(
         reduction if reduced else unreduced(instance, reduction.scale), incumbent, proofs
     )
+
+
+def short_ascents(context):
+    """The first two stages, by time and then by load."""
+    for by_load in {False, context.problem.has_loads}:
+        yield from itertools.islice(provers.ascent(context, by_load), 115)
 
 
 def finish(work):

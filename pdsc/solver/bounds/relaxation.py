@@ -18,7 +18,6 @@ from pdsc.solver.goal import Goal
 from pdsc.solver.reduction.problem import Problem
 
 TOLERANCE = 1e-6
-LARGEST_WEIGHT = 2.0**32
 ROW_SCALE = 1000  # a full truck or fleet counts this much, so that one leg or flight is about 1
 
 
@@ -131,17 +130,6 @@ class Relaxation(ABC):
 
 def fractional(values: Floats) -> np.ndarray:
     return np.abs(values - np.rint(values)) > 100 * TOLERANCE
-
-
-def whole_weights(duals: Floats) -> tuple[Floats, float]:
-    """The duals as whole numbers, so that a checker can use the very same, and their unit."""
-    unit = max(float(np.abs(duals).max(initial=0)), 1e-30) / LARGEST_WEIGHT
-    return np.rint(duals / unit), unit
-
-
-def rounding_margin(weights: Floats) -> float:
-    """A thousand times what floating point can lose in a weighted sum of rows."""
-    return 1e-9 * (LARGEST_WEIGHT + float(np.abs(weights).sum()))
 
 
 def trips_of(tour: Ints) -> list[Ints]:

@@ -31,6 +31,9 @@ class CostRow(NamedTuple):
         return ["cost", self.divisor]
 
 
+Budget = LengthRow | CostRow | WorkRow
+
+
 class Room:
     """For a group of `trucks`, each with `spare` ticks on top of its tour."""
 
@@ -52,7 +55,7 @@ class Room:
     def driving(self, deadline: int) -> int:
         return self._trucks * (self._problem.tour_limit(deadline) + self._spare)
 
-    def most(self, row: LengthRow | CostRow | WorkRow) -> float:
+    def most(self, row: Budget) -> float:
         """The row's right side."""
         if isinstance(row, WorkRow) and not row.divisor:
             return ROW_SCALE * row.most
@@ -61,34 +64,38 @@ class Room:
         room = self.driving if isinstance(row, LengthRow) else self._flying
         return ROW_SCALE * room(self.goal.deadline) / row.divisor
 
-    def tightens(self, row: LengthRow | CostRow | WorkRow) -> bool:
+    def tightens(self, row: Budget) -> bool:
         """Whether a lower target lowers the row's right side."""
         return isinstance(row, CostRow) if self.cost else row.divisor > 0
 
-    def on_extra(self, row: Any) -> float:
+    def on_flights(self, row: Budget) -> Floats:
+        """The coefficient of flying each site."""
+        if isinstance(row, WorkRow):
+            return ROW_SCALE * row.weights
+        return self.flight_shares * isinstance(row, CostRow)
+
+    def on_extra(self, row: Budget) -> float:
         """The coefficient of the extra, which is counted like the cost row's right side."""
         if isinstance(row, WorkRow) and self.cost:
             return -row.relief * self.cost.divisor
         return float(isinstance(row, CostRow))
 
-    def least_extra(self, rows: Sequence[Any], weights: Floats) -> float:
+    def least_extra(self, weighted: Sequence[tuple[Budget, float]]) -> float:
         """The least that the extra adds to a weighted sum of rows."""
         if not self.cost:
             return 0.0
-        each = (
-            weight * self.on_extra(row) for row, weight in zip(rows, weights.tolist(), strict=True)
-        )
-        return min(sum(each), 0.0) * self.most(self.cost)
+        coefficient = sum(weight * self.on_extra(row) for row, weight in weighted)
+        return min(coefficient, 0.0) * self.most(self.cost)
 
-    def first_unrefuted(self, excess: float, rows: Sequence[Any], weights: Floats) -> int:
+    def first_unrefuted(self, excess: float, weighted: Sequence[tuple[Budget, float]]) -> int:
         """A lower target leaves a plan less room, and so the same duals more excess."""
         driving = flying = paying = 0.0  # the prices of a tick
-        for row, weight in zip(rows, weights.tolist(), strict=True):
+        for row, weight in weighted:
             if isinstance(row, LengthRow):
                 driving += ROW_SCALE * weight / row.divisor
             elif isinstance(row, CostRow):
                 paying += ROW_SCALE * weight / row.divisor
-            elif isinstance(row, WorkRow) and row.divisor:
+            elif row.divisor:
                 flying += ROW_SCALE * weight / row.divisor
         deadline = self.goal.deadline
         lowest, highest = 0, self.goal.target + 1

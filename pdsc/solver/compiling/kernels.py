@@ -7,7 +7,10 @@ from typing import Any
 import numpy as np
 
 from pdsc.instance import Instance
-from pdsc.solver.bounds.capacity import broken_capacity_cuts
+from pdsc.solver.bounds.ascent.ascent import Ascent
+from pdsc.solver.bounds.borders.apart import broken_cliques
+from pdsc.solver.bounds.borders.capacity import overloaded_sets
+from pdsc.solver.bounds.borders.cut import Traffic
 from pdsc.solver.bounds.drones.mission_orders import OrderSearch
 from pdsc.solver.bounds.forest import Forest
 from pdsc.solver.bounds.legs.halving import broken_halved_cuts
@@ -29,6 +32,7 @@ from pdsc_heuristics.data import Draft
 from pdsc_heuristics.search import Search
 
 _TINY_DRAFT = Draft([np.array([1, 2])], np.zeros(0, np.int64))
+_TINY_TRAFFIC = Traffic(np.array([0, 0, 1]), np.array([1, 2, 2]), np.ones(3), np.zeros(3))
 
 
 def compile_kernels(parts: list[str], assistant: Assistant | None) -> None:
@@ -75,7 +79,7 @@ def _routes() -> None:
     broken_triples(stops, np.ones(1), problem.times, 1, True)
     none = Triples.of(np.zeros((0, 3), np.uint8), stops[0, :0])
     add_set_profits(stops, stops[0, :0], np.zeros(3), none, none, np.zeros(0))
-    pricer = Pricer(course, course.usable(), relaxation.price_and_cut.memory, True, Store(3))
+    pricer = Pricer(course, course.arcs, relaxation.price_and_cut.memory, True, Store(3))
     prices = Prices(np.arange(3), np.zeros((1, 3, 3), np.int64), none)
     if home := pricer.ways_home(prices, 0):
         list(enumerate_routes(pricer, prices, 0, home, 10))
@@ -84,9 +88,17 @@ def _routes() -> None:
 def _capacity() -> None:
     rules = _tiny_problem(weights=[0, 1, 1], truck_capacity=1).rules
     assert rules
-    broken_capacity_cuts(
-        rules, np.array([0, 0, 1]), np.array([1, 2, 2]), np.ones(3), np.zeros(3), 1
-    )
+    overloaded_sets(rules, _TINY_TRAFFIC)
+
+
+def _cliques() -> None:
+    apart = ~np.eye(3, dtype=bool)
+    broken_cliques(_tiny_problem(), apart, _TINY_TRAFFIC, np.random.default_rng(0))
+
+
+def _ascent() -> None:
+    problem = _tiny_problem(weights=[0, 1, 1], truck_capacity=1)
+    next(filter(None, Ascent(problem, Goal(9), True, []).bounds()))
 
 
 def _forest() -> None:
@@ -95,7 +107,17 @@ def _forest() -> None:
 
 PARTS = {
     part.__name__.strip("_").replace("_", " "): cache(part)
-    for part in (_search, _search_under_rules, _orders, _legs, _routes, _capacity, _forest)
+    for part in (
+        _search,
+        _search_under_rules,
+        _orders,
+        _legs,
+        _routes,
+        _capacity,
+        _cliques,
+        _forest,
+        _ascent,
+    )
 }
 
 

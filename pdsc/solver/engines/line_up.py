@@ -17,6 +17,8 @@ from pdsc.solver.options import Options
 _FEWEST_FOREST_SITES = 250  # below this the leg LP is as quick
 _MOST_LEG_SITES = 1100  # beyond these, one step of an LP takes too long
 _MOST_ROUTE_SITES = 320
+_FEWEST_WALK_SITES, _MOST_WALK_SITES = 120, 2100
+_FEW_ROUTES = 1.5  # a rule that needs no more routes than this does little for a bound
 _MOST_CP_SITES = 140
 _MOST_CP_LEGS = 30_000  # where windows rule out the others
 _SMALL_SITES = 35  # up to here CP-SAT often has the first proof
@@ -41,6 +43,9 @@ class Day:
         self.by_routes = self.sites <= _MOST_ROUTE_SITES
         # Only the sum of the trips then counts, and the leg LP knows every rule.
         self.priced, endless = self._problem.fares is not None, self._problem.endless
+        self.by_walks = _FEWEST_WALK_SITES <= self.sites <= _MOST_WALK_SITES and (
+            self._problem.has_loads or (self.priced and not endless)
+        )
         as_one = self.trucks == 1 or (endless and (self.reloads or not self._problem.has_loads))
         self.one_tour = as_one and not self.timed and self._problem.reloads_evenly
         self.by_tours = self.by_routes and not self.one_tour
@@ -65,6 +70,16 @@ class Day:
     @property
     def most_stops(self) -> int:
         return max(map(len, self._context.draft.tours), default=0)
+
+    def routes_needed(self) -> tuple[float, float]:
+        """For the best plan's loads, and for its driving if the shift is fixed."""
+        problem, tours = self._problem, self._context.draft.tours
+        loads = driving = 0.0
+        if problem.rules and problem.has_loads:
+            loads = sum(problem.rules.load[tour].sum() for tour in tours) / problem.rules.capacity
+        if self.priced and not self.reloads:
+            driving = sum(map(problem.tour_length, tours)) / max(self._context.horizon, 1)
+        return loads, driving
 
     def has_short_tours(self) -> bool:
         if self.timed or self.coarse:
@@ -101,8 +116,16 @@ class Seat(NamedTuple):
     wait: float  # its first charge, in seconds of an engine whose share is 1
 
 
+def _ascend(context: Context, _: Options) -> Engine:
+    """On the rule that needs more routes."""
+    loads, driving = Day(context).routes_needed()
+    if max(loads, driving) > _FEW_ROUTES:
+        yield from provers.ascent(context, by_load=loads > driving)
+
+
 _LEG_KERNELS, _ROUTE_KERNELS = ("legs", "orders"), ("routes", "orders")
 FOREST = Prover(("forest",), start=lambda context, _: provers.forest(context))
+ASCENT = Prover(("ascent",), start=_ascend)
 LEG_TREE = Prover(_LEG_KERNELS, provers.shared_legs)
 LEG_ROOT = Prover(_LEG_KERNELS, provers.shared_legs, most_nodes=1)
 OWN_LEGS = Prover(_LEG_KERNELS, provers.own_legs, pays=Day.has_long_tours)
@@ -114,6 +137,8 @@ MODEL = Prover((), start=lambda c, o: cumulative_turns(c, model_threads(o), o.se
 # Of a prover's seats, the first that takes the day counts. The first search has a share of 1.
 TABLE = (
     Seat(FOREST, lambda day: day.large, share=2.0, wait=0.02),
+    Seat(ASCENT, lambda day: day.by_walks and day.large, share=4.0, wait=0.1),
+    Seat(ASCENT, lambda day: day.by_walks, share=1.5, wait=1.0),
     Seat(LEG_TREE, lambda day: day.by_routes and day.large_with_trips, share=1.0, wait=0.1),
     Seat(LEG_TREE, lambda day: day.by_legs and day.large_with_trips, share=0.2, wait=10.0),
     Seat(LEG_TREE, lambda day: day.by_legs and day.one_tour, share=2.0, wait=0.03),
@@ -155,11 +180,14 @@ def seats_for(day: Day) -> list[Seat]:
 
 
 def kernels_needed(context: Context) -> list[str]:
-    seats = seats_for(Day(context))
+    seats, problem = seats_for(Day(context)), context.problem
     kernels = dict.fromkeys(kernel for seat in seats for kernel in seat.prover.kernels)
-    flies = len(context.problem.formations.size) > 0
+    flies = len(problem.formations.size) > 0
     needed = [kernel for kernel in kernels if flies or kernel != "orders"]
-    return [*needed, "capacity"] if context.problem.has_loads and "legs" in needed else needed
+    if {"legs", "ascent"} & kernels.keys():
+        needed += ["cliques"] if problem.trucks > 1 or problem.reloads else []
+        needed += ["capacity"] if problem.has_loads else []
+    return needed
 
 
 def model_threads(options: Options) -> int:

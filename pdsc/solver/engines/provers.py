@@ -1,6 +1,8 @@
 """The ways to raise the bound: cheap ones, the relaxations that trees grow on, and a climb."""
 
 from pdsc.basics.arrays import Ints
+from pdsc.solver.bounds.ascent.ascent import Ascent
+from pdsc.solver.bounds.cases import Node, TreeProof
 from pdsc.solver.bounds.forest import Forest
 from pdsc.solver.bounds.least_work import fare_bound, late_work_bound, work_bound
 from pdsc.solver.bounds.legs.leg_lp import LegRelaxation
@@ -33,6 +35,16 @@ def forest(context: Context) -> Engine:
     for found in Forest(context.problem, goal).bounds():
         if found:
             context.prove(found.bound, "forest bound", found)
+        yield
+
+
+def ascent(context: Context, by_load: bool) -> Engine:
+    goal = context.goal.at(max(context.goal.target, 0))
+    steps = Ascent(context.problem, goal, by_load, _tours(context))
+    for found in steps.bounds():
+        if found:
+            root = Node(None, found.bound, evidence=[found])
+            context.prove(found.bound, "ascent on routes", TreeProof(steps.statement(), root))
         yield
 
 
@@ -76,7 +88,7 @@ def climb(context: Context, seed: int) -> Engine:
         while tree.cases.nodes < most_nodes and not tree.is_stuck and context.goal.target > target:
             yield from tree.advance()
         if tree.cases.bound > target:
-            context.prove(target + 1, tree.description, tree.cases.proof)
+            context.prove(target + 1, f"climb by the {tree.description}", tree.cases.proof)
         else:
             unrefuted = target
         yield

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pdsc.basics.arrays import Ints, done_at_each_stop
+from pdsc.basics.arrays import Ints, done_at_each_stop, shortest_ways
 from pdsc.instance import Instance
 from pdsc.plan import Plan
 from pdsc.solver.reduction.scale import Scale
@@ -198,6 +198,11 @@ class Problem:
     def to_depot(self) -> Ints:
         same = self.network.symmetric and not self.rules
         return self.from_depot if same else shortest_paths(self.times.T, self.times[:, 0])
+
+    @cached_property
+    def shortest_ways(self) -> Ints:
+        """From site to site, through any others but the depot."""
+        return shortest_ways(self.times)
 
     def latest(self, target: int) -> Ints:
         """By when a truck must be done at each site."""

@@ -16,7 +16,7 @@ from pdsc.solver.engines.crew import branch_and_bound
 from tests.support import plain_checker
 from tests.support.certificates import accepted, mutate
 from tests.support.cheapest import dear_plan, least_cost, plan_cost, priced_days
-from tests.support.strategies import context_for, examples, finish, grown
+from tests.support.strategies import context_for, examples, finish, grown, short_ascents
 
 RELAXATIONS = provers.shared_legs, provers.own_legs, provers.whole_tours, provers.trips
 # Two customers, 10 from the depot and 2 apart. One tour takes 22, and two take 20 each.
@@ -111,6 +111,8 @@ def test_no_prover_refutes_the_least_cost_and_the_checker_follows_each(sizes):
             else:
                 finish(itertools.islice(provers.forest(context), 130))
             assert proofs.certificate(day, lambda: 60)["bound"] <= best * (1 + 1e-12)
+        finish(short_ascents(context_for(day, plan, proofs=(proofs := Proofs()))))
+        assert proofs.certificate(day, lambda: 60)["bound"] <= best * (1 + 1e-12)
         provers.cheap_bounds(context := context_for(day, plan))
         assert context.incumbent.standing.bound <= best * (1 + 1e-12)
 

@@ -16,7 +16,7 @@ from tests.support import subsets
 from tests.support.awkward import awkward_days
 from tests.support.certificates import accepted, mutate, proven
 from tests.support.data import ROOT, SAMPLES
-from tests.support.strategies import days, examples
+from tests.support.strategies import days, examples, short_ascents
 
 
 def tree(relax, most_nodes=30):
@@ -29,6 +29,7 @@ PROVERS = {
     "tours": tree(provers.whole_tours),
     "trips": tree(provers.trips),
     "forest": lambda context: itertools.islice(provers.forest(context), 130),
+    "ascent": short_ascents,
 }
 any_days = days(fewest=2) | awkward_days(3, 8)
 

@@ -12,7 +12,7 @@ A *halved cut* adds up the degree equations of a handle, some subtour cuts (the 
 limits a(v) <= 1. It is then halved, and all its numbers are rounded down. That is valid because
 every variable is a whole number from 0 up. Blossoms and combs are of this kind.
 
-A *capacity cut* is that of `capacity`, written like a subtour cut. One whose group is past the last
+A *border cut* is one of `borders`, written like a subtour cut. One whose group is past the last
 is on the legs of all groups together, and on the flights.
 """
 
@@ -22,7 +22,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pdsc.basics.arrays import Floats, Ints
-from pdsc.solver.bounds.capacity import CapacityCut
+from pdsc.solver.bounds.borders.cut import BorderCut
 from pdsc_heuristics.jit import helper, kernel
 
 MOST_TEETH = 31
@@ -35,12 +35,12 @@ class Cut(NamedTuple):
     most: int
     roots: Ints  # the site r of a subtour cut, or of each tooth
     halved: bool
-    capacity: CapacityCut | None = None
+    border: BorderCut | None = None
 
     def statement(self) -> list[Any]:
         handle = np.flatnonzero(self.marks & 1).tolist()
-        if self.capacity:
-            return ["capacity", self.group, handle, np.flatnonzero(self.capacity.weighed).tolist()]
+        if border := self.border:
+            return [border.kind, self.group, handle, np.flatnonzero(border.counted).tolist()]
         if not self.halved:
             return ["subtour", self.group, handle, int(self.roots[0])]
         twice = 2 * (self.marks & 1).astype(np.int64)

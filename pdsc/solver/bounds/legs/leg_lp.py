@@ -12,15 +12,17 @@ from typing import Any
 import numpy as np
 
 from pdsc.basics.arrays import Floats, Ints, dot
+from pdsc.solver.bounds.borders.separation import Borders
 from pdsc.solver.bounds.branching import PseudoCosts
 from pdsc.solver.bounds.drones.work import WorkRow
 from pdsc.solver.bounds.legs import start
-from pdsc.solver.bounds.legs.master import FIRST_VARIABLE, Master
+from pdsc.solver.bounds.legs.master import LegMaster
 from pdsc.solver.bounds.legs.rounding import rounded_tour
 from pdsc.solver.bounds.legs.separation import separate
 from pdsc.solver.bounds.legs.splits import candidates
 from pdsc.solver.bounds.legs.support import Support
 from pdsc.solver.bounds.lp import Ending, Solution
+from pdsc.solver.bounds.master import FIRST_OWN_COLUMN
 from pdsc.solver.bounds.relaxation import (
     Choice,
     Evidence,
@@ -30,18 +32,15 @@ from pdsc.solver.bounds.relaxation import (
     Solving,
     Split,
     Splitting,
-    StatedRow,
     follow_legs,
     fractional,
-    rounding_margin,
-    whole_weights,
 )
 from pdsc.solver.bounds.room import Room
 from pdsc.solver.goal import Goal
 from pdsc.solver.reduction.problem import Problem
 
 _MOST_ROUNDS = 2000
-_IDLE_SOLUTIONS = 3
+_IDLE_SOLUTIONS, _FEWEST_DROPPED = 3, 10
 _PROBE_PIVOTS = 40
 # Cutting ends once so many rounds have closed less than this share of the room: at the root or not,
 # and whether branching gains more. It does between groups, except at the root of a large LP.
@@ -62,7 +61,7 @@ class LegRelaxation(Relaxation):
         super().__init__(problem, goal)
         self.name = "leg LP" + " for each truck" * (groups > 1)
         room = Room(problem, goal, problem.trucks // groups, problem.spare)
-        self._master = Master(problem, groups, start.all_legs(problem, goal.deadline), room)
+        self._master = LegMaster(problem, groups, start.all_legs(problem, goal.deadline), room)
         self._anchors = start.far_apart(problem, goal.deadline, groups - 1)
         self._limits = start.first_limits(self._master, self._anchors)
         self._costs = PseudoCosts()
@@ -76,6 +75,7 @@ class LegRelaxation(Relaxation):
         self.goal = goal
         self._master.room.aim_at(goal)
         self._master.fit_to_room()
+        self._borders = Borders(self.problem, goal.deadline)
         self._flights = np.flatnonzero(self._master.legs.origin == self._master.legs.destination)
         self._flights += (self._master.layers - 1) * len(self._master.legs.origin)
         self._grounded = ~self.problem.flyable(goal.deadline)
@@ -99,7 +99,7 @@ class LegRelaxation(Relaxation):
         } | ({"spare": self.problem.spare} if self.problem.reloads else {})
 
     def add_work_row(self, row: WorkRow) -> None:
-        self._master.add_work_row(row)
+        self._master.add_rows([row])
 
     def solve(self, limits: Limits, depth: int) -> Solving:
         master, limits = self._master, (limits if depth else self._limits).copy()
@@ -176,25 +176,14 @@ class LegRelaxation(Relaxation):
     def _weigh(self, solution: Solution, limits: Limits) -> tuple[Evidence, float, Floats]:
         """The excess at these duals, and each variable's cost, in the duals' own unit."""
         master = self._master
-        duals = solution.duals.copy()
-        duals[master.equations :] = duals[master.equations :].clip(0)
-        weights, unit = whole_weights(duals)
-        costs, right = master.add_up(weights)
-        costs -= 3  # a checker rounds down
-        excess = np.minimum(costs * limits[0], costs * limits[1]).sum() - right
-        excess -= rounding_margin(weights)
-        shares = weights[master.equations :]
-        rows: list[StatedRow] = [*master.budgets, *master.extras]
-        used = np.flatnonzero(shares)
-        named = [rows[row] for row in used]
-        excess += master.room.least_extra(named, shares[used])
-        bound = master.room.first_unrefuted(excess, named, shares[used])
-        step = Evidence(weights[: master.equations], named, shares[used], bound, {})
+        weights = master.weigh(solution.duals)
+        costs = master.costs(weights) - 3  # a checker rounds down
+        excess = np.minimum(costs * limits[0], costs * limits[1]).sum() + weights.rest
         if solution.ending is Ending.OPTIMAL:
-            master.note(duals)
+            master.note(solution.duals)
             self._values = np.zeros(len(costs))
-            self._values[master.columns] = solution.values[FIRST_VARIABLE:]
-        return step, excess * unit, costs * unit
+            self._values[master.columns] = solution.values[FIRST_OWN_COLUMN:]
+        return master.evidence(weights, excess), excess * weights.unit, costs * weights.unit
 
     def _fails_at_sight(self, limits: Limits) -> bool:
         """Limits that clash, or forced legs that are too long. Floating point is exact here."""
@@ -225,12 +214,13 @@ class LegRelaxation(Relaxation):
         gained = objectives[-1] - objectives[-1 - rounds] if len(objectives) > rounds else np.inf
         stalled = abs(gained) < share * abs(objectives[-1]) and fractional(self._values).any()
         if not priced and (row := master.room.work.most_broken(self._flown())):
-            master.add_work_row(row)
+            master.add_rows([row])
             return True
-        if stalled or not len(numbers := separate(master, self._values)):
+        if stalled or not (cuts := separate(master, self._borders, self._values)):
             return False
-        master.drop_idle_cuts(_IDLE_SOLUTIONS)
-        master.add_cuts(numbers)
+        if (idle := master.idle_cuts(_IDLE_SOLUTIONS)).sum() > _FEWEST_DROPPED:
+            master.drop_rows(idle)
+        master.add_rows(cuts)
         return True
 
     def _forget_fixed(self, limits: Limits) -> Limits:

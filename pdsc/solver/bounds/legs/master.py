@@ -6,77 +6,58 @@ several, one more layer has loops for that.
 """
 
 import copy
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
-from pdsc.basics.arrays import Bools, Floats, Ints, dot
-from pdsc.solver.bounds.drones.work import WorkRow
-from pdsc.solver.bounds.legs.cuts import CutTable, Legs
-from pdsc.solver.bounds.lp import LinearProgram, Lines
-from pdsc.solver.bounds.relaxation import ROW_SCALE, TOLERANCE, StatedRow
-from pdsc.solver.bounds.room import CostRow, LengthRow, Room
+from pdsc.basics.arrays import Bools, Floats, Ints
+from pdsc.solver.bounds.legs.cuts import Cut, CutTable, Legs
+from pdsc.solver.bounds.lp import Lines
+from pdsc.solver.bounds.master import FIRST_OWN_COLUMN, Master, Weights
+from pdsc.solver.bounds.relaxation import ROW_SCALE, TOLERANCE
+from pdsc.solver.bounds.room import Budget, CostRow, LengthRow, Room
 from pdsc.solver.reduction.problem import Problem
 
-_WORK = -1  # in place of a cut's number
-FIRST_VARIABLE = 2  # its column
+_NO_CUT = -1  # in place of a number in the table
 
 
-class Master:
-    """Minimises column 0: how far the cost, or else the fullest vehicle, is over the target.
+class LegMaster(Master[Cut]):
+    """Variables are numbered `layer * len(legs.origin) + leg`.
 
-    Column 1 is the flights' extra cost. The rows are the equations, a length row for each group,
-    any cost row, plain work, and then those that come and go.
-    Variables are numbered `layer * len(legs.origin) + leg`.
+    Each site has these equations, in the order of a certificate. For each group, its *degree* is
+    two, and directed legs are in *balance*. With several groups, its *service* is that all but one
+    leave it out, or all if it is flown.
     """
 
     def __init__(self, problem: Problem, groups: int, legs: Legs, room: Room) -> None:
-        self.problem, self.groups, self.legs, self.room = problem, groups, legs, room
+        self.problem, self.groups, self.legs = problem, groups, legs
         self.trips = problem.sites - 1 if problem.reloads else problem.trucks // groups
-        self.layers = groups + (groups > 1)
-        self.directed = not problem.symmetric
+        self.layers, self.directed = groups + (groups > 1), not problem.symmetric
         self.table = CutTable(problem.sites)
-        lengths = [LengthRow(group, room.divisor) for group in range(groups)]
-        self.work = room.work.row(0)
-        self.budgets: list[LengthRow | CostRow | WorkRow] = [*lengths, self.work]
-        if room.cost:
-            self.budgets.insert(groups, room.cost)
-        sides, budgets = self._sides(), len(self.budgets)
-        self.equations = len(sides)
-        self.lasting = self.equations + budgets
-        self.right = np.append(sides, np.full(budgets, float(ROW_SCALE)))  # of the lasting rows
-        self.lp = LinearProgram(cutoff=1e-3)
-        self.lp.add_rows(sides, sides, Lines.empty(self.equations))
-        self.lp.add_rows(-np.inf, ROW_SCALE, Lines.empty(budgets))
-        first = np.zeros((FIRST_VARIABLE, self.lasting))
-        first[0, self.equations :] = [-room.tightens(row) for row in self.budgets]
-        first[1, self.equations :] = list(map(room.on_extra, self.budgets))
-        self.lp.add_columns([1.0, 0.0], [-ROW_SCALE, 0.0], np.inf, Lines.of(first))
-        self.columns = np.zeros(0, np.int64)  # the variable of each further column
-        self.extras: list[StatedRow] = []  # the rows that come and go
-        self.numbers = np.zeros(0, np.int64)  # of each in the table
-        self._idle = np.zeros(0, np.int64)  # for how many solutions it has had no dual
+        self.columns = np.zeros(0, np.int64)  # the variable of each of the LP's own columns
+        self.numbers = np.zeros(0, np.int64)  # of each row in the table
         self._limits = np.zeros((2, 0), np.int16)
         self._solutions = 0
 
-    def twin(self, limits: np.ndarray) -> "Master":
-        other = Master(self.problem, self.groups, self.legs, copy.copy(self.room))
-        other.add_variables(self.columns, limits)
-        other.add_cuts(
-            np.array([other.table.number(self.table.cuts[n]) for n in self.numbers if n >= 0], int)
-        )
-        for row in (row for row in self.extras if isinstance(row, WorkRow)):
-            other.add_work_row(row)
-        return other
+        per_group = 1 + self.directed
+        sides = np.zeros((groups * per_group + (groups > 1), problem.sites))
+        places = np.arange(sides.size).reshape(sides.shape)
+        self._degree, self._balance = places[::per_group][:groups], places[1::2]
+        self._service = places[-1]
+        sides.flat[self._degree] = 2
+        sides.flat[self._degree[:, 0]] = 2 * self.trips
+        if groups > 1:
+            sides.flat[self._service[1:]] = groups - 1
+        super().__init__(room, sides.ravel(), sides.ravel(), cutoff=1e-3)
+        lengths = [LengthRow(group, room.divisor) for group in range(groups)]
+        self.add_rows([*lengths, *filter(None, [room.cost]), room.work.row(0)])
+        self._first_rows = len(self.rows)
 
-    def fit_to_room(self) -> None:
-        """After the goal has changed."""
-        self.right[self.equations :] = list(map(self.room.most, self.budgets))
-        for row in range(self.equations, self.lasting):
-            self.lp.limit_row(row, -np.inf, self.right[row])
-        for row, extra in enumerate(self.extras, self.lasting):
-            if isinstance(extra, WorkRow):
-                self.lp.limit_row(row, -np.inf, self.room.most(extra))
+    def twin(self, limits: np.ndarray) -> "LegMaster":
+        other = LegMaster(self.problem, self.groups, self.legs, copy.copy(self.room))
+        other.add_variables(self.columns, limits)
+        other.add_rows(self.rows[self._first_rows :])
+        return other
 
     def spends(self, legs: Legs) -> Floats:
         """Of the trucks' time. Without directions, both ends of a trip have half its reload."""
@@ -90,31 +71,26 @@ class Master:
             spent[origin + destination == 0] = problem.tour_limit(self.room.goal.deadline)
         return spent
 
-    def _fare_shares(self, legs: Legs) -> np.ndarray:
-        """What a reload costs beyond its legs is left out."""
-        assert self.problem.fares and self.room.cost
-        fares = self.problem.fares.legs[legs.origin, legs.destination]
-        return fares * (ROW_SCALE / self.room.cost.divisor)
-
     def limit(self, limits: np.ndarray) -> None:
         wanted = limits[:, self.columns]
         changed = np.flatnonzero((wanted != self._limits).any(axis=0))
-        self.lp.limit_columns(FIRST_VARIABLE + changed, *wanted[:, changed])
+        self.lp.limit_columns(FIRST_OWN_COLUMN + changed, *wanted[:, changed])
         self._limits = wanted
 
     def add_variables(self, variables: Ints, limits: np.ndarray) -> None:
         variables = np.sort(variables)
         layers, legs = np.divmod(variables, len(self.legs.origin))
         for layer in np.unique(layers).tolist():
-            mine, chosen = variables[layers == layer], self.legs.some(legs[layers == layer])
-            block = np.vstack([self._lasting_block(layer, chosen), self._block(layer, chosen, 0)])
-            self.lp.add_columns(0.0, limits[0, mine], limits[1, mine], Lines.of(block.T))
+            own, chosen = variables[layers == layer], self.legs.some(legs[layers == layer])
+            in_rows = self._in_rows(self.rows, self.numbers, layer, chosen)
+            block = np.vstack([self._in_equations(layer, chosen), in_rows])
+            self.lp.add_columns(0.0, limits[0, own], limits[1, own], Lines.of(block.T))
         self.columns = np.append(self.columns, variables)
         self._limits = np.hstack([self._limits, limits[:, variables]])
 
     def drop_variables(self, unwanted: Bools) -> None:
         """`unwanted` has an entry for each of `columns`."""
-        kept = self.lp.drop_columns(np.pad(unwanted, (FIRST_VARIABLE, 0)))[FIRST_VARIABLE:]
+        kept = self.lp.drop_columns(np.pad(unwanted, (FIRST_OWN_COLUMN, 0)))[FIRST_OWN_COLUMN:]
         self.columns, self._limits = self.columns[kept], self._limits[:, kept]
 
     def forget_legs(self, unwanted: Bools) -> Bools:
@@ -125,124 +101,88 @@ class Master:
         self.columns = (np.cumsum(kept) - 1)[self.columns]
         return kept
 
-    def add_cuts(self, numbers: Ints) -> None:
-        self._add_rows([self.table.cuts[n] for n in numbers], numbers, self.table.most[numbers])
-
-    def add_work_row(self, row: WorkRow) -> None:
-        self._add_rows([row], np.array([_WORK]), self.room.most(row))
-        if row.relief:
-            self.lp.set_entry(self.lasting + len(self.extras) - 1, 1, self.room.on_extra(row))
-
     def note(self, duals: Floats) -> None:
+        super().note(duals)
         self._solutions += 1
-        binding = duals[self.lasting :] > TOLERANCE
-        self._idle = np.where(binding, 0, self._idle + 1)
-        self.table.last_used[self.numbers[binding & (self.numbers != _WORK)]] = self._solutions
+        binding = self.is_cut & (duals[self.equations :] > TOLERANCE)
+        self.table.last_used[self.numbers[binding]] = self._solutions
 
-    def drop_idle_cuts(self, patience: int) -> None:
-        unwanted = (self._idle >= patience) & (self.numbers != _WORK)
-        if unwanted.sum() > 10:
-            kept = self.lp.drop_rows(np.append(np.zeros(self.lasting, bool), unwanted))
-            kept = kept[self.lasting :]
-            self.extras = [row for row, keep in zip(self.extras, kept, strict=True) if keep]
-            self.numbers, self._idle = self.numbers[kept], self._idle[kept]
-
-    def add_up(self, weights: Floats) -> tuple[Floats, float]:
-        """The weighted sum of the rows: each variable's coefficient, and the right side."""
-        legs, sites = self.legs, self.problem.sites
-        extra, loops = weights[self.lasting :], legs.origin == legs.destination
-        cuts, rows = (np.flatnonzero((extra > 0) & (test)) for test in self._kinds())
-        right = dot(weights[: self.lasting], self.right)
-        right += dot(extra[cuts], self.table.most[self.numbers[cuts]])
-        costs = np.zeros((self.layers, len(legs.origin)))
-        by_site = weights[: self.equations].reshape(-1, sites)
-        share = self.spends(legs) * (ROW_SCALE / self.room.divisor)
+    def costs(self, weights: Weights) -> Floats:
+        """Each variable's coefficient in the weighted sum of the equations and rows."""
+        legs, loops = self.legs, self.legs.origin == self.legs.destination
+        costs = np.zeros((self.layers, len(loops)))
         for group in range(self.groups):
-            degree, *balance = by_site[group * (1 + self.directed) :][: 1 + self.directed]
-            leaving, entering = (
-                (degree + balance[0], degree - balance[0]) if balance else [degree] * 2
-            )
-            mine = cuts[self.table.group[self.numbers[cuts]] == group]
-            costs[group] = self.table.weighted(self.numbers[mine], extra[mine], legs)
-            costs[group] += leaving[legs.origin] + entering[legs.destination]
-            costs[group] += weights[self.equations + group] * share
-        flying = weights[self.lasting - 1] * self.work.weights
-        for row in rows.tolist():
-            work = self.extras[row]
-            assert isinstance(work, WorkRow)
-            flying = flying + extra[row] * work.weights
-            right = right + extra[row] * self.room.most(work)
-        costs[-1, loops] += ROW_SCALE * flying
-        if self.room.cost:
-            paying = weights[self.equations + self.groups]
-            costs[: self.groups] += paying * self._fare_shares(legs)
-            costs[-1, loops] += paying * self.room.flight_shares
+            degree = weights.equations[self._degree[group]]
+            balance = weights.equations[self._balance[group]] if self.directed else 0
+            costs[group] = (degree + balance)[legs.origin] + (degree - balance)[legs.destination]
+            costs[group] += self._by_cuts(weights, group)
+            for place, budget in self.budgets():
+                costs[group] += weights.rows[place] * self._on_legs(budget, group, legs)
+        costs[-1, loops] += self.flight_costs(weights)
         if self.groups > 1:
-            costs[:-1, loops] += by_site[-1]
-            costs[-1, loops] -= by_site[-1]
-            shared = cuts[self.table.group[self.numbers[cuts]] == self.groups]
-            on_all = self.table.weighted(self.numbers[shared], extra[shared], legs)
+            service, on_all = weights.equations[self._service], self._by_cuts(weights, self.groups)
+            costs[:-1, loops] += service
+            costs[-1, loops] -= service
             costs[:-1] += on_all * ~loops
             costs[-1] += on_all * loops
-        return costs.ravel(), float(right)
+        return costs.ravel()
 
-    def _kinds(self) -> tuple[Bools, Bools]:
-        return self.numbers != _WORK, self.numbers == _WORK
+    def _by_cuts(self, weights: Weights, group: int) -> Floats:
+        own = (weights.rows > 0) & self._belong(self.numbers, group)
+        return self.table.weighted(self.numbers[own], weights.rows[own], self.legs)
 
-    def _sides(self) -> Floats:
-        """Per group the degrees, and a balance if legs are directed. Then who serves each site."""
-        degrees = np.append(2.0 * self.trips, np.full(self.problem.sites - 1, 2.0))
-        blocks = ([degrees] + [0 * degrees] * self.directed) * self.groups
-        if self.groups > 1:  # all groups but one leave a site out, and all do if it is flown
-            blocks.append(np.append(0.0, np.full(self.problem.sites - 1, self.groups - 1.0)))
-        return np.concatenate(blocks)
+    def _belong(self, numbers: Ints, group: int) -> Bools:
+        return (numbers != _NO_CUT) & (self.table.group[numbers] == group)
 
-    def _lasting_block(self, layer: int, legs: Legs) -> np.ndarray:
-        sites, (origin, destination, _) = self.problem.sites, legs
-        block, column = np.zeros((self.lasting, len(origin)), float), np.arange(len(origin))
-        loops = (origin == destination) & (origin > 0)
-        if layer < self.groups:
-            degrees = layer * (1 + self.directed) * sites
-            for end, sign in ((origin, 1), (destination, -1)):
-                block[degrees + end, column] += 1
-                if self.directed:
-                    block[degrees + sites + end, column] += sign
-            block[self.equations + layer] = self.spends(legs) * (ROW_SCALE / self.room.divisor)
-            if self.room.cost:
-                block[-2] = self._fare_shares(legs)
+    def _on_legs(self, budget: Budget, layer: int, legs: Legs) -> np.ndarray | float:
+        """What a reload costs beyond its legs is left out."""
+        if isinstance(budget, LengthRow) and budget.group == layer:
+            return self.spends(legs) * (ROW_SCALE / budget.divisor)
+        if isinstance(budget, CostRow) and self.problem.fares and layer < self.groups:
+            fares = self.problem.fares.legs[legs.origin, legs.destination]
+            return fares * (ROW_SCALE / budget.divisor)
+        return 0.0
+
+    def _in_equations(self, layer: int, legs: Legs) -> Floats:
+        origin, destination, _ = legs
+        block, column = np.zeros((self.equations, len(origin))), np.arange(len(origin))
+        for end, sign in ((origin, 1), (destination, -1)) if layer < self.groups else ():
+            block[self._degree[layer, end], column] += 1
+            if self.directed:
+                block[self._balance[layer, end], column] += sign
         if self.groups > 1:
-            serving = self.equations - sites + origin[loops]
-            block[serving, column[loops]] = 1 if layer < self.groups else -1
-        if layer == self.layers - 1:
-            block[-1] = ROW_SCALE * self.work.weights[origin] * loops
-            block[-2] += self.room.flight_shares[origin] * loops
+            loops = (origin == destination) & (origin > 0)
+            block[self._service[origin[loops]], column[loops]] = 1 if layer < self.groups else -1
         return block
 
-    def _block(self, layer: int, legs: Legs, first: int) -> np.ndarray:
-        """The coefficients in the rows that come and go, from the `first` of them on."""
-        numbers = self.numbers[first:]
-        block = np.zeros((len(numbers), len(legs.origin)))
-        mine = (numbers != _WORK) & (self.table.group[numbers] == layer)
-        block[mine] = self.table.coefficients(numbers[mine], legs)
-        shared = (numbers != _WORK) & (self.table.group[numbers] == self.groups)
-        if layer < self.groups and shared.any():
-            driven = legs.origin != legs.destination
-            block[shared] = self.table.coefficients(numbers[shared], legs) * driven
-        for row in np.flatnonzero(numbers == _WORK).tolist() if layer == self.layers - 1 else ():
-            weights = self.extras[first + row].weights  # type: ignore[attr-defined]
-            block[row] = ROW_SCALE * weights[legs.origin] * (legs.origin == legs.destination)
+    def _in_rows(
+        self, rows: Sequence[Budget | Cut], numbers: Ints, layer: int, legs: Legs
+    ) -> Floats:
+        block, loops = np.zeros((len(rows), len(legs.origin))), legs.origin == legs.destination
+        own, on_all = self._belong(numbers, layer), self._belong(numbers, self.groups)
+        block[own] = self.table.coefficients(numbers[own], legs)
+        if layer < self.groups and on_all.any():
+            block[on_all] = self.table.coefficients(numbers[on_all], legs) * ~loops
+        for line, row in zip(block, rows, strict=True):
+            if isinstance(row, Budget):
+                line += self._on_legs(row, layer, legs)
+                if layer == self.layers - 1:
+                    line += self.room.on_flights(row)[legs.origin] * loops
         return block
 
-    def _add_rows(self, rows: list[Any], numbers: Ints, most: Any) -> None:
-        first = len(self.extras)
-        self.extras += rows
+    def _take_in(self, rows: Sequence[Budget | Cut]) -> Lines:
+        numbers = np.array(
+            [self.table.number(row) if isinstance(row, Cut) else _NO_CUT for row in rows], np.int64
+        )
         self.numbers = np.append(self.numbers, numbers)
-        self._idle = np.append(self._idle, np.zeros(len(rows), np.int64))
         order = np.argsort(self.columns)
         layers, legs = np.divmod(self.columns[order], len(self.legs.origin))
         blocks = [
-            self._block(layer, self.legs.some(legs[layers == layer]), first)
+            self._in_rows(rows, numbers, layer, self.legs.some(legs[layers == layer]))
             for layer in range(self.layers)
         ]
         lines = Lines.of(np.hstack(blocks))
-        self.lp.add_rows(-np.inf, most, lines._replace(places=FIRST_VARIABLE + order[lines.places]))
+        return lines._replace(places=order[lines.places])
+
+    def _keep_rows(self, kept: Bools) -> None:
+        self.numbers = self.numbers[kept]

@@ -3,14 +3,14 @@
 import numpy as np
 
 from pdsc.basics.arrays import Floats, Ints
-from pdsc.solver.bounds.legs.master import Master
+from pdsc.solver.bounds.legs.master import LegMaster
 from pdsc.solver.bounds.relaxation import fractional
 
 _MOST_CANDIDATES = 40
 _MOST_PROBED_SITES = 80  # with several groups; on more sites, probes cost more than they tell
 
 
-def candidates(master: Master, values: Floats, limits: np.ndarray, work: Floats) -> Ints:
+def candidates(master: LegMaster, values: Floats, limits: np.ndarray, work: Floats) -> Ints:
     """The likeliest first. `work` is each site's share of the drones' time."""
     loose = np.flatnonzero(fractional(values))
     layer, leg = np.divmod(loose, len(master.legs.origin))
@@ -29,7 +29,7 @@ def candidates(master: Master, values: Floats, limits: np.ndarray, work: Floats)
     return np.append(sites, legs)[in_turn[:_MOST_CANDIDATES]]
 
 
-def _contest(master: Master, values: Floats, limits: np.ndarray) -> tuple[Floats, Floats]:
+def _contest(master: LegMaster, values: Floats, limits: np.ndarray) -> tuple[Floats, Floats]:
     """Per site: how far it is from all that have their truck, and how much trucks share it."""
     loops = master.legs.origin == master.legs.destination
     served = (limits[1].reshape(master.layers, -1)[: master.groups, loops] == 0).any(axis=0)

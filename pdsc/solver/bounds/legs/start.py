@@ -4,7 +4,7 @@ import numpy as np
 
 from pdsc.basics.arrays import Ints
 from pdsc.solver.bounds.legs.cuts import Legs
-from pdsc.solver.bounds.legs.master import Master
+from pdsc.solver.bounds.legs.master import LegMaster
 from pdsc.solver.reduction.problem import Problem
 
 _FIRST_NEIGHBOURS = 5
@@ -28,7 +28,7 @@ def far_apart(problem: Problem, target: int, count: int) -> list[int]:
     return anchors
 
 
-def first_limits(master: Master, anchors: list[int]) -> np.ndarray:
+def first_limits(master: LegMaster, anchors: list[int]) -> np.ndarray:
     origin, destination, _ = master.legs
     limits = np.zeros((2, master.layers, len(origin)), np.int16)
     limits[1, : master.groups] = 1 if master.directed else 1 + (origin == 0)  # there and back
@@ -40,7 +40,7 @@ def first_limits(master: Master, anchors: list[int]) -> np.ndarray:
     return limits.reshape(2, -1)
 
 
-def first_variables(master: Master, limits: np.ndarray, tours: list[Ints]) -> Ints:
+def first_variables(master: LegMaster, limits: np.ndarray, tours: list[Ints]) -> Ints:
     """The legs of these tours, and those between near sites."""
     near = np.eye(master.problem.sites, dtype=bool)
     neighbours = master.problem.network.neighbours[:, :_FIRST_NEIGHBOURS]

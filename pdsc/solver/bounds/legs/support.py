@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pdsc.basics.arrays import Bools, Floats, Ints
-from pdsc.solver.bounds.capacity import CapacityCut
+from pdsc.solver.bounds.borders.cut import BorderCut, Traffic
 from pdsc.solver.bounds.legs.cuts import Cut, Legs
 
 
@@ -28,6 +28,10 @@ class Support(NamedTuple):
         use = np.bincount(pair_of, values[~loop], len(pairs)).astype(float)
         return cls(group, trips, pairs // sites, pairs % sites, use, absent)
 
+    @property
+    def traffic(self) -> Traffic:
+        return Traffic(self.one, self.other, self.use, self.absent)
+
     def subtour_cut(self, inside: Bools, root: int) -> Cut:
         """Written on the smaller side, which makes the row sparse."""
         if 2 * np.count_nonzero(inside) > len(inside):
@@ -37,7 +41,7 @@ class Support(NamedTuple):
         most = int(inside.sum()) + int(inside[0]) * (self.trips - 1) - 1
         return Cut(self.group, inside.astype(np.uint32), absences, most, np.array([root]), False)
 
-    def capacity_cut(self, cut: CapacityCut, either_side: bool) -> Cut:
+    def border_cut(self, cut: BorderCut, either_side: bool) -> Cut:
         inside = (
             ~cut.inside if either_side and 2 * cut.inside.sum() > len(cut.inside) else cut.inside
         )

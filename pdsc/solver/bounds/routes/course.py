@@ -6,13 +6,38 @@ Routes are rows of stops, with zeros at either end and for each reload.
 """
 
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pdsc.basics.arrays import Bools, Ints
+from pdsc.basics.arrays import Bools, Ints, done_at_each_stop, shortest_ways
 from pdsc.solver.reduction.problem import Problem
 
 _MOST_STOPS_BY_LOAD = 150  # lighter parcels than this allows would let a trip circle for too long
+
+
+class Arcs(NamedTuple):
+    """Those that a route may use, each with its *hours* on the clock."""
+
+    opens: Ints  # the least at its head: a route that comes sooner waits
+    last: Ints  # the most at its tail, or below 0 if the arc is ruled out
+
+    @property
+    def usable(self) -> Bools:
+        return self.last >= 0
+
+    def only(self, kept: Bools) -> "Arcs":
+        return Arcs(self.opens, np.where(kept, self.last, -1))
+
+    def without_leg(self, origin: int, destination: int) -> "Arcs":
+        """A reload drives a leg to the depot, and one from it."""
+        kept = np.ones(self.opens.shape, bool)
+        kept[0, origin, destination] = False
+        if not destination:
+            kept[1:, origin] = False
+        if not origin:
+            kept[1:, :, destination] = False
+        return self.only(kept)
 
 
 class Course:
@@ -22,7 +47,7 @@ class Course:
     """
 
     def __init__(self, problem: Problem, deadline: int, trips: bool) -> None:
-        self.problem, self.trips, self._deadline = problem, trips, deadline
+        self.problem, self.trips, self.deadline = problem, trips, deadline
         rules, self.reloads = problem.rules, problem.reloads and not trips
         self.load = rules.load if rules else np.zeros(problem.sites, np.int64)
         self.capacity = rules.capacity if rules else 0
@@ -49,20 +74,42 @@ class Course:
             )
         return self.problem.trip_times[None] if self.trips else self._arc_times
 
+    @cached_property
     def usable(self) -> Bools:
-        direct = self.problem.usable_legs(self._deadline) & ~self.problem.out_of_order
-        if not self.reloads:
-            return direct[None]
-        return np.array([direct, self.problem.usable_reloads(self._deadline)])
+        usable = [self.problem.usable_legs(self.deadline) & ~self.problem.out_of_order]
+        if self.reloads:
+            usable.append(self.problem.usable_reloads(self.deadline))
+        return np.array(usable)
+
+    @cached_property
+    def arcs(self) -> Arcs:
+        opens = np.zeros_like(self.clock) + self.earliest
+        return Arcs(opens, np.where(self.usable, self.latest - self.clock, -1))
+
+    def statement(self) -> dict[str, Any]:
+        """A proof by such routes, as a certificate names it."""
+        statement = {"kind": "routes", "directed": not self.problem.reversible}
+        return statement | ({"trips": True, "spare": self.spare} if self.trips else {})
+
+    def narrowed(self, arcs: Arcs) -> Arcs:
+        """Arcs from a goal that may have been easier."""
+        opens, last = np.maximum(arcs.opens, self.arcs.opens), np.minimum(arcs.last, self.arcs.last)
+        return Arcs(opens, last).only((opens <= self.latest) & (last >= self.earliest[:, None]))
+
+    @cached_property
+    def ways(self) -> Ints:
+        """The least that the clock grows from site to site."""
+        return shortest_ways(self.clock.min(axis=0))
 
     def spends(self, stops: Ints) -> Ints:
         return self._along(self.spend, stops).sum(axis=1)
 
-    def allows(self, stops: Ints, usable: Bools, loaded: bool) -> np.ndarray:
+    def allows(self, stops: Ints, arcs: Arcs, loaded: bool) -> np.ndarray:
         """Whether pricing over these arcs could have made each route."""
-        allowed = self._along(~usable, stops).sum(axis=1) == 0
-        if not self.by_load:
-            allowed &= self.problem.tour_ends(stops) <= self.limit
+        clocks = done_at_each_stop(self._along(self.clock, stops), self._along(arcs.opens, stops))
+        before = np.pad(clocks[:, :-1], ((0, 0), (1, 0)))
+        latest = self.limit + self._along(arcs.last - self.limit, stops)
+        allowed = (before <= latest).all(axis=1)
         return allowed & (self.fits(stops) if loaded else True)
 
     def fits(self, stops: Ints) -> Bools:
@@ -87,15 +134,6 @@ class Course:
         return entries * leaves
 
 
-def without_leg(usable: Bools, origin: int, destination: int) -> None:
-    """A reload drives a leg to the depot, and one from it."""
-    usable[0, origin, destination] = False
-    if not destination:
-        usable[1:, origin] = False
-    if not origin:
-        usable[1:, :, destination] = False
-
-
 def padded(routes: list[Ints]) -> Ints:
     stops = np.zeros((len(routes), max(map(len, routes), default=0) + 2), np.int64)
     for row, route in zip(stops, routes, strict=True):
@@ -106,6 +144,11 @@ def padded(routes: list[Ints]) -> Ints:
 def unpadded(stops: Ints) -> list[Ints]:
     ends = stops.shape[1] - (stops[:, ::-1] > 0).argmax(axis=1)
     return [row[1:end] for row, end in zip(stops, ends.tolist(), strict=True)]
+
+
+def trimmed(stops: Ints) -> Ints:
+    """With no more zeros behind the longest route than it needs."""
+    return stops[:, : np.flatnonzero(stops.any(axis=0)).max(initial=0) + 2].copy()
 
 
 def stacked(*blocks: Ints) -> Ints:

@@ -8,10 +8,8 @@ import numpy as np
 from pdsc.basics.arrays import Floats, Ints, dot
 from pdsc.solver.bounds.lp import Ending
 from pdsc.solver.bounds.relaxation import TOLERANCE, Evidence
-from pdsc.solver.bounds.routes.labels import Triples
 from pdsc.solver.bounds.routes.master import RouteMaster, Weighing
 from pdsc.solver.bounds.routes.pricing import EFFORTS, Pricer, Prices
-from pdsc.solver.bounds.routes.rows import PAIRS, add_leg_gains
 
 _NEW_ROUTES = 40
 _FEWEST_KEPT, _KEPT_PER_SITE, _KEPT_PER_ROW = 200, 5, 2  # routes in the LP
@@ -20,7 +18,6 @@ _PROFIT_FLOOR = 0.9  # routes under this share of the best known one are not loo
 _STALLED_ROUNDS = 10
 _FEW_LABELS = 4000  # an effort that makes no more is as good a start as any lower one
 _MANY_LABELS = 20_000  # past this, exact pricing is left for the last word
-_LARGEST_COST = 2**37  # of an arc
 _ROUGH, _EXACT = 1, len(EFFORTS) - 1  # efforts
 _STALLING, _NEAR_ENOUGH = 30, 10  # parts of the room
 
@@ -108,9 +105,9 @@ class Generation:
 
     def _follow_rows(self) -> None:
         master = self._master
-        weights = dict(zip(self._rows, self._centre[master.lasting :].tolist(), strict=True))
+        weights = dict(zip(self._rows, self._centre[master.equations :].tolist(), strict=True))
         kept = [weights.pop(row, 0.0) for row in master.rows]
-        self._centre, self._rows = np.append(self._centre[: master.lasting], kept), master.rows
+        self._centre, self._rows = np.append(self._centre[: master.equations], kept), master.rows
 
     def _mend(self, ray: Floats) -> bool:
         """Look for routes that make the LP feasible."""
@@ -134,9 +131,10 @@ class Generation:
     def _price(self, duals: Floats, effort: int) -> tuple[float, Ints]:
         """The excess if no route were better than those found, and those routes."""
         master, pricer = self._master, self.pricer
-        weighing = master.weigh(duals)
-        prices = self._prices(weighing)
-        known = -dot(self._known, weighing.weights).min(initial=0)  # the best profit in the LP
+        weighing = master.weighing(duals)
+        prices = master.prices(weighing, pricer.course)
+        weights = np.append(weighing.weights.equations, weighing.weights.rows)
+        known = -dot(self._known, weights).min(initial=0)  # the best profit in the LP
         floor = 0 if pricer.course.adds_up else int(_PROFIT_FLOOR * known)
         priced = pricer.best_routes(prices, floor, EFFORTS[effort], 2 * _NEW_ROUTES)
         self._labels[effort] = pricer.work
@@ -146,29 +144,19 @@ class Generation:
         routes: float = master.most_routes
         if pricer.course.adds_up:
             routes = master.support()[1].sum() if len(self._known) else 0
-        return (weighing.rest - routes * max(priced.profit, known)) * weighing.unit, priced.routes
-
-    def _prices(self, weighing: Weighing) -> Prices:
-        master, course = self._master, self.pricer.course
-        sites, weights = course.problem.sites, weighing.weights.astype(np.int64)
-        own, legs = weights[master.lasting :], np.zeros((sites, sites), np.int64)
-        add_leg_gains(master.kinds, master.marks, own * master.signs, legs)
-        gains = np.array([legs, legs[:, :1] + legs[0]]) if course.reloads else legs[None]
-        if weighing.price:  # a checker rounds down, and each of a reload's two legs
-            costs = np.minimum(weighing.price * course.spend, _LARGEST_COST).astype(np.int64)
-            gains = gains - (costs - 2).clip(0)
-        if course.problem.reversible:  # a route earns as much either way, and then so does an arc
-            gains = (gains + gains.transpose(0, 2, 1) + 1) // 2
-        triples = np.flatnonzero((master.kinds == PAIRS) & (own > 0))
-        return Prices(-weights[:sites], gains, Triples.of(master.marks[triples], own[triples]))
+        return (
+            weighing.rest - routes * max(priced.profit, known)
+        ) * weighing.weights.unit, priced.routes
 
     def _note(self, weighing: Weighing, prices: Prices, profit: int) -> None:
         master = self._master
         excess = weighing.rest - master.most_routes * profit
         comparable = master.solution.ending is Ending.OPTIMAL
-        slack = -excess * weighing.unit if comparable else np.inf
+        slack = -excess * weighing.weights.unit if comparable else np.inf
         if not self.proof or excess > 0 or slack < self.proof.slack:
-            evidence = master.evidence(weighing, excess, profit=profit, **self.pricer.statement())
+            evidence = master.evidence(
+                weighing.weights, excess, profit=profit, **self.pricer.statement()
+            )
             self.proof = PricedDuals(excess, slack, profit, prices, weighing.flight_costs, evidence)
             self._on_proof(self.proof)
 

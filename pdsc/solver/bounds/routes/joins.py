@@ -15,7 +15,7 @@ from pdsc.solver.bounds.routes.labels import (
     mask_after,
     penalty_of,
 )
-from pdsc_heuristics.jit import Records, helper, kernel, subroutine, wide
+from pdsc_heuristics.jit import Record, Records, helper, kernel, subroutine, wide
 
 _TIME_CELLS, _LOAD_CELLS = 48, 12
 
@@ -38,17 +38,51 @@ class Ways(NamedTuple):
         settled, sites = labels.settled[: labels.count.settled], len(labels.admitted)
         shape = sites, _LOAD_CELLS if graph.load.any() else 1, _TIME_CELLS
         width, per_load = graph.limit // _TIME_CELLS + 1, shape[1] / (graph.capacity + 1)
-        cell = settled["site"] * shape[1] + (settled["load"] * per_load).astype(np.int64)
-        cell = cell * _TIME_CELLS + settled["time"] // width
-        ranked = np.lexsort((-settled["profit"], cell))
-        first = np.append(0, np.cumsum(np.bincount(cell, minlength=math.prod(shape))))
-        profit = np.append(settled["profit"][ranked], NOTHING)
-        best = np.where(np.diff(first) > 0, profit[first[:-1]], NOTHING).reshape(shape)
-        own_peak = np.maximum.accumulate(best, axis=2)
-        peak = np.maximum.accumulate(own_peak, axis=1)
-        return cls(
-            settled, labels.open_triples, ranked, profit, first, own_peak, peak, width, per_load
+        ways = cls(
+            settled,
+            labels.open_triples,
+            np.empty(len(settled), np.int64),
+            np.empty(len(settled), np.int64),
+            np.zeros(math.prod(shape) + 2, np.int64),
+            np.empty(shape, np.int64),
+            np.empty(shape, np.int64),
+            width,
+            per_load,
         )
+        rank(ways, np.argsort(settled["profit"]))
+        return ways
+
+
+@helper
+def cell_of(ways: Ways, label: Record) -> int:
+    _, grades, moments = ways.peak.shape
+    return (
+        label.site * grades + int(label.load * ways.per_load)
+    ) * moments + label.time // ways.width
+
+
+@kernel
+def rank(ways: Ways, by_profit: Ints) -> None:
+    """A counting sort of labels that come with the worst first."""
+    first, (sites, grades, moments) = ways.first, ways.peak.shape
+    for index in range(len(by_profit)):
+        first[cell_of(ways, ways.labels[index])] += 1
+    for cell in range(1, len(first)):
+        first[cell] += first[cell - 1]
+    for index in by_profit:
+        cell = cell_of(ways, ways.labels[index])
+        first[cell] -= 1
+        ways.ranked[first[cell]], ways.profit[first[cell]] = index, ways.labels[index].profit
+    for site in range(sites):
+        for grade in range(grades):
+            best = NOTHING
+            for moment in range(moments):
+                cell = (site * grades + grade) * moments + moment
+                if first[cell] < first[cell + 1]:
+                    best = max(best, ways.profit[first[cell]])
+                lighter = ways.peak[site, grade - 1, moment] if grade else NOTHING
+                ways.own_peak[site, grade, moment] = best
+                ways.peak[site, grade, moment] = max(best, lighter)
 
 
 class Joins(NamedTuple):
@@ -57,6 +91,7 @@ class Joins(NamedTuple):
     slot: Ints  # per arc
     profit: Ints
     parts: Ints  # [slot]: the way out, the arc and the way home
+    soonest: Ints  # per arc, where every arc is tried: the least clock behind it on such a route
 
 
 @subroutine
@@ -97,34 +132,57 @@ def most_to_come(home: Ways, site: int, time: int, load: int) -> int:
     return home.peak[site, int(load * home.per_load), int((time + 0.5) / home.width)]
 
 
+@helper
+def join_across(
+    graph: Graph, out: Ways, home: Ways, index: int, arc: int, half: int, joins: Joins
+) -> None:
+    label, head, slot = out.labels[index], graph.head[arc], joins.slot[arc]
+    time = arrival(graph, label, arc)
+    if time < 0 or (time <= half and head) or time >= joins.soonest[arc]:
+        return
+    profit = label.profit + graph.gain[arc] - graph.prizes[head]
+    left, load = graph.limit - time, graph.capacity - (0 if graph.reloads[arc] else label.load)
+    floor = joins.profit[slot] - profit
+    if most_to_come(home, head, left, load) <= floor:
+        return
+    room = left, load, mask_after(graph, wide(label.site), wide(label.mask), head)
+    way, added = best_way_home(graph, home, head, room, out.open_triples[index], floor)
+    if way >= 0 and half < 0:
+        joins.soonest[arc] = time
+    elif way >= 0:
+        joins.profit[slot] = profit + added
+        joins.parts[slot, 0], joins.parts[slot, 1], joins.parts[slot, 2] = index, arc, way
+
+
 @kernel
 def join(graph: Graph, out: Ways, home: Ways, half: int, joins: Joins) -> None:
     """Each route has one arc on which it passes `half` or gets home. Join across that arc.
 
-    With a `half` below 0 every arc is tried, and the first route that passes will do.
+    With a `half` below 0 every arc is tried, for the soonest route that passes.
     """
-    for index in out.ranked:
-        label = out.labels[index]
+    sites, grades, moments = out.peak.shape
+    for cell in range(sites * grades * moments):
+        if out.first[cell] == out.first[cell + 1]:
+            continue
+        site, begins = cell // (grades * moments), cell % moments * out.width
+        least_load = max(int(cell // moments % grades / out.per_load) - 1, 0)
         for kind in range(CLASSES):
-            place = CLASSES * label.site + kind
-            end = graph.first[place if label.needless >> kind & 1 else place + 1]
-            for arc in range(graph.first[place], end):
-                head, time, slot = graph.head[arc], arrival(graph, label, arc), joins.slot[arc]
-                if time < 0 or (time <= half and head):
+            for arc in range(
+                graph.first[CLASSES * site + kind], graph.first[CLASSES * site + kind + 1]
+            ):
+                if begins > graph.last[arc]:
+                    break
+                head, time = graph.head[arc], max(begins + graph.time[arc], graph.opens[arc])
+                if (head and time + out.width <= half) or time >= joins.soonest[arc]:
                     continue
-                profit = label.profit + graph.gain[arc] - graph.prizes[head]
-                left = graph.limit - time
-                load = graph.capacity - (0 if graph.reloads[arc] else label.load)
-                if profit + most_to_come(home, head, left, load) <= joins.profit[slot]:
-                    continue
-                room = left, load, mask_after(graph, wide(label.site), wide(label.mask), head)
-                floor = joins.profit[slot] - profit
-                way, added = best_way_home(graph, home, head, room, out.open_triples[index], floor)
-                if way >= 0:
-                    joins.profit[slot] = profit + added if half >= 0 else -NOTHING
-                    joins.parts[slot, 0] = index
-                    joins.parts[slot, 1] = arc
-                    joins.parts[slot, 2] = way
+                load = graph.capacity - (0 if graph.reloads[arc] else least_load)
+                ahead = most_to_come(home, head, graph.limit - time, load)
+                ahead += graph.gain[arc] - graph.prizes[head]
+                for place in range(out.first[cell], out.first[cell + 1]):
+                    if out.profit[place] + ahead <= joins.profit[joins.slot[arc]]:
+                        break
+                    if not out.labels[out.ranked[place]].needless >> kind & 1:
+                        join_across(graph, out, home, out.ranked[place], arc, half, joins)
 
 
 @helper

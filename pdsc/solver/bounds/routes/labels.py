@@ -72,12 +72,14 @@ class Graph(NamedTuple):
     first: Ints  # the arcs of class c from v begin at first[CLASSES * v + c]
     head: Ints
     time: Ints
+    opens: Ints  # the clock at its head is at least this
+    last: Ints  # the latest clock at its tail; each class has the latest first
     reloads: np.ndarray
     gain: Ints  # with the prize at the head
     prizes: Ints
-    earliest: Ints  # per site
-    latest: Ints
-    load: Ints
+    load: Ints  # per site
+    closed: Ints  # [site, cell of time]: the mask of the remembered sites that are out of reach
+    per_tick: float  # in those cells
     capacity: int
     members: Ints  # these two are the memory's
     bit: np.ndarray
@@ -131,14 +133,19 @@ def mask_after(graph: Graph, site: int, mask: int, head: int) -> int:
 
 
 @helper
+def closed_mask(graph: Graph, label: Record) -> int:
+    return graph.closed[label.site, int(label.time * graph.per_tick)]
+
+
+@helper
 def take_step(graph: Graph, labels: Labels, step: int, index: int) -> None:
     """Write the label that a parent and an arc make."""
     parent, arc, triples = step >> 24, step & 0xFFFFFF, graph.triples
     old, new, head = labels.settled[parent], labels.settled[index], graph.head[arc]
     new.parent, new.arc, new.site, new.profit = parent, arc, head, old.profit + graph.gain[arc]
-    new.time = max(old.time + graph.time[arc], graph.earliest[head])
+    new.time = max(old.time + graph.time[arc], graph.opens[arc])
     new.load = graph.load[head] + (0 if graph.reloads[arc] else old.load)
-    new.mask = mask_after(graph, wide(old.site), wide(old.mask), head)
+    new.mask = mask_after(graph, wide(old.site), wide(old.mask), head) & ~closed_mask(graph, new)
     for word in range(len(triples.penalty)):
         remembered = labels.open_triples[parent, word] & triples.memory[head, word]
         new.profit -= penalty_of(triples, word, remembered & triples.member[head, word])
@@ -167,7 +174,8 @@ def forgiving_classes(rival: int, key: int) -> int:
 def needless_classes(graph: Graph, labels: Labels, index: int, known: int) -> int:
     """Add to the `known` ones. With class 0 the whole label is needless."""
     label, rivals = labels.settled[index], labels.rivals
-    site, profit, key = wide(label.site), label.profit, wide(label.mask) << 32 | label.load
+    site, profit = wide(label.site), label.profit
+    key = (label.mask | closed_mask(graph, label)) << 32 | label.load
     profits, sure_profits, keys = rivals.profit[site], rivals.sure_profit[site], rivals.key[site]
     count, doubtful = unsigned(rivals.size[site]), 0
     for place in range(count):
@@ -270,9 +278,9 @@ def take_from_bucket(labels: Labels, bucket: int) -> int:
 def arrival(graph: Graph, label: Record, arc: int) -> int:
     """The clock at the arc's head, or -1 if the label may not go there."""
     head = graph.head[arc]
-    time = max(label.time + graph.time[arc], graph.earliest[head])
+    time = max(label.time + graph.time[arc], graph.opens[arc])
     overloaded = label.load + graph.load[head] > graph.capacity and not graph.reloads[arc]
-    if time > graph.latest[head] or overloaded or label.mask & graph.bit[head, label.site]:
+    if label.time > graph.last[arc] or overloaded or label.mask & graph.bit[head, label.site]:
         return -1
     return time
 
@@ -296,6 +304,8 @@ def extend(graph: Graph, labels: Labels, index: int, until: int, beam: int) -> N
         beaten = labels.beaten[0 if kind & FORGETS_LOAD else grade]
         end = graph.first[place if label.needless >> kind & 1 else place + 1]
         for arc in range(unsigned(graph.first[place]), unsigned(end)):
+            if label.time > graph.last[arc]:
+                break
             head, profit = unsigned(graph.head[arc]), earned + graph.gain[arc]
             if profit <= beaten[head]:
                 continue

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pdsc.basics.arrays import Bools, Floats, Ints
+from pdsc.basics.arrays import Floats, Ints
 from pdsc.solver.bounds.relaxation import Choice, Split, fractional
-from pdsc.solver.bounds.routes.course import without_leg
+from pdsc.solver.bounds.routes.course import Arcs
 from pdsc.solver.bounds.routes.enumeration import RoutePool
 from pdsc.solver.bounds.routes.rows import RouteRow, leg_row
 
@@ -19,7 +19,7 @@ class RouteLimits:
     """With the cuts and routes of its parent, so that any LP can take it up."""
 
     flights: np.ndarray  # the least and the most for each site
-    usable: Bools  # arcs
+    arcs: Arcs
     splits: tuple[RouteRow, ...] = ()
     cuts: tuple[RouteRow, ...] = ()
     routes: np.ndarray = field(default_factory=lambda: np.zeros((0, 2), np.int64))
@@ -37,9 +37,8 @@ class RouteLimits:
         leg = split.choice.origin, split.choice.destination
         below = replace(self, splits=(*self.splits, leg_row(sites, leg, directed, 1, most)))
         if not most and split.choice.layer == LEGS:
-            below = replace(self, usable=self.usable.copy())
-            for way in [leg] if directed else [leg, leg[::-1]]:
-                without_leg(below.usable, *way)
+            arcs = self.arcs.without_leg(*leg)
+            below = replace(self, arcs=arcs if directed else arcs.without_leg(*leg[::-1]))
         above = leg_row(sites, leg, directed, -1, -1 - most)
         return below, replace(self, splits=(*self.splits, above))
 

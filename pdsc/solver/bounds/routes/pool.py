@@ -26,7 +26,7 @@ from pdsc.solver.bounds.routes.course import Course, unpadded
 from pdsc.solver.bounds.routes.enumeration import RoutePool
 from pdsc.solver.bounds.routes.labels import Triples, penalty_of
 from pdsc.solver.bounds.routes.limits import TOGETHER, RouteLimits, flight_splits
-from pdsc.solver.bounds.routes.master import RouteMaster
+from pdsc.solver.bounds.routes.master import SPENDING, RouteMaster
 from pdsc.solver.bounds.routes.rows import PAIRS, TOUCHES
 from pdsc.solver.bounds.routes.triples import broken_triples
 from pdsc_heuristics.jit import kernel
@@ -45,8 +45,7 @@ class PoolLp:
         """`master` has no routes yet."""
         self.master, self.pool, self._costs = master, pool, costs
         self._in_lp = np.zeros(0, np.int64)
-        for site in range(1, master.problem.sites):
-            master.limit_row(site, 1, 1)
+        master.serve_once()
 
     def solve(self, limits: RouteLimits, course: Course) -> Solving:
         master, evidence, objectives = self.master, list[Evidence](), list[float]()
@@ -61,11 +60,13 @@ class PoolLp:
             solution = yield from self._solve_with_pricing(limits.alive)
             if solution.ending is Ending.FAILED:
                 break
-            weighing = master.weigh(solution.duals)
-            profits = self._profits(weighing.weights, limits.alive) + 2  # a checker rounds down
+            weighing = master.weighing(solution.duals)
+            weights = weighing.weights
+            profits = self._profits(weights.equations, weights.rows, limits.alive)
+            profits += 2  # a checker rounds down
             best = profits.max(initial=0)
             excess = weighing.rest - master.most_routes * best
-            evidence.append(master.evidence(weighing, excess))
+            evidence.append(master.evidence(weights, excess))
             bound = max(bound, evidence[-1].bound)
             if excess > 0 or solution.ending is not Ending.OPTIMAL:
                 break
@@ -78,7 +79,7 @@ class PoolLp:
             if rise < _STALLING * abs(solution.objective) + TOLERANCE or not self._cut():
                 stops, uses = master.support()
                 routes = None if fractional(uses).any() else unpadded(stops[uses > 0.5])
-                limits = replace(limits, cuts=master.binding_cuts())
+                limits = replace(limits, cuts=master.cuts(binding=True))
                 return Point(bound, evidence, limits, master.flown, solution.objective, routes)
         return Point(bound, evidence)
 
@@ -128,7 +129,8 @@ class PoolLp:
         while (solution := (yield from master.solve())).ending is not Ending.FAILED:
             yield
             unit = np.abs(solution.duals).max() / 2**32 or 1
-            gains = self._profits(solution.duals / unit, alive) * unit - solution.duals[0]
+            on_sites, on_rows = np.split(solution.duals / unit, [master.equations])
+            gains = self._profits(on_sites, on_rows, alive) * unit - solution.duals[0]
             best = np.flatnonzero(gains > TOLERANCE)
             if len(best) > _NEW_ROUTES:
                 best = best[np.argpartition(-gains[best], _NEW_ROUTES)[:_NEW_ROUTES]]
@@ -142,16 +144,14 @@ class PoolLp:
             self._in_lp = np.append(self._in_lp, best)
         return solution
 
-    def _profits(self, weights: Floats, alive: Ints) -> Floats:
-        master, sites = self.master, self.master.problem.sites
-        own = weights[master.lasting :].astype(np.int64)
-        pairs, touches = (
-            np.flatnonzero((master.kinds == kind) & (own > 0)) for kind in (PAIRS, TOUCHES)
-        )
-        profits = -weights[sites] * master.per_tick * self.pool.spends[alive]
-        prizes = np.append(0, -weights[1:sites])
-        twice = Triples.of(master.marks[pairs], own[pairs])
-        once = Triples.of(master.marks[touches], own[touches])
+    def _profits(self, on_sites: Floats, on_rows: Floats, alive: Ints) -> Floats:
+        table, own = self.master.table, on_rows.astype(np.int64)
+        pairs = np.flatnonzero((table.kinds == PAIRS) & (own > 0))
+        touches = np.flatnonzero((table.kinds == TOUCHES) & (own > 0))
+        profits = -on_rows[SPENDING] * self.master.per_tick * self.pool.spends[alive]
+        prizes = np.append(0, -on_sites[1:])
+        twice = Triples.of(table.marks[pairs], own[pairs])
+        once = Triples.of(table.marks[touches], own[touches])
         add_set_profits(self.pool.stops, alive, prizes, twice, once, profits)
         return profits
 

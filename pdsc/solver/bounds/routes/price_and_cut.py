@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from pdsc.basics.arrays import Ints
+from pdsc.solver.bounds.borders.apart import apart_cut
+from pdsc.solver.bounds.borders.cut import Traffic
+from pdsc.solver.bounds.borders.flows import weak_sets
+from pdsc.solver.bounds.borders.separation import Borders
 from pdsc.solver.bounds.branching import PseudoCosts
-from pdsc.solver.bounds.capacity import broken_capacity_cuts
-from pdsc.solver.bounds.legs.subtours import weak_sets
-from pdsc.solver.bounds.legs.support import Support
 from pdsc.solver.bounds.relaxation import (
     TOLERANCE,
     Evidence,
@@ -30,12 +31,11 @@ from pdsc.solver.bounds.routes.master import RouteMaster
 from pdsc.solver.bounds.routes.memory import MOST_MEMORY, Memory
 from pdsc.solver.bounds.routes.pricing import EFFORTS, Pricer, Store
 from pdsc.solver.bounds.routes.rows import (
+    BUDGET,
     CROSSINGS,
-    FLIGHTS,
     PAIRS,
     RouteRow,
-    capacity_row,
-    subtour_row,
+    border_row,
 )
 from pdsc.solver.bounds.routes.triples import broken_triples
 
@@ -63,7 +63,8 @@ class PriceAndCut:
         self.take_up(course)
 
     def take_up(self, course: Course) -> None:
-        self._course, self.usable = course, course.usable()
+        self._course = course
+        self._borders = Borders(self.problem, course.deadline)
 
     def used_routes(self) -> list[Ints]:
         return list(self._used.values())[-_MOST_KNOWN_ROUTES:]
@@ -94,7 +95,7 @@ class PriceAndCut:
 
         generation = Generation(master, self._pricer(limits), self._labels, publish)
         self._add_missing(limits.routes, generation.pricer)
-        history: dict[int, list[float]] = {CROSSINGS: [], PAIRS: [], FLIGHTS: []}
+        history: dict[int, list[float]] = {CROSSINGS: [], PAIRS: [], BUDGET: []}
         tied = self._has_ties(generation.pricer)
         if self.problem.fares:  # bounds on the makespan gained nothing by cutting early
             yield from self._cut_roughly(generation)
@@ -111,7 +112,7 @@ class PriceAndCut:
                 continue
             if self.problem.fares and self._cut(CROSSINGS, history[CROSSINGS]):
                 continue
-            if self._forbid_cycles(history[FLIGHTS], _SHORT_MEMORY if tied else MOST_MEMORY):
+            if self._forbid_cycles(history[BUDGET], _SHORT_MEMORY if tied else MOST_MEMORY):
                 generation.pricer = self._pricer(limits)
                 continue
             if self._cut(CROSSINGS, history[CROSSINGS]):
@@ -128,12 +129,12 @@ class PriceAndCut:
             bearable = self._labels[-1] < _LABELS_FOR_TRIPLES and tours is None and not tied
             if not (bearable and self._cut(PAIRS, history[PAIRS])):
                 break
-            history[CROSSINGS], history[FLIGHTS] = [], []
+            history[CROSSINGS], history[BUDGET] = [], []
         if proof:
             limits = limits.fixing_flights(proof.flight_costs, proof.excess)
             evidence.append(proof.evidence)
         routes = master.stops[~master.least_useful(3 * self.problem.sites)].astype(np.int16)
-        limits = replace(limits, cuts=master.binding_cuts(), routes=routes)
+        limits = replace(limits, cuts=master.cuts(binding=True), routes=routes)
         return Point(bound, evidence, limits, master.flown, master.solution.objective, tours)
 
     def _cut_roughly(self, generation: Generation) -> Generator[None, None, None]:
@@ -162,14 +163,14 @@ class PriceAndCut:
             evidence.append(proof.evidence._replace(details=details | {"list": True}))
             cuts = [
                 row
-                for row in self.master.binding_cuts()
+                for row in self.master.cuts(binding=True)
                 if row.kind == PAIRS or not self._course.reloads
             ]
             for_sets = tuple(row.for_sets() for row in cuts)
             return replace(limits, pool=pool, alive=np.arange(len(pool.stops)), cuts=for_sets)
-        usable = pricer.useful_arcs(proof.prices, floor, home)
-        evidence.append(proof.evidence._replace(details=details | {"thin": usable is not None}))
-        return limits if usable is None else replace(limits, usable=usable)
+        arcs = pricer.useful_arcs(proof.prices, floor, home)
+        evidence.append(proof.evidence._replace(details=details | {"thin": arcs is not None}))
+        return limits if arcs is None else replace(limits, arcs=arcs)
 
     def _begin_to_weigh(self) -> bool:
         """Once cuts leave some route overloaded, and if pricing can bear more labels."""
@@ -185,9 +186,9 @@ class PriceAndCut:
 
     def _pricer(self, limits: RouteLimits) -> Pricer:
         """For this node. The LP's routes that it could not make are left out."""
-        master, usable, flown = self.master, limits.usable & self.usable, limits.flights[0] > 0
-        usable[:, flown] = usable[:, :, flown] = False
-        pricer = Pricer(self._course, usable, self.memory, self.loaded, self._store)
+        master, driven = self.master, limits.flights[0] == 0
+        arcs = self._course.narrowed(limits.arcs).only(driven[:, None] & driven)
+        pricer = Pricer(self._course, arcs, self.memory, self.loaded, self._store)
         master.limit(limits.flights, pricer.allows(master.stops))
         return pricer
 
@@ -220,7 +221,7 @@ class PriceAndCut:
             rows = self._broken_borders()
         if rows:
             master.drop_idle_cuts()
-            free = 64 * MOST_WORDS - np.count_nonzero(master.kinds == PAIRS)
+            free = 64 * MOST_WORDS - np.count_nonzero(master.table.kinds == PAIRS)
             rows = rows[:free] if kind == PAIRS else rows
         if rows:
             master.add_rows(rows)
@@ -230,15 +231,12 @@ class PriceAndCut:
         problem, flown = self.problem, self.master.flown
         legs = splits.leg_uses(self.master, directed=False)
         one, other = np.nonzero(legs > 1e-9)
-        if problem.rules and problem.has_loads:
-            cuts = broken_capacity_cuts(
-                problem.rules, one, other, legs[one, other], flown, _NEW_CAPACITY_CUTS
-            )
-            return list(map(capacity_row, cuts))
-        if not problem.fares:
-            return []
-        support = Support(0, 0, one, other, legs[one, other], flown)
-        return [subtour_row(*weak) for weak in weak_sets(support, problem.times)]
+        traffic = Traffic(one, other, legs[one, other], flown)
+        cuts = self._borders.broken_cuts(traffic, _NEW_CAPACITY_CUTS)
+        if problem.fares:
+            for inside, root in weak_sets(traffic, problem.times):
+                cuts.append(apart_cut(inside, np.arange(problem.sites) == root))
+        return list(map(border_row, cuts))
 
     def _has_stalled(self, objectives: list[float]) -> bool:
         """With the present objective, which is noted."""
@@ -261,4 +259,4 @@ class PriceAndCut:
             routes = None if fractional(uses).any() else unpadded(stops[uses > 0.5])
         if routes is None or len(routes) > course.most_routes:
             return None
-        return routes if course.allows(padded(routes), self.usable, loaded=True).all() else None
+        return routes if course.allows(padded(routes), course.arcs, loaded=True).all() else None

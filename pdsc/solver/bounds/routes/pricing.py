@@ -5,9 +5,10 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from pdsc.basics.arrays import Bools, Ints
-from pdsc.solver.bounds.routes.course import Course
+from pdsc.solver.bounds.routes.course import Arcs, Course, trimmed
 from pdsc.solver.bounds.routes.joins import Joins, Ways, join, spell
 from pdsc.solver.bounds.routes.labels import (
+    BIT_PLACES,
     CLASSES,
     EXACT,
     FORGETS_LOAD,
@@ -24,10 +25,12 @@ from pdsc.solver.bounds.routes.labels import (
     Triples,
     grow,
 )
-from pdsc.solver.bounds.routes.memory import Memory
+from pdsc.solver.bounds.routes.memory import MOST_MEMORY, Memory
 from pdsc_heuristics.jit import record
 
 MOST_LABELS = 600_000
+_NEVER = 2**60
+_CELLS = 64
 _MOST_RIVALS = 2056  # no power of two, which would crowd the processor's cache
 _STEPS_PER_LABEL = 12
 _BUCKETS, _GREEDY_BUCKETS = 400, 200
@@ -77,9 +80,10 @@ class Pricer:
     """Unless `loaded`, routes may pass the capacity, which makes far fewer labels."""
 
     def __init__(
-        self, course: Course, usable: Bools, memory: Memory, loaded: bool, store: Store
+        self, course: Course, arcs: Arcs, memory: Memory, loaded: bool, store: Store
     ) -> None:
-        self.course, self.usable, self.memory = course, usable, memory
+        self.course, self._hours, self.memory = course, arcs, memory
+        self.usable = usable = arcs.usable
         # The one word on what pricing heeds: the labels here and the checker both follow it.
         self.loads: bool | Literal["clock"] = "clock" if course.by_load else loaded
         self._store, self._reversible = store, course.problem.reversible
@@ -105,7 +109,7 @@ class Pricer:
 
     def allows(self, stops: Ints) -> Bools:
         """Whether pricing could have made each of these routes."""
-        return self.course.allows(stops, self.usable, bool(self.loads)) & self.memory.allows(stops)
+        return self.course.allows(stops, self._hours, bool(self.loads)) & self.memory.allows(stops)
 
     def best_routes(
         self, prices: Prices, floor: int, effort: PricingEffort, most: int
@@ -128,35 +132,49 @@ class Pricer:
 
         sites = len(prices.prizes)
         slots = np.where(there.head > 0, there.head, tails)
-        joins = Joins(slots, np.full(sites, floor), np.zeros((sites, 3), np.int64))
+        joins = Joins(
+            slots,
+            np.full(sites, floor),
+            np.zeros((sites, 3), np.int64),
+            np.full(len(slots), _NEVER),
+        )
         join(there, out, home, half, joins)
         best = np.argsort(-joins.profit)[:most]
         parts = joins.parts[best[joins.profit[best] > floor]]
         stops = np.zeros((len(parts), 3 * sites + 8), np.int64)
         spell(there, out.labels, back, home.labels, parts, stops)
         self.circling, stops = stops[stops[:, 0] < 0], stops[stops[:, 0] == 0]
-        width = np.flatnonzero(stops.any(axis=0)).max(initial=0) + 2
-        return BestRoutes(
-            int(joins.profit.max()), complete and beam == EXACT, stops[:, :width].copy()
-        )
+        return BestRoutes(int(joins.profit.max()), complete and beam == EXACT, trimmed(stops))
 
     def ways_home(self, prices: Prices, floor: int) -> Ways | None:
         """All that can be part of a route above the floor, or None if they are too many."""
         out, complete = self.ways(self.graph(prices, False), self.half, 0)
         return self._in_full(prices, floor, True, out, self.half) if complete else None
 
-    def useful_arcs(self, prices: Prices, floor: int, home: Ways) -> Bools | None:
-        """Those on some route above the floor."""
-        limit, graph = self.course.limit, self.graph(prices, False)
+    def useful_arcs(self, prices: Prices, floor: int, home: Ways) -> Arcs | None:
+        """Those on some route above the floor, with the hours at which they are."""
+        limit = self.course.limit
         out = home if self._reversible else self._in_full(prices, floor, False, home, limit)
         if not out:
             return None
+        opens = self._soonest(prices, floor, False, out, home)
+        if self._reversible:
+            backwards = opens.transpose(0, 2, 1)
+        else:
+            backwards = self._soonest(prices, floor, True, home, out)
+        arcs = Arcs(opens, limit - backwards).only(opens < _NEVER)
+        return self.course.narrowed(arcs)
+
+    def _soonest(self, prices: Prices, floor: int, backwards: bool, out: Ways, home: Ways) -> Ints:
+        graph = self.graph(prices, backwards)
         arcs = len(graph.head)
-        joins = Joins(np.arange(arcs), np.full(arcs, floor), np.zeros((arcs, 3), np.int64))
+        joins = Joins(
+            np.arange(arcs), np.full(arcs, floor), np.zeros((0, 3), np.int64), np.full(arcs, _NEVER)
+        )
         join(graph, out, home, -1, joins)
-        useful = np.zeros_like(self.usable)
-        useful[self.arcs] = joins.profit > floor
-        return useful | useful.transpose(0, 2, 1) if self._reversible else useful
+        soonest = np.full(self.usable.shape, _NEVER)
+        soonest[self._graphs[backwards][0]] = joins.soonest
+        return soonest
 
     def graph(self, prices: Prices, backwards: bool) -> Graph:
         arcs, graph = self._graphs[backwards]
@@ -231,21 +249,35 @@ class Pricer:
         tail, head = (destination, origin) if backwards else (origin, destination)
         kind = CLASSES * tail + FORGETS_LOAD * layer + FORGETS_MASK * ~memory.related[tail, head]
         time = course.clock[layer, origin, destination]
-        order = np.argsort(kind, kind="stable")
-        earliest, latest = course.earliest, course.latest
+        opens, last = (table[layer, origin, destination] for table in self._hours)
+        latest = course.latest
         if backwards:
-            earliest, latest = course.limit - latest, course.limit - earliest
+            opens, last = (
+                course.limit - np.minimum(last, course.latest[origin]),
+                course.limit - np.maximum(opens, course.earliest[origin] + time),
+            )
+            latest = course.limit - course.earliest
+        order = np.lexsort((-last, kind))
+        closed, per_tick = np.zeros((sites, _CELLS + 1), np.int64), _CELLS / (course.limit + 1)
+        if course.problem.timed:
+            members = memory.members[:, BIT_PLACES[:MOST_MEMORY]]
+            ways = np.take_along_axis(course.ways.T if backwards else course.ways, members, axis=1)
+            moments = np.arange(_CELLS + 1)[:, None] / per_tick - 1
+            missed = (moments > (latest[members] - ways)[:, None]) & (members > 0)[:, None]
+            closed = (missed << np.arange(MOST_MEMORY)).sum(axis=2)
         unpriced = np.zeros(0, np.int64)
         return (layer[order], origin[order], destination[order]), Graph(
             np.searchsorted(kind[order], np.arange(CLASSES * sites + 1)),
             head[order],
             time[order],
+            opens[order],
+            last[order],
             layer[order] > 0,
             unpriced,
             unpriced,
-            earliest,
-            latest,
             course.load * (self.loads is True),
+            closed,
+            per_tick,
             course.capacity,
             memory.members,
             memory.bit,
@@ -255,5 +287,8 @@ class Pricer:
 
 
 def _with_arcs(graph: Graph, kept: Bools) -> Graph:
-    arcs = {name: getattr(graph, name)[kept] for name in ("head", "time", "reloads", "gain")}
+    arcs = {
+        name: getattr(graph, name)[kept]
+        for name in ("head", "time", "opens", "last", "reloads", "gain")
+    }
     return graph._replace(first=np.append(0, np.cumsum(kept))[graph.first], **arcs)

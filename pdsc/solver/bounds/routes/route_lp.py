@@ -32,7 +32,6 @@ from pdsc.solver.bounds.routes.master import RouteMaster
 from pdsc.solver.bounds.routes.pool import PoolLp
 from pdsc.solver.bounds.routes.price_and_cut import PriceAndCut
 from pdsc.solver.bounds.routes.rounding import disjoint_routes
-from pdsc.solver.bounds.routes.rows import CROSSINGS, FLIGHTS, PAIRS, work_row
 from pdsc.solver.goal import Goal
 from pdsc.solver.reduction.problem import Problem
 
@@ -85,18 +84,15 @@ class RouteRelaxation(Relaxation):
 
     def root(self) -> RouteLimits:
         flights = np.array([0 * self._flyable, self._flyable], float)
-        cuts = tuple(row for row in self._master.rows if row.kind in (CROSSINGS, PAIRS))
-        return RouteLimits(flights, self.price_and_cut.usable, cuts=cuts, routes=self._first_routes)
+        cuts = self._master.cuts(binding=False)
+        return RouteLimits(flights, self._course.arcs, cuts=cuts, routes=self._first_routes)
 
     def statement(self) -> dict[str, Any]:
-        statement = {"kind": "routes", "directed": self.directed}
-        return statement | (
-            {"trips": True, "spare": self._course.spare} if self._course.trips else {}
-        )
+        return self._course.statement()
 
     def add_work_row(self, row: WorkRow) -> None:
         for master in self._masters():
-            master.add_rows([work_row(row)])
+            master.add_rows([row])
 
     def known_tours(self) -> list[Ints]:
         if self._course.trips:
@@ -158,7 +154,7 @@ class RouteRelaxation(Relaxation):
         own = [lp for lp in self._pool_lps if lp.pool is limits.pool]
         if not own:
             master = RouteMaster(self._course, self._room)
-            if rows := [row for row in self._master.rows if row.kind == FLIGHTS]:
+            if rows := [row for row in self._master.rows if isinstance(row, WorkRow)]:
                 master.add_rows(rows)
             own = [PoolLp(master, limits.pool, self._costs)]
         others = [lp for lp in self._pool_lps if lp is not own[0]]

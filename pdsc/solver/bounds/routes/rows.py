@@ -1,23 +1,22 @@
 """The rows that come and go in the route LP, in one form that gives any route's coefficient."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pdsc.basics.arrays import Bools, Floats, Ints
-from pdsc.solver.bounds.capacity import CapacityCut
-from pdsc.solver.bounds.drones.work import WorkRow
-from pdsc.solver.bounds.relaxation import ROW_SCALE
+from pdsc.solver.bounds.borders.cut import BorderCut
+from pdsc.solver.bounds.room import Budget, Room
 from pdsc_heuristics.jit import helper, kernel
 
 # What a row counts along a route, by its marks on the sites.
-FLIGHTS = 0  # nothing
+BUDGET = 0  # nothing
 USES = 1  # the legs from a site with the first mark to one with the second
 CROSSINGS = 2  # the legs with just one marked end
 TOUCHES = 3  # 2 if any stop is marked
 PAIRS = 4  # every second stop with the first mark, while each site between has the second
-CUTS = CROSSINGS, TOUCHES, PAIRS
 FIRST, SECOND = 1, 2
 
 
@@ -30,7 +29,7 @@ class RouteRow:
     sign: int
     most: float
     flights: Floats
-    source: Any = field(repr=False)  # its statement, or the row or cut that it stands for
+    source: Any = field(repr=False)  # its statement, or the cut that it stands for
 
     def statement(self) -> list[Any]:
         return self.source if isinstance(self.source, list) else self.source.statement()
@@ -43,22 +42,38 @@ class RouteRow:
         return RouteRow(kind, self.marks, self.sign, self.most, self.flights, self.source)
 
 
-def work_row(row: WorkRow) -> RouteRow:
-    nothing = np.zeros(len(row.weights), np.uint8)
-    return RouteRow(FLIGHTS, nothing, 1, ROW_SCALE, ROW_SCALE * row.weights, row)
+class RowTable(NamedTuple):
+    """Rows side by side, for the kernels."""
+
+    kinds: Ints
+    signs: Ints
+    marks: np.ndarray
+    flights: Floats
+
+    @classmethod
+    def of(cls, rows: Sequence[Budget | RouteRow], room: Room) -> "RowTable":
+        shape = len(rows), len(room.flight_shares)
+        kinds, signs = np.full(len(rows), BUDGET), np.ones(len(rows), np.int64)
+        marks, flights = np.zeros(shape, np.uint8), np.zeros(shape)
+        for place, row in enumerate(rows):
+            if isinstance(row, RouteRow):
+                kinds[place], signs[place] = row.kind, row.sign
+                marks[place], flights[place] = row.marks, row.flights
+            else:
+                flights[place] = room.on_flights(row)
+        return cls(kinds, signs, marks, flights)
+
+    def counts(self, stops: Ints) -> Floats:
+        """[route, row], with their signs."""
+        counts = np.zeros((len(stops), len(self.kinds)))
+        fill_counts(self.kinds, self.marks, stops, counts)
+        return counts * self.signs
 
 
-def capacity_row(cut: CapacityCut) -> RouteRow:
-    return RouteRow(
-        CROSSINGS, cut.inside.astype(np.uint8), -1, -2 * cut.trips, -2 * cut.relief, cut
-    )
-
-
-def subtour_row(inside: Bools, root: int) -> RouteRow:
-    """Unless the root is flown, some route enters its set and leaves it again."""
-    flights = -2.0 * (np.arange(len(inside)) == root)
-    statement = ["subtour", 0, np.flatnonzero(inside).tolist(), root]
-    return RouteRow(CROSSINGS, inside.astype(np.uint8), -1, -2, flights, statement)
+def border_row(cut: BorderCut) -> RouteRow:
+    """Each trip into the set crosses its border twice."""
+    marks = cut.inside.astype(np.uint8)
+    return RouteRow(CROSSINGS, marks, -1, -2 * cut.trips, -2 * cut.relief, cut)
 
 
 def leg_row(sites: int, leg: tuple[int, int], directed: bool, sign: int, most: int) -> RouteRow:
@@ -105,7 +120,7 @@ def count_along(kind: int, marks: np.ndarray, stops: Ints) -> int:
 def fill_counts(kinds: Ints, marks: np.ndarray, stops: Ints, counts: Floats) -> None:
     """`counts` is [route, row]."""
     for row in range(len(kinds)):
-        for route in range(len(stops) if kinds[row] != FLIGHTS else 0):
+        for route in range(len(stops) if kinds[row] != BUDGET else 0):
             counts[route, row] = count_along(kinds[row], marks[row], stops[route])
 
 

@@ -8,7 +8,8 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import pdsc
-from pdsc.solver.bounds.capacity import CapacityCut, broken_capacity_cuts
+from pdsc.solver.bounds.borders.capacity import capacity_cut, overloaded_sets
+from pdsc.solver.bounds.borders.cut import Traffic
 from pdsc.solver.bounds.drones.mission_orders import IMPOSSIBLE, PACKED, OrderSearch
 from pdsc.solver.bounds.drones.parity import parity_refutes
 from pdsc.solver.bounds.drones.work import WorkRows, shares
@@ -19,7 +20,15 @@ from pdsc.solver.models.cpsat import CpsatEffort, run_cpsat
 from pdsc.solver.models.mission_starts import StartsModel
 from pdsc_heuristics.data import Draft
 from tests.support.exhaustive import drone_finishes, optimum
-from tests.support.strategies import context_for, days, examples, finish, instances, makespan_of
+from tests.support.strategies import (
+    context_for,
+    days,
+    examples,
+    finish,
+    instances,
+    makespan_of,
+    short_ascents,
+)
 
 RELAXATIONS = [provers.shared_legs, provers.own_legs, provers.whole_tours]
 
@@ -32,6 +41,7 @@ BOUNDS = {
     "single customer": lambda context: context.prove(single_customer_bound(context.problem), "it"),
     "work": lambda context: context.prove(work_bound(context.problem, 0, context.horizon), "it"),
     "forest": lambda context: finish(itertools.islice(provers.forest(context), 250)),
+    "ascent": lambda context: finish(short_ascents(context)),
     "shared legs": root_only(provers.shared_legs),
     "own legs": root_only(provers.own_legs),
     "route LP": root_only(provers.whole_tours),
@@ -226,7 +236,7 @@ def test_a_capacity_cut_holds_whichever_parcels_are_left_out(seed):
         context_for(instance).problem.rules,
         np.append([False, True], rng.random(5) < 0.8),
     )
-    cut = CapacityCut.of(rules, weighed, weighed)
+    cut = capacity_cut(rules, weighed, weighed)
     for left_out in map(np.array, itertools.product([0, 1], repeat=7)):
         fewest_trips = np.ceil(rules.load @ (weighed * (1 - left_out)) / rules.capacity)
         assert fewest_trips + cut.relief @ left_out >= cut.trips - 1e-12
@@ -235,10 +245,10 @@ def test_a_capacity_cut_holds_whichever_parcels_are_left_out(seed):
 def test_second_visits_give_no_cut_that_weighs_nothing():
     instance = pdsc.Instance(truck_times=np.ones((3, 3)), weights=[0, 2, 2], truck_capacity=3)
     one, other, use = np.array([0, 0, 1]), np.array([1, 2, 2]), np.array([1.0, 1.0, 3.0])
-    cuts = broken_capacity_cuts(
-        context_for(instance).problem.rules, one, other, use, np.zeros(3), 9
+    sets = overloaded_sets(
+        context_for(instance).problem.rules, Traffic(one, other, use, np.zeros(3))
     )
-    assert cuts and all(cut.weighed.any() for cut in cuts)
+    assert sets and all(found.counted.any() for found in sets)
 
 
 @pytest.mark.parametrize("name", ["forest", "shared legs"])

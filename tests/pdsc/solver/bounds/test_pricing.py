@@ -11,7 +11,7 @@ from scipy.spatial.distance import squareform
 import pdsc
 from pdsc.formats.native import instance_to_document
 from pdsc.solver.bounds.routes import pricing
-from pdsc.solver.bounds.routes.course import Course, padded, unpadded
+from pdsc.solver.bounds.routes.course import Arcs, Course, padded, unpadded
 from pdsc.solver.bounds.routes.enumeration import enumerate_routes
 from pdsc.solver.bounds.routes.labels import Triples
 from pdsc.solver.bounds.routes.memory import Memory
@@ -49,9 +49,7 @@ class Market:
         self.prices = Prices(prizes, gains, Triples.of(marks, self.weights))
 
         stops = padded([np.array(route) for route in self._orders()])
-        self.routes = [
-            tuple(r) for r in unpadded(stops[course.allows(stops, course.usable(), True)])
-        ]
+        self.routes = [tuple(r) for r in unpadded(stops[course.allows(stops, course.arcs, True)])]
         self.best = max([0, *map(self.profit, self.routes)])
 
     def _orders(self):
@@ -85,7 +83,7 @@ class Market:
         return profit
 
     def pricer(self, memory):
-        return Pricer(self.course, self.course.usable(), memory, True, Store(self.problem.sites))
+        return Pricer(self.course, self.course.arcs, memory, True, Store(self.problem.sites))
 
     def short_memory(self):
         return Memory.nearest(self.problem.network.neighbours[:, :2])
@@ -104,8 +102,13 @@ class Market:
         ]
         times = problem.times[None] if course.trips else course.clock
         gains, prizes = self.prices.gains, self.prices.prizes
-        terms = checker.Market(course.usable(), times, course.spend, gains, prizes, triples)
+        terms = checker.Market(course.usable, times, course.spend, gains, prizes, triples)
         return checker.Pricing(day, terms, course.trips, pricer.statement())
+
+    def keeps_hours(self, floor, arcs):
+        """Whether each route that earns more can keep to these."""
+        routes = padded([np.array(route) for route in self.routes if self.profit(route) > floor])
+        return self.course.allows(routes, arcs, True).all()
 
     def above(self, floor):
         """The sets of sites and the arcs of the routes that earn more."""
@@ -165,7 +168,8 @@ def test_listing_and_dropping_arcs_lose_no_route_above_the_floor(market):
     listed = finish(enumerate_routes(pricer, market.prices, floor, home, 10_000))
     assert {frozenset(row) - {0} for row in listed.stops.tolist()} == sets
     useful = pricer.useful_arcs(market.prices, floor, home)
-    assert all(useful[arc] for arc in arcs)
+    assert all(useful.usable[arc] for arc in arcs)
+    assert market.keeps_hours(floor, useful)
 
 
 @given(markets)
@@ -177,8 +181,10 @@ def test_the_checker_prices_thins_and_lists_as_the_solver_does(market):
     sets, arcs = market.above(floor)
     assert {frozenset(np.flatnonzero(column)) for column in theirs.routes(floor)[0].T} == sets
     useful = pricer.useful_arcs(market.prices, floor, pricer.ways_home(market.prices, floor))
-    assert (
-        arcs
-        <= set(map(tuple, np.argwhere(theirs.useful_arcs(floor))))
-        <= set(map(tuple, np.argwhere(useful)))
-    )
+    hours = Arcs(*theirs.useful_hours(floor))
+    assert arcs <= set(map(tuple, np.argwhere(hours.usable)))
+    assert market.keeps_hours(floor, hours)
+    # Later steps of a proof need the checker to rule out all that the solver does.
+    assert (useful.usable >= hours.usable).all()
+    assert (useful.opens <= hours.opens)[hours.usable].all()
+    assert (useful.last >= hours.last)[hours.usable].all()

@@ -19,7 +19,7 @@ DAYS = {
     "the cost without a shift": (60, 4, COST, "LEG_TREE MODEL"),
     "the cost under windows": (60, 4, COST | WINDOWS, "LEG_TREE LEG_ROOT TOURS MODEL"),
     "a large day": (300, 4, {}, "FOREST LEG_ROOT TOURS CLIMB"),
-    "a large day with many trips": (400, 1, LOADS, "FOREST LEG_TREE"),
+    "a large day with many trips": (400, 1, LOADS, "FOREST ASCENT LEG_TREE"),
     "a day past every LP": (1200, 4, {}, "FOREST"),
 }
 

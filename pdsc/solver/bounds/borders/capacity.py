@@ -6,12 +6,12 @@ behind for each trip that is missing. So the trips into the set, plus min(1, w /
 those parcels that is left out, are at least k.
 """
 
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from pdsc.basics.arrays import Bools, Floats, Ints
+from pdsc.solver.bounds.borders.cut import BorderCut, BrokenSet, Traffic
 from pdsc_heuristics.data import Rules
 from pdsc_heuristics.jit import helper, kernel
 
@@ -21,26 +21,11 @@ _SEARCHES = ((0.5, 0.0), (0.5, 1.0), (0.95, 0.5))
 _CUTS_PER_SEED = 3
 
 
-@dataclass(frozen=True, eq=False)
-class CapacityCut:
-    inside: Bools
-    weighed: Bools
-    trips: int
-    relief: Floats  # per site
-
-    @classmethod
-    def of(cls, rules: Rules, inside: Bools, weighed: Bools) -> "CapacityCut":
-        weight = int(rules.load[weighed].sum())
-        trips = -(-weight // rules.capacity)
-        rest = weight - (trips - 1) * rules.capacity
-        return cls(inside, weighed, trips, np.minimum(rules.load / rest, 1) * weighed)
-
-    def statement(self) -> list[Any]:
-        return [
-            "capacity",
-            0,
-            *(np.flatnonzero(part).tolist() for part in (self.inside, self.weighed)),
-        ]
+def capacity_cut(rules: Rules, inside: Bools, weighed: Bools) -> BorderCut:
+    weight = int(rules.load[weighed].sum())
+    trips = -(-weight // rules.capacity)
+    rest = weight - (trips - 1) * rules.capacity
+    return BorderCut("capacity", inside, weighed, trips, np.minimum(rules.load / rest, 1) * weighed)
 
 
 class Shares(NamedTuple):
@@ -62,19 +47,13 @@ class Growth(NamedTuple):
     frontier: Ints
 
 
-def broken_capacity_cuts(
-    rules: Rules, one: Ints, other: Ints, use: Floats, absent: Floats, most: int
-) -> list[CapacityCut]:
-    """The legs join `one` and `other`. The cuts that are broken most for their size come first."""
-    sites, tail = len(absent), np.append(one, other)
-    order = np.argsort(tail, kind="stable")
-    graph = np.searchsorted(tail[order], np.arange(sites + 1)), np.append(other, one)[order]
-    found: dict[bytes, tuple[float, Bools, Bools]] = {}
+def overloaded_sets(rules: Rules, traffic: Traffic) -> list[BrokenSet]:
+    """The score of each is how much its cut is broken, for its size."""
+    sites, absent, (first, head, places) = len(traffic.absent), traffic.absent, traffic.by_site()
+    use, found = np.tile(traffic.use, 2)[places], dict[bytes, BrokenSet]()
     for doubt, greed in _SEARCHES if absent[1:].any() else _SEARCHES[:2]:
         weighed = (absent < doubt) & (rules.load <= rules.capacity) & (rules.load > 0)
-        shares = Shares(
-            *graph, np.tile(use, 2)[order], absent, rules.load * weighed, rules.capacity
-        )
+        shares = Shares(first, head, use, absent, rules.load * weighed, rules.capacity)
         growth = Growth(
             np.zeros((sites, sites), np.int64),
             np.zeros((sites, _CUTS_PER_SEED), np.int64),
@@ -89,21 +68,8 @@ def broken_capacity_cuts(
             inside[1:] ^= size < 0
             score = growth.violations[seed, cut] / (3 + abs(size)) ** 0.25
             if (own := inside & weighed).any():  # second visits can make any set look broken
-                found[np.packbits([inside, own]).tobytes()] = score, inside, own
-    return [CapacityCut.of(rules, *sets) for sets in _diverse(list(found.values()), most)]
-
-
-def _diverse(found: list[tuple[float, Bools, Bools]], most: int) -> list[tuple[Bools, Bools]]:
-    """The best, without those that differ little from a better one."""
-    chosen: list[tuple[Bools, Bools]] = []
-    taken = np.zeros((most, len(found[0][1]) if found else 0), bool)
-    for _, inside, weighed in sorted(found, key=lambda cut: -cut[0])[: 10 * most]:
-        size = min(np.count_nonzero(inside), np.count_nonzero(~inside))
-        differences = np.count_nonzero(taken[: len(chosen)] != inside, axis=1)
-        if len(chosen) < most and (differences > size // 5).all():
-            taken[len(chosen)] = inside
-            chosen.append((inside, weighed))
-    return chosen
+                found[np.packbits([inside, own]).tobytes()] = BrokenSet(score, inside, own)
+    return list(found.values())
 
 
 @helper

@@ -1,0 +1,1 @@
+"""Cuts on how many trips must cross the border of a set of sites."""
