@@ -11,16 +11,16 @@ from pdsc.solver.bounds.ascent.ascent import Ascent
 from pdsc.solver.bounds.borders.apart import broken_cliques
 from pdsc.solver.bounds.borders.capacity import overloaded_sets
 from pdsc.solver.bounds.borders.cut import Traffic
+from pdsc.solver.bounds.borders.separation import subtour_cuts
 from pdsc.solver.bounds.drones.mission_orders import OrderSearch
 from pdsc.solver.bounds.forest import Forest
 from pdsc.solver.bounds.legs.halving import broken_halved_cuts
 from pdsc.solver.bounds.legs.leg_lp import LegRelaxation
 from pdsc.solver.bounds.legs.support import Support
-from pdsc.solver.bounds.routes.course import Course
 from pdsc.solver.bounds.routes.enumeration import enumerate_routes
 from pdsc.solver.bounds.routes.labels import Triples
 from pdsc.solver.bounds.routes.pool import add_set_profits
-from pdsc.solver.bounds.routes.pricing import Pricer, Prices, Store
+from pdsc.solver.bounds.routes.pricing import Prices
 from pdsc.solver.bounds.routes.route_lp import RouteRelaxation
 from pdsc.solver.bounds.routes.triples import broken_triples
 from pdsc.solver.compiling.assistant import Assistant
@@ -75,11 +75,12 @@ def _routes() -> None:
     problem = _tiny_problem()
     relaxation = RouteRelaxation(problem, Goal(9), [])
     list(relaxation.solve(relaxation.root(), 0))
-    stops, course = np.array([[0, 1, 2, 0]]), Course(problem, 9, trips=False)
+    stops = np.array([[0, 1, 2, 0]])
+    subtour_cuts(_TINY_TRAFFIC, problem.times, 1)
     broken_triples(stops, np.ones(1), problem.times, 1, True)
     none = Triples.of(np.zeros((0, 3), np.uint8), stops[0, :0])
     add_set_profits(stops, stops[0, :0], np.zeros(3), none, none, np.zeros(0))
-    pricer = Pricer(course, course.arcs, relaxation.price_and_cut.memory, True, Store(3))
+    pricer = relaxation.price_and_cut.strengthening.pricer(relaxation.root())
     prices = Prices(np.arange(3), np.zeros((1, 3, 3), np.int64), none)
     if home := pricer.ways_home(prices, 0):
         list(enumerate_routes(pricer, prices, 0, home, 10))

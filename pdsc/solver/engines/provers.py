@@ -83,7 +83,8 @@ def climb(context: Context, seed: int) -> Engine:
         goal = context.goal.at(target)
         relaxation = earlier.afresh(goal) if earlier else RouteRelaxation(context.problem, goal, [])
         earlier = relaxation
-        relaxation.certifiable, relaxation.price_and_cut.lists = context.certifying, most_nodes > 1
+        relaxation.certifiable = context.certifying
+        relaxation.price_and_cut.narrows = most_nodes > 1
         tree = Tree(context, relaxation, DroneFit(context, target, 1.0, new_rng(seed)))
         while tree.cases.nodes < most_nodes and not tree.is_stuck and context.goal.target > target:
             yield from tree.advance()

@@ -13,7 +13,8 @@ import numpy as np
 from pdsc.basics.arrays import Bools, Ints, done_at_each_stop, shortest_ways
 from pdsc.solver.reduction.problem import Problem
 
-_MOST_STOPS_BY_LOAD = 150  # lighter parcels than this allows would let a trip circle for too long
+# By its load, a trip could circle among a few light parcels for too long.
+_SHORT_CYCLE, _MOST_STOPS = 6, 150
 
 
 class Arcs(NamedTuple):
@@ -51,9 +52,10 @@ class Course:
         rules, self.reloads = problem.rules, problem.reloads and not trips
         self.load = rules.load if rules else np.zeros(problem.sites, np.int64)
         self.capacity = rules.capacity if rules else 0
-        lightest = self.load[1:].min(initial=self.capacity) * _MOST_STOPS_BY_LOAD
+        lightest = np.sort(self.load[1:])[:_SHORT_CYCLE]
+        heavy = lightest.all() and self.capacity * len(lightest) <= _MOST_STOPS * lightest.sum()
         untimed = trips or (problem.endless and not self.reloads)
-        self.by_load = untimed and not problem.timed and 0 < self.capacity <= lightest
+        self.by_load = untimed and not problem.timed and self.capacity > 0 and bool(heavy)
         self.most_routes = problem.sites - 1 if trips else problem.trucks
         # Routes then spend by the arc, with no waiting, and a plan has fewer than it might.
         self.adds_up = trips or problem.fares is not None
@@ -125,13 +127,17 @@ class Course:
 
     def _along(self, table: np.ndarray, stops: Ints) -> np.ndarray:
         """The entry of the arc that leaves each stop, and 0 where none does."""
-        origin, following = stops[:, :-1], stops[:, 1:]
-        beyond = np.pad(stops[:, 2:], ((0, 0), (0, 1)))
-        reloading = (following == 0) & (beyond > 0)
-        entries = table[reloading.astype(int), origin, np.where(reloading, beyond, following)]
-        leaves = origin > 0
+        leaves = stops[:, :-1] > 0
         leaves[:, 0] = True
-        return entries * leaves
+        return table[arcs_of(stops)] * leaves
+
+
+def arcs_of(stops: Ints) -> tuple[Ints, Ints, Ints]:
+    """The layer, tail and head behind each stop. A reload's 0 has the leg that leaves the depot."""
+    origin, following = stops[:, :-1], stops[:, 1:]
+    beyond = np.pad(stops[:, 2:], ((0, 0), (0, 1)))
+    reloading = (following == 0) & (beyond > 0)
+    return reloading.astype(int), origin, np.where(reloading, beyond, following)
 
 
 def padded(routes: list[Ints]) -> Ints:

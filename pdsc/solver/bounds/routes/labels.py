@@ -39,7 +39,7 @@ WAITING = record_type([("time", np.int64), ("profit", np.int64), ("step", np.int
 FORGETS_LOAD, FORGETS_MASK, CLASSES = 1, 2, 4
 _FORGIVING = 0b1000_1100_1010_1111  # for each set of those, the classes that forget them all
 NOTHING = -(2**62)
-EXACT, GREEDY = 2**30, 1  # labels per site and bucket
+ALL_LABELS, ONE_LABEL = 2**30, 1  # labels per site and bucket
 DE_BRUIJN = 0x03F79D71B4CB0A89  # times a single bit, its top six bits tell which
 BIT_PLACES = np.array([(DE_BRUIJN << bit) % 2**64 >> 58 for bit in range(64)])
 MOST_WORDS = 4  # of triples
@@ -215,7 +215,7 @@ def add_rival(graph: Graph, labels: Labels, index: int, beam: int) -> None:
         sure -= penalty_of(graph.triples, word, labels.open_triples[index, word])
     profits[count], sure_profits[count], keys[count], indices[count] = profit, sure, key, index
     rivals.size[site] = count + 1
-    if not label.mask or beam == GREEDY:  # it beats whatever carries more and earns less
+    if not label.mask or beam == ONE_LABEL:  # it beats whatever carries more and earns less
         carried = label.load - graph.load[site]
         for grade in range(-(-carried * GRADES // (graph.capacity + 1)), len(labels.beaten)):
             labels.beaten[grade, site] = max(labels.beaten[grade, site], sure)
@@ -315,7 +315,7 @@ def extend(graph: Graph, labels: Labels, index: int, until: int, beam: int) -> N
             bucket = int((time + 0.5) * per_tick)
             if profit > needed[head, bucket]:
                 put_in_bucket(labels, bucket, index << 24 | wide(arc))
-                if beam == GREEDY:
+                if beam == ONE_LABEL:
                     needed[head, bucket] = profit
                 elif kind & unburdening == unburdening and not graph.bit[label.site, head]:
                     outbid(needed[head], bucket + (time > bucket * labels.width), profit)
@@ -343,7 +343,7 @@ def grow(graph: Graph, labels: Labels, until: int, beam: int) -> bool:
             if label.needless & 1 or labels.admitted[label.site] >= beam:
                 continue
             if fresh:
-                push(labels, label.time if beam == EXACT else 0, label.profit, step)
+                push(labels, label.time if beam == ALL_LABELS else 0, label.profit, step)
             else:
                 labels.admitted[label.site] += 1
                 count.settled += 1

@@ -23,7 +23,7 @@ class RouteLimits:
     splits: tuple[RouteRow, ...] = ()
     cuts: tuple[RouteRow, ...] = ()
     routes: np.ndarray = field(default_factory=lambda: np.zeros((0, 2), np.int64))
-    thinned_at: float = np.inf  # the slack at which arcs were last dropped
+    narrowed_at: float = np.inf  # the slack at which arcs were last dropped
     pool: RoutePool | None = None
     alive: Ints = field(default_factory=lambda: np.zeros(0, np.int64))  # of the routes in the pool
 

@@ -38,15 +38,18 @@ class Memory:
         mark_forbidden_cycles(self.bit, stops, allowed)
         return allowed
 
-    def without_cycles(self, stops: Ints, most: int = MOST_MEMORY) -> "Memory":
-        """Longer memories that rule these routes' cycles out, or else these if there is no room."""
+    def without_cycles(
+        self, stops: Ints, most: int = MOST_MEMORY, growth: int = MOST_MEMORY
+    ) -> "Memory":
+        """Longer memories that rule the shortest cycles out, or else these if there is no room."""
         remembered = [list(memory) for memory in self.remembered]
+        room = [min(len(memory) + growth, most) for memory in remembered]
         cycles = [cycle for route in stops for cycle in _cycles(route[route > 0])]
         for site, between in sorted(cycles, key=lambda cycle: len(cycle[1])):
-            forgetful = [remembered[v] for v in set(between) - {site} if site not in remembered[v]]
-            if all(len(memory) < most for memory in forgetful):
-                for memory in forgetful:
-                    memory.append(site)
+            forgetful = [v for v in set(between) - {site} if site not in remembered[v]]
+            if all(len(remembered[v]) < room[v] for v in forgetful):
+                for v in forgetful:
+                    remembered[v].append(site)
         return self if remembered == self.remembered else Memory(remembered)
 
 

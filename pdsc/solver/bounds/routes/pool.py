@@ -28,6 +28,7 @@ from pdsc.solver.bounds.routes.labels import Triples, penalty_of
 from pdsc.solver.bounds.routes.limits import TOGETHER, RouteLimits, flight_splits
 from pdsc.solver.bounds.routes.master import SPENDING, RouteMaster
 from pdsc.solver.bounds.routes.rows import PAIRS, TOUCHES
+from pdsc.solver.bounds.routes.strengthening import Stall
 from pdsc.solver.bounds.routes.triples import broken_triples
 from pdsc_heuristics.jit import kernel
 
@@ -37,7 +38,7 @@ _NEW_CUTS = 40
 _MOST_CUTS = 300
 _PROBE_PIVOTS = 30
 _MOST_ROUNDS = 1000
-_STALLING = 0.06  # cutting ends when two rounds close less than this share of the room
+_STALLING = 0.06
 
 
 class PoolLp:
@@ -48,7 +49,7 @@ class PoolLp:
         master.serve_once()
 
     def solve(self, limits: RouteLimits, course: Course) -> Solving:
-        master, evidence, objectives = self.master, list[Evidence](), list[float]()
+        master, evidence, stall = self.master, list[Evidence](), Stall(self.master, _STALLING)
         if not course.adds_up:
             limits = replace(
                 limits, alive=limits.alive[self.pool.spends[limits.alive] <= course.limit]
@@ -74,9 +75,7 @@ class PoolLp:
             limits = replace(limits, alive=limits.alive[profits >= best + excess - 2])
             if master.insist(once=True) or master.separate_work_row():
                 continue
-            objectives.append(solution.objective)
-            rise = objectives[-1] - objectives[-3] if len(objectives) > 2 else np.inf
-            if rise < _STALLING * abs(solution.objective) + TOLERANCE or not self._cut():
+            if stall.is_reached() or not self._cut():
                 stops, uses = master.support()
                 routes = None if fractional(uses).any() else unpadded(stops[uses > 0.5])
                 limits = replace(limits, cuts=master.cuts(binding=True))

@@ -1,18 +1,13 @@
 """The route LP before its routes are listed: pricing makes them, between rounds of cuts."""
 
 from collections.abc import Callable, Generator
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from pdsc.basics.arrays import Ints
-from pdsc.solver.bounds.borders.apart import apart_cut
-from pdsc.solver.bounds.borders.cut import Traffic
-from pdsc.solver.bounds.borders.flows import weak_sets
-from pdsc.solver.bounds.borders.separation import Borders
 from pdsc.solver.bounds.branching import PseudoCosts
 from pdsc.solver.bounds.relaxation import (
-    TOLERANCE,
     Evidence,
     Point,
     Solving,
@@ -23,48 +18,48 @@ from pdsc.solver.bounds.relaxation import (
 )
 from pdsc.solver.bounds.routes import splits
 from pdsc.solver.bounds.routes.course import Course, padded, unpadded
-from pdsc.solver.bounds.routes.enumeration import enumerate_routes
+from pdsc.solver.bounds.routes.enumeration import RoutePool, enumerate_routes
 from pdsc.solver.bounds.routes.generation import Generation, PricedDuals
-from pdsc.solver.bounds.routes.labels import MOST_WORDS
 from pdsc.solver.bounds.routes.limits import LEGS, RouteLimits
 from pdsc.solver.bounds.routes.master import RouteMaster
-from pdsc.solver.bounds.routes.memory import MOST_MEMORY, Memory
-from pdsc.solver.bounds.routes.pricing import EFFORTS, Pricer, Store
-from pdsc.solver.bounds.routes.rows import (
-    BUDGET,
-    CROSSINGS,
-    PAIRS,
-    RouteRow,
-    border_row,
-)
-from pdsc.solver.bounds.routes.triples import broken_triples
+from pdsc.solver.bounds.routes.pricing import Pricer
+from pdsc.solver.bounds.routes.rows import PAIRS
+from pdsc.solver.bounds.routes.strengthening import Stall, Strengthening
 
-_MOST_PATHS = 400_000
+_STALLING = 0.04
+_LATER_ROUNDS = 2  # of borders and memories, other than the root's first
+_NARROWING_AGAIN = 0.75  # at this share of the last slack
+# A list that fails costs a small part of what pricing has.
+_FEWEST_PATHS, _MOST_PATHS, _LABELS_PER_PATH = 100_000, 1_200_000, 10
 # Long routes in a wide gap are too many to list, so that is tried only briefly.
-_FEW_PATHS, _LONG_ROUTE, _WIDE_SLACK = 20_000, 20, 10
-_THINNING_AGAIN = 0.75  # at this share of the last slack
-_NEW_CAPACITY_CUTS, _NEW_TRIPLES = 40, 30
-_LABELS_FOR_TRIPLES = 40_000  # past so many, pricing cannot bear more of them
-_LABELS_FOR_LOADS = 10_000
-_STALLING = 0.04  # a kind of cut is given up when two rounds close less than this share of the room
+_BRIEF_PATHS, _LONG_ROUTE, _WIDE_SLACK = 20_000, 20, 10
 _MOST_KNOWN_ROUTES = 3000
-_SHORT_MEMORY = 8
+
+Work = Generator[None, None, None]
+
+
+@dataclass
+class Case:
+    """The node at hand."""
+
+    limits: RouteLimits
+    generation: Generation = field(init=False)
+    narrowings: list[Evidence] = field(default_factory=list)
+    bound: int = 0
+
+    @property
+    def evidence(self) -> list[Evidence]:
+        proof = self.generation.proof
+        return [*self.narrowings, proof.evidence] if proof else self.narrowings
 
 
 class PriceAndCut:
     def __init__(self, master: RouteMaster, course: Course, costs: PseudoCosts) -> None:
         self.master, self.problem, self._costs = master, master.problem, costs
         self.directed = not self.problem.reversible
-        self.memory = Memory.nearest(self.problem.network.neighbours)
-        self.loaded = self.problem.reloads  # whether pricing heeds the capacity
-        self.lists = True  # whether a node that is not refuted gets ready for branching
-        self._store, self._labels = Store(self.problem.sites), [np.inf] * len(EFFORTS)
+        self.strengthening = Strengthening(master, course)
+        self.narrows = True  # whether a node that is not refuted gets ready for branching
         self._used: dict[bytes, Ints] = {}  # the routes that were part of a solution
-        self.take_up(course)
-
-    def take_up(self, course: Course) -> None:
-        self._course = course
-        self._borders = Borders(self.problem, course.deadline)
 
     def used_routes(self) -> list[Ints]:
         return list(self._used.values())[-_MOST_KNOWN_ROUTES:]
@@ -87,168 +82,145 @@ class PriceAndCut:
 
     def solve(self, limits: RouteLimits, on_bound: Callable[[Point], None]) -> Solving:
         """Price and cut, until the node is refuted, or listed, or cuts no longer pay."""
-        master, evidence, bound = self.master, list[Evidence](), 0
-        master.keep_to((*limits.splits, *limits.cuts))
+        case, triples = self._open(limits, on_bound), Stall(self.master, _STALLING)
+        if limits.narrowed_at == np.inf and not limits.splits:
+            yield from self._cut_borders(case)
+            yield from self._forbid_cycles(case, np.inf)
+        else:
+            yield from self._forbid_cycles(case, _LATER_ROUNDS)
+        while (yield from self._converge_exactly(case)):
+            if self.strengthening.begin_to_weigh():
+                self._renew_pricer(case)
+            elif (tours := self._tours()) is not None:
+                return self._point(case, tours)
+            else:
+                yield from self._narrow(case)
+                if case.limits.pool:
+                    return Point(case.bound, case.narrowings, case.limits)
+                if triples.is_reached() or not (yield from self._add_triples(case)):
+                    return self._point(case, None)
+            yield from self._forbid_cycles(case, _LATER_ROUNDS)
+        return Point(case.bound, case.evidence)
 
-        def publish(proof: PricedDuals) -> None:
-            on_bound(Point(proof.evidence.bound, [*evidence, proof.evidence]))
+    def _open(self, limits: RouteLimits, on_bound: Callable[[Point], None]) -> Case:
+        case = Case(limits)
 
-        generation = Generation(master, self._pricer(limits), self._labels, publish)
-        self._add_missing(limits.routes, generation.pricer)
-        history: dict[int, list[float]] = {CROSSINGS: [], PAIRS: [], BUDGET: []}
-        tied = self._has_ties(generation.pricer)
-        if self.problem.fares:  # bounds on the makespan gained nothing by cutting early
-            yield from self._cut_roughly(generation)
-        while True:
-            solved = yield from generation.converge()
-            if proof := generation.proof:
-                bound = max(bound, proof.evidence.bound)
-            if not generation.refuted and self._forbid_circling(generation.pricer):
-                generation.pricer = self._pricer(limits)
-                continue
-            if not solved:
-                return Point(bound, [*evidence, proof.evidence] if proof else evidence)
-            if master.separate_work_row() or master.insist(once=not fractional(master.flown).any()):
-                continue
-            if self.problem.fares and self._cut(CROSSINGS, history[CROSSINGS]):
-                continue
-            if self._forbid_cycles(history[BUDGET], _SHORT_MEMORY if tied else MOST_MEMORY):
-                generation.pricer = self._pricer(limits)
-                continue
-            if self._cut(CROSSINGS, history[CROSSINGS]):
-                continue
-            if self._begin_to_weigh():
-                generation.pricer, history[CROSSINGS] = self._pricer(limits), []
-                continue
-            tours = self._tours()
-            if proof and tours is None and self.lists and proof.slack < limits.thinned_at:
-                limits = yield from self._narrow(limits, generation.pricer, proof, evidence)
-                if limits.pool:
-                    return Point(bound, evidence, limits)
-                generation.pricer = self._pricer(limits)
-            bearable = self._labels[-1] < _LABELS_FOR_TRIPLES and tours is None and not tied
-            if not (bearable and self._cut(PAIRS, history[PAIRS])):
-                break
-            history[CROSSINGS], history[BUDGET] = [], []
-        if proof:
+        def on_proof(proof: PricedDuals) -> None:
+            case.bound = max(case.bound, proof.evidence.bound)
+            on_bound(Point(proof.evidence.bound, case.evidence))
+
+        self.master.keep_to((*limits.splits, *limits.cuts))
+        case.generation = Generation(self.master, self.strengthening.pricer(limits), on_proof)
+        self._add_missing(limits.routes, case.generation.pricer)
+        return case
+
+    def _point(self, case: Case, tours: list[Ints] | None) -> Point:
+        """With limits from which any LP can take up the node's halves."""
+        master, limits = self.master, case.limits
+        if proof := case.generation.proof:
             limits = limits.fixing_flights(proof.flight_costs, proof.excess)
-            evidence.append(proof.evidence)
         routes = master.stops[~master.least_useful(3 * self.problem.sites)].astype(np.int16)
         limits = replace(limits, cuts=master.cuts(binding=True), routes=routes)
-        return Point(bound, evidence, limits, master.flown, master.solution.objective, tours)
+        objective = master.solution.objective
+        return Point(case.bound, case.evidence, limits, master.flown, objective, tours)
 
-    def _cut_roughly(self, generation: Generation) -> Generator[None, None, None]:
-        """Before any exact pricing. Routes that circle in a cluster would make that very slow."""
-        objectives: list[float] = []
-        while (yield from generation.converge(roughly=True)):
-            if not (self.master.separate_work_row() or self._cut(CROSSINGS, objectives)):
+    def _renew_pricer(self, case: Case) -> None:
+        case.generation.pricer = self.strengthening.pricer(case.limits)
+
+    def _converge_roughly(self, case: Case) -> Generator[None, None, bool]:
+        """Return whether there is a point to cut off."""
+        while (yield from case.generation.converge(exactly=False)):
+            if not self.master.separate_work_row():
+                used = unpadded(self.master.support()[0])
+                self._used.update((route.tobytes(), route) for route in used)
+                return True
+        return False
+
+    def _converge_exactly(self, case: Case) -> Generator[None, None, bool]:
+        """The same, for a point that serves every site."""
+        master, generation = self.master, case.generation
+        while True:
+            solved = yield from generation.converge(exactly=True)
+            if not generation.refuted and self.strengthening.forbid_circling(generation.pricer):
+                self._renew_pricer(case)
+            elif not solved:
+                return False
+            elif not (
+                master.separate_work_row() or master.insist(not fractional(master.flown).any())
+            ):
+                return True
+
+    def _cut_borders(self, case: Case) -> Work:
+        """These cuts come first. They take away what a route gains by circling in a cluster."""
+        stall = Stall(self.master, _STALLING)
+        while (yield from self._converge_roughly(case)):
+            if stall.is_reached() or not self.strengthening.add_borders():
                 return
 
-    def _narrow(
-        self, limits: RouteLimits, pricer: Pricer, proof: PricedDuals, evidence: list[Evidence]
-    ) -> Generator[None, None, RouteLimits]:
+    def _forbid_cycles(self, case: Case, rounds: float) -> Work:
+        """With more cuts on borders along the way."""
+        stall = Stall(self.master, _STALLING)
+        while rounds and (yield from self._converge_roughly(case)) and not stall.is_reached():
+            forbidden = self.strengthening.forbid_cycles(case.generation.pricer)
+            cut = self.strengthening.add_borders()
+            if forbidden:
+                self._renew_pricer(case)
+            rounds = rounds - 1 if forbidden or cut else 0
+
+    def _add_triples(self, case: Case) -> Generator[None, None, bool]:
+        """Two rounds, while pricing is quick. Return whether there were any."""
+        strengthening = self.strengthening
+        if not strengthening.add_triples(case.generation.pricer):
+            return False
+        if strengthening.bears_many_triples and (yield from self._converge_roughly(case)):
+            strengthening.add_triples(case.generation.pricer)
+        return True
+
+    def _narrow(self, case: Case) -> Work:
         """List the routes that a plan may use or, if they are too many, at least drop some arcs."""
-        limits = replace(limits, thinned_at=_THINNING_AGAIN * proof.slack)
+        pricer, proof = case.generation.pricer, case.generation.proof
+        if not (proof and self.narrows and proof.slack < case.limits.narrowed_at):
+            return
+        case.limits = replace(case.limits, narrowed_at=_NARROWING_AGAIN * proof.slack)
         floor = int(proof.profit + proof.excess) - 2
         if not (home := pricer.ways_home(proof.prices, floor)):
-            return limits
+            return
         yield
-        limits = limits.fixing_flights(proof.flight_costs, proof.excess)
+        limits = case.limits.fixing_flights(proof.flight_costs, proof.excess)
         details = proof.evidence.details | pricer.statement()
-        longest = np.count_nonzero(self.master.support()[0], axis=1).max(initial=0)
-        wide = proof.slack > _WIDE_SLACK or self._has_ties(pricer)
-        most = _FEW_PATHS if longest >= _LONG_ROUTE and wide else _MOST_PATHS
-        pool = yield from enumerate_routes(pricer, proof.prices, floor, home, most)
-        if pool:
-            evidence.append(proof.evidence._replace(details=details | {"list": True}))
-            cuts = [
-                row
-                for row in self.master.cuts(binding=True)
-                if row.kind == PAIRS or not self._course.reloads
-            ]
-            for_sets = tuple(row.for_sets() for row in cuts)
-            return replace(limits, pool=pool, alive=np.arange(len(pool.stops)), cuts=for_sets)
+        most = self._most_paths(pricer, proof)
+        if pool := (yield from enumerate_routes(pricer, proof.prices, floor, home, most)):
+            case.narrowings.append(proof.evidence._replace(details=details | {"list": True}))
+            case.limits = self._listed(limits, pool)
+            return
         arcs = pricer.useful_arcs(proof.prices, floor, home)
-        evidence.append(proof.evidence._replace(details=details | {"thin": arcs is not None}))
-        return limits if arcs is None else replace(limits, arcs=arcs)
+        details |= {"thin": arcs is not None}
+        case.narrowings.append(proof.evidence._replace(details=details))
+        case.limits = limits if arcs is None else replace(limits, arcs=arcs)
+        self._renew_pricer(case)
 
-    def _begin_to_weigh(self) -> bool:
-        """Once cuts leave some route overloaded, and if pricing can bear more labels."""
-        if self.loaded or self._labels[-1] >= _LABELS_FOR_LOADS:
-            return False
-        if not self._course.fits(self.master.support()[0]).all():
-            self.loaded, self._labels[:] = True, [np.inf] * len(EFFORTS)
-        return self.loaded
+    def _most_paths(self, pricer: Pricer, proof: PricedDuals) -> int:
+        longest = np.count_nonzero(self.master.support()[0], axis=1).max(initial=0)
+        if longest >= _LONG_ROUTE and (proof.slack > _WIDE_SLACK or pricer.has_ties):
+            return _BRIEF_PATHS
+        return min(max(pricer.store.all_labels // _LABELS_PER_PATH, _FEWEST_PATHS), _MOST_PATHS)
 
-    def _has_ties(self, pricer: Pricer) -> bool:
-        """On coarse times, many routes are just as good. They get round triples and memories."""
-        return pricer.coarse and not self.problem.rules
-
-    def _pricer(self, limits: RouteLimits) -> Pricer:
-        """For this node. The LP's routes that it could not make are left out."""
-        master, driven = self.master, limits.flights[0] == 0
-        arcs = self._course.narrowed(limits.arcs).only(driven[:, None] & driven)
-        pricer = Pricer(self._course, arcs, self.memory, self.loaded, self._store)
-        master.limit(limits.flights, pricer.allows(master.stops))
-        return pricer
+    def _listed(self, limits: RouteLimits, pool: RoutePool) -> RouteLimits:
+        """A list does not show reloads, and so not how often a tour crosses a border."""
+        reloads, binding = self.strengthening.course.reloads, self.master.cuts(binding=True)
+        cuts = tuple(row.for_sets() for row in binding if row.kind == PAIRS or not reloads)
+        return replace(limits, pool=pool, alive=np.arange(len(pool.stops)), cuts=cuts)
 
     def _add_missing(self, routes: Ints, pricer: Pricer) -> None:
         known = {route.tobytes() for route in unpadded(self.master.stops[self.master.allowed])}
         routes = routes.astype(np.int64)
         routes = routes[pricer.allows(routes)]
         routes = routes[[route.tobytes() not in known for route in unpadded(routes)]]
-        self.master.add_routes(routes, self._course.spends(routes))
-
-    def _forbid_cycles(self, objectives: list[float], most: int) -> bool:
-        stops, earlier = self.master.support()[0], self.memory
-        self._used.update((route.tobytes(), route) for route in unpadded(stops))
-        if not self._has_stalled(objectives):
-            self.memory = earlier.without_cycles(stops, most)
-        return self.memory is not earlier
-
-    def _forbid_circling(self, pricer: Pricer) -> bool:
-        """On legs of next to no time, the best routes may be too long ever to enter the LP."""
-        earlier, self.memory = self.memory, self.memory.without_cycles(pricer.circling)
-        return self.memory is not earlier
-
-    def _cut(self, kind: int, objectives: list[float]) -> bool:
-        master = self.master
-        if self._has_stalled(objectives):
-            return False
-        if kind == PAIRS:
-            rows = broken_triples(*master.support(), self.problem.times, _NEW_TRIPLES, True)
-        else:
-            rows = self._broken_borders()
-        if rows:
-            master.drop_idle_cuts()
-            free = 64 * MOST_WORDS - np.count_nonzero(master.table.kinds == PAIRS)
-            rows = rows[:free] if kind == PAIRS else rows
-        if rows:
-            master.add_rows(rows)
-        return bool(rows)
-
-    def _broken_borders(self) -> list[RouteRow]:
-        problem, flown = self.problem, self.master.flown
-        legs = splits.leg_uses(self.master, directed=False)
-        one, other = np.nonzero(legs > 1e-9)
-        traffic = Traffic(one, other, legs[one, other], flown)
-        cuts = self._borders.broken_cuts(traffic, _NEW_CAPACITY_CUTS)
-        if problem.fares:
-            for inside, root in weak_sets(traffic, problem.times):
-                cuts.append(apart_cut(inside, np.arange(problem.sites) == root))
-        return list(map(border_row, cuts))
-
-    def _has_stalled(self, objectives: list[float]) -> bool:
-        """With the present objective, which is noted."""
-        objectives.append(objective := self.master.solution.objective)
-        return (
-            len(objectives) > 2
-            and objective - objectives[-3] < _STALLING * abs(objective) + TOLERANCE
-        )
+        self.master.add_routes(routes, pricer.course.spends(routes))
 
     def _tours(self) -> list[Ints] | None:
         """Those of the point, if it is whole."""
-        master, course = self.master, self._course
+        master, course = self.master, self.strengthening.course
         stops, uses = master.support()
         legs = splits.leg_uses(master, self.directed)
         if fractional(legs).any() or fractional(master.flown).any():

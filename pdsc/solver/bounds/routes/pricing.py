@@ -1,23 +1,24 @@
 """The most profitable routes that meet the goal, and the arcs that no good route uses."""
 
+from enum import Enum
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from pdsc.basics.arrays import Bools, Ints
-from pdsc.solver.bounds.routes.course import Arcs, Course, trimmed
+from pdsc.solver.bounds.routes.course import Arcs, Course, arcs_of, trimmed
 from pdsc.solver.bounds.routes.joins import Joins, Ways, join, spell
 from pdsc.solver.bounds.routes.labels import (
+    ALL_LABELS,
     BIT_PLACES,
     CLASSES,
-    EXACT,
     FORGETS_LOAD,
     FORGETS_MASK,
     GRADES,
-    GREEDY,
     LABEL,
     MOST_WORDS,
     NOTHING,
+    ONE_LABEL,
     WAITING,
     Graph,
     Labels,
@@ -45,17 +46,13 @@ class Prices(NamedTuple):
     triples: Triples
 
 
-class PricingEffort(NamedTuple):
-    beam: int  # labels per site and bucket
-    arcs: int  # from and to each site, or 0 for all
+class Effort(Enum):
+    """The labels per site and bucket, and the promising arcs per site beside the known ones."""
 
-
-EFFORTS = (
-    PricingEffort(GREEDY, 6),
-    PricingEffort(4, 8),
-    PricingEffort(30, 12),
-    PricingEffort(EXACT, 0),
-)
+    GREEDY = ONE_LABEL, 6
+    RECOMBINING = 30, 3  # mostly the known arcs, put together in new ways
+    WIDE = 100, 12
+    EXACT = ALL_LABELS, 0
 
 
 class BestRoutes(NamedTuple):
@@ -73,6 +70,8 @@ class Store:
         self.rivals = np.empty((4, sites, _MOST_RIVALS), np.int64)
         self.blocks = np.empty(_STEPS_PER_LABEL * MOST_LABELS + 1024 * sites, np.int64)
         self.heap = np.empty(MOST_LABELS + 2 * sites, WAITING)
+        self.last_labels: dict[Effort, int] = {}  # how many each made when it was last used
+        self.all_labels = 0
         self.half = 0.5  # the share of the limit at which both directions have as many labels
 
 
@@ -86,11 +85,11 @@ class Pricer:
         self.usable = usable = arcs.usable
         # The one word on what pricing heeds: the labels here and the checker both follow it.
         self.loads: bool | Literal["clock"] = "clock" if course.by_load else loaded
-        self._store, self._reversible = store, course.problem.reversible
-        self.work = 0  # the labels of the last pricing
-        self.circling = np.zeros((0, 2), np.int64)  # parts of its routes that were too long
+        self.store, self._reversible = store, course.problem.reversible
+        self.circling = np.zeros((0, 2), np.int64)  # parts of the last routes that were too long
         self._unit = max(int(np.gcd.reduce(course.clock[usable], initial=0)), 1)
-        self.coarse = course.limit < self._unit * _GREEDY_BUCKETS  # a bucket for each moment
+        # On coarse times, many routes are just as good. They get round triples and memories.
+        self.has_ties = course.limit < self._unit * _GREEDY_BUCKETS and not course.problem.rules
         forwards = self._graph(backwards=False)
         self._graphs = [forwards, forwards if self._reversible else self._graph(backwards=True)]
         self.arcs = forwards[0]
@@ -98,9 +97,7 @@ class Pricer:
     @property
     def half(self) -> int:
         return (
-            self.course.limit // 2
-            if self._reversible
-            else int(self.course.limit * self._store.half)
+            self.course.limit // 2 if self._reversible else int(self.course.limit * self.store.half)
         )
 
     def statement(self) -> dict[str, Any]:
@@ -112,13 +109,16 @@ class Pricer:
         return self.course.allows(stops, self._hours, bool(self.loads)) & self.memory.allows(stops)
 
     def best_routes(
-        self, prices: Prices, floor: int, effort: PricingEffort, most: int
+        self, prices: Prices, floor: int, effort: Effort, known: Ints, most: int
     ) -> BestRoutes:
-        """Routes that earn more than `floor`, the best first."""
+        """Routes that earn more than `floor`, the best first. Any effort has the `known` arcs."""
         there, back, half = self.graph(prices, False), self.graph(prices, True), self.half
-        tails, beam = self.arcs[1], effort.beam
-        if effort.arcs:
-            promising = self._promising(prices, floor, effort.arcs)
+        tails, (beam, arcs) = self.arcs[1], effort.value
+        if arcs:
+            promising = self._promising(prices, floor, arcs)
+            promising[arcs_of(known)] = True
+            if self._reversible:
+                promising |= promising.transpose(0, 2, 1)
             there, tails = _with_arcs(there, promising[self.arcs]), tails[promising[self.arcs]]
             back = there if self._reversible else _with_arcs(back, promising[self._graphs[1][0]])
         out, complete = self.ways(there, half, 0, beam)
@@ -126,9 +126,11 @@ class Pricer:
         if not self._reversible:
             home, complete_too = self.ways(back, self.course.limit - half, 1, beam)
             complete &= complete_too
-            if beam == EXACT:
+            if beam == ALL_LABELS:
                 self._balance(len(out.ranked), len(home.ranked))
-        self.work = len(out.ranked) + (0 if self._reversible else len(home.ranked))
+        made = len(out.ranked) + (0 if self._reversible else len(home.ranked))
+        self.store.last_labels[effort] = made
+        self.store.all_labels += made
 
         sites = len(prices.prizes)
         slots = np.where(there.head > 0, there.head, tails)
@@ -144,7 +146,7 @@ class Pricer:
         stops = np.zeros((len(parts), 3 * sites + 8), np.int64)
         spell(there, out.labels, back, home.labels, parts, stops)
         self.circling, stops = stops[stops[:, 0] < 0], stops[stops[:, 0] == 0]
-        return BestRoutes(int(joins.profit.max()), complete and beam == EXACT, trimmed(stops))
+        return BestRoutes(int(joins.profit.max()), complete and beam == ALL_LABELS, trimmed(stops))
 
     def ways_home(self, prices: Prices, floor: int) -> Ways | None:
         """All that can be part of a route above the floor, or None if they are too many."""
@@ -182,10 +184,15 @@ class Pricer:
         return graph._replace(gain=gain, prizes=prices.prizes, triples=prices.triples)
 
     def ways(
-        self, graph: Graph, until: int, side: int, beam: int = EXACT, needed: Ints | None = None
+        self,
+        graph: Graph,
+        until: int,
+        side: int,
+        beam: int = ALL_LABELS,
+        needed: Ints | None = None,
     ) -> tuple[Ways, bool]:
         """They last until the same side is used again. Also whether there was room for all."""
-        store, sites, width = self._store, len(graph.prizes), self._width(beam)
+        store, sites, width = self.store, len(graph.prizes), self._width(beam)
         count = record(
             **dict.fromkeys(("settled", "waiting", "blocks", "free_block", "room"), np.int64)
         )
@@ -215,7 +222,7 @@ class Pricer:
 
         A step is judged before it pays for a triple, so the two halves pay for no pair twice.
         """
-        limit, width = self.course.limit, self._width(EXACT)
+        limit, width = self.course.limit, self._width(ALL_LABELS)
         left = limit - width * np.arange(limit // width + 1)
         ahead = other.peak[:, -1, left // other.width] - prices.prizes[:, None]
         needed = np.ascontiguousarray(np.where(left <= known, floor - ahead, NOTHING))
@@ -234,13 +241,13 @@ class Pricer:
         return promising
 
     def _width(self, beam: int) -> int:
-        buckets = _BUCKETS if beam == EXACT else _GREEDY_BUCKETS
+        buckets = _BUCKETS if beam == ALL_LABELS else _GREEDY_BUCKETS
         return self._unit * (self.course.limit // (self._unit * buckets) + 1)
 
     def _balance(self, out: int, home: int) -> None:
         if max(out, home) > _IMBALANCE * min(out, home):
-            half = self._store.half + (_HALF_STEP if home > out else -_HALF_STEP)
-            self._store.half = min(max(half, _HALF_STEP), 1 - _HALF_STEP)
+            half = self.store.half + (_HALF_STEP if home > out else -_HALF_STEP)
+            self.store.half = min(max(half, _HALF_STEP), 1 - _HALF_STEP)
 
     def _graph(self, backwards: bool) -> tuple[tuple[Ints, ...], Graph]:
         """With each arc's place in the tables."""
@@ -264,7 +271,7 @@ class Pricer:
             ways = np.take_along_axis(course.ways.T if backwards else course.ways, members, axis=1)
             moments = np.arange(_CELLS + 1)[:, None] / per_tick - 1
             missed = (moments > (latest[members] - ways)[:, None]) & (members > 0)[:, None]
-            closed = (missed << np.arange(MOST_MEMORY)).sum(axis=2)
+            closed[:] = (missed << np.arange(MOST_MEMORY)).sum(axis=2)
         unpriced = np.zeros(0, np.int64)
         return (layer[order], origin[order], destination[order]), Graph(
             np.searchsorted(kind[order], np.arange(CLASSES * sites + 1)),

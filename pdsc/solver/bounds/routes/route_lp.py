@@ -65,7 +65,7 @@ class RouteRelaxation(Relaxation):
     def aim_at(self, goal: Goal) -> None:
         self.goal, self._course = goal, Course(self.problem, goal.deadline, self._course.trips)
         self._flyable = self.problem.flyable(goal.deadline)
-        self.price_and_cut.take_up(self._course)
+        self.price_and_cut.strengthening.take_up(self._course)
         self._room.aim_at(goal)
         for master in self._masters():
             master.fit_to_room()
@@ -77,8 +77,8 @@ class RouteRelaxation(Relaxation):
         """For any goal, with what this one has learnt."""
         routes, trips = unpadded(self._master.stops), self._course.trips
         other = RouteRelaxation(self.problem, goal, routes, trips, self._costs)
-        other.price_and_cut.memory = self.price_and_cut.memory
-        other.price_and_cut.loaded = self.price_and_cut.loaded
+        learnt, fresh = self.price_and_cut.strengthening, other.price_and_cut.strengthening
+        fresh.memory, fresh.loaded = learnt.memory, learnt.loaded
         other.certifiable = self.certifiable
         return other
 

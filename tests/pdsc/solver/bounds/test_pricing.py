@@ -15,7 +15,7 @@ from pdsc.solver.bounds.routes.course import Arcs, Course, padded, unpadded
 from pdsc.solver.bounds.routes.enumeration import enumerate_routes
 from pdsc.solver.bounds.routes.labels import Triples
 from pdsc.solver.bounds.routes.memory import Memory
-from pdsc.solver.bounds.routes.pricing import EFFORTS, Pricer, Prices, Store
+from pdsc.solver.bounds.routes.pricing import Effort, Pricer, Prices, Store
 from pdsc.solver.bounds.routes.rows import triple_row
 from pdsc.solver.reduction.rules import load_scale
 from pdsc_verifier.certificates import Watch
@@ -23,6 +23,8 @@ from pdsc_verifier.certificates import pricing as checker
 from pdsc_verifier.certificates.day import Day
 from pdsc_verifier.world import World
 from tests.support.strategies import context_for, days, finish, instances
+
+NO_ROUTES = np.zeros((0, 2), np.int64)
 
 
 class Market:
@@ -128,14 +130,16 @@ def test_pricing_bounds_every_route_and_is_exact_once_cycles_are_forbidden(marke
     memory = Memory([[] for _ in range(market.problem.sites)])
     while True:
         pricer = market.pricer(memory)
-        greedy, *_, priced = (pricer.best_routes(market.prices, 0, effort, 3) for effort in EFFORTS)
+        greedy, *_, priced = (
+            pricer.best_routes(market.prices, 0, effort, NO_ROUTES, 3) for effort in Effort
+        )
         assert priced.exact and not greedy.exact and greedy.profit <= priced.profit >= market.best
         assert pricer.allows(priced.routes).all() and pricer.allows(greedy.routes).all()
         if (memory := memory.without_cycles(priced.routes)) is pricer.memory:
             break
     if priced.profit > max([0, *map(market.profit, unpadded(priced.routes))]):  # too long to spell
         pricer = market.pricer(Memory.nearest(market.problem.network.neighbours))
-        priced = pricer.best_routes(market.prices, 0, EFFORTS[-1], 3)
+        priced = pricer.best_routes(market.prices, 0, Effort.EXACT, NO_ROUTES, 3)
     assert priced.profit == market.best == max([0, *map(market.profit, unpadded(priced.routes))])
 
 
@@ -147,7 +151,7 @@ def test_solver_and_checker_find_the_same_best_route_under_any_memories(market):
         pricer = market.pricer(
             Memory([[], *((1 + row[1:].nonzero()[0]).tolist() for row in knows[1:])])
         )
-        ours = pricer.best_routes(market.prices, 0, EFFORTS[-1], 1).profit
+        ours = pricer.best_routes(market.prices, 0, Effort.EXACT, NO_ROUTES, 1).profit
         assert ours == max(market.checker(pricer).most(0), 0) >= market.best
 
 
@@ -156,7 +160,7 @@ def test_running_out_of_labels_proves_nothing_false(market):
     pricer = market.pricer(market.short_memory())
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(pricing, "MOST_LABELS", 4)
-        priced = pricer.best_routes(market.prices, 0, EFFORTS[-1], 3)
+        priced = pricer.best_routes(market.prices, 0, Effort.EXACT, NO_ROUTES, 3)
     assert not priced.exact or priced.profit >= market.best
 
 
@@ -176,7 +180,7 @@ def test_listing_and_dropping_arcs_lose_no_route_above_the_floor(market):
 def test_the_checker_prices_thins_and_lists_as_the_solver_does(market):
     pricer = market.pricer(market.short_memory())
     theirs, floor = market.checker(pricer), market.best // 2
-    ours = pricer.best_routes(market.prices, floor, EFFORTS[-1], 1).profit
+    ours = pricer.best_routes(market.prices, floor, Effort.EXACT, NO_ROUTES, 1).profit
     assert max(theirs.most(floor), floor) == ours
     sets, arcs = market.above(floor)
     assert {frozenset(np.flatnonzero(column)) for column in theirs.routes(floor)[0].T} == sets
