@@ -12,8 +12,8 @@ BROKEN_SHARE = 0.5  # of the time, in which the prices let a rule be broken
 
 
 class Penalties:
-    def __init__(self, task: Task, short_leg: float) -> None:
-        self._late = FIRST_PRICE
+    def __init__(self, task: Task, short_leg: float, strictness: float = 1.0) -> None:
+        self._late = strictness * FIRST_PRICE
         timed = task.rules and task.rules.timed
         self._load = FIRST_LOAD_PRICE_UNDER_WINDOWS if timed else FIRST_PRICE
         self._drone = 1.5 / max(task.drones, 1)

@@ -8,11 +8,12 @@ import numpy as np
 from pdsc_heuristics.anneal import anneal
 from pdsc_heuristics.crossover import children
 from pdsc_heuristics.data import BROKEN, NEVER, Draft, Task
+from pdsc_heuristics.fewer_trucks import FewerTrucks
 from pdsc_heuristics.jit import Ints
 from pdsc_heuristics.packer import Packer
 from pdsc_heuristics.penalties import Penalties
 from pdsc_heuristics.rng import new_rng
-from pdsc_heuristics.rounds import WARM, Rounds
+from pdsc_heuristics.rounds import HOTTEST, WARM, Rounds
 from pdsc_heuristics.state import State, new_state
 from pdsc_heuristics.tours import list_tours
 
@@ -22,6 +23,9 @@ POLISHING = 25  # iterations per site
 LEAN_SHARE, LEAN_HEAT, LEAN_DRONE_WEIGHT = 0.5, 0.4, 0.2
 # No move makes two trucks share a remote cluster, so a search that is stuck may start afresh.
 STUCK_ROUNDS, FRESH_SHARE, MOST_FRESH_SITES = 3, 0.3, 500
+# A larger day has time for that only at first, and in short rounds.
+SPLITS, SPLITS_SHARE = 10, 0.08
+SPLIT_ROUND = 15  # iterations per site
 PACKING_MOVES = 3  # per iteration of the round
 EASY_SCHEDULE = 1000  # missions times drones; a longer schedule gets fewer iterations
 FIRST_STRICTNESS = 100  # times the usual prices, when all sites are served for the first time
@@ -57,6 +61,10 @@ class Search:
         several, flies = task.trucks > 1 and self._plain, len(task.formations.size) > 0
         self._has_long_steps = several and flies and task.network.tour_step > self._rounds.short_leg
         self._may_restart = several and len(task.round_trips) <= MOST_FRESH_SITES
+        self._tries_splits = several and not self._may_restart
+        self._fewer = None
+        if task.fares and task.trucks > 1:
+            self._fewer = FewerTrucks(task, self.with_trucks_for)
         self.best, self.score, self._nearly_beaten = start, NEVER, -1
         self.consider(start)
 
@@ -79,8 +87,12 @@ class Search:
         if self._task.rules:
             order = 1 + np.argsort(self._task.rules.closes[1:], kind="stable")
             self.consider(self._served(order[:0], [], order.tolist()))
+        if self._tries_splits:
+            yield from self._try_splits()
         idle = futile = 0  # rounds since the last better draft, and since one worth showing
         for length, heat in self._rounds:
+            if self._fewer and self.score < BROKEN:
+                yield from self._with_a_truck_fewer(self._fewer, length)
             start, before = self.best, self.score
             lean = self._has_long_steps and self._random.random() < LEAN_SHARE
             stuck = self._may_restart and idle >= STUCK_ROUNDS and heat > WARM
@@ -92,11 +104,48 @@ class Search:
             if futile >= patience:
                 return
 
-    def polish(self, tours: list[Ints], waiting: Sequence[int] = ()) -> Iterator[None]:
-        """One short, mild round from these tours. Sites that are not waiting either are flown."""
+    def reset_prices(self, strictness: float) -> None:
+        """Those of broken rules, which have soared if no draft kept to them."""
+        self._penalties = Penalties(self._task, self._rounds.short_leg, strictness)
+
+    def polish(
+        self, tours: list[Ints], waiting: Sequence[int] = (), length: int = 0, heat: float = WARM
+    ) -> Iterator[None]:
+        """One round from these tours, by default a short one. Sites not named are flown."""
         flown = self._with_missions([*tours, np.array(waiting, np.int64)]).missions
         start = self._served(flown, tours, waiting)
-        return self._round(start, POLISHING * len(self._task.network.times), WARM)
+        return self._round(start, length or POLISHING * len(self._task.network.times), heat)
+
+    def _try_splits(self) -> Iterator[None]:
+        """A short round from the start, and from fresh drafts, so that the best of them goes on."""
+        start, enough_left = self.best, (1 - SPLITS_SHARE) * self._left()
+        for _ in range(SPLITS):
+            yield from self._round(start, SPLIT_ROUND * len(self._task.round_trips), HOTTEST)
+            if self._left() < enough_left:
+                return
+            start = self._fresh_draft()
+
+    def _with_a_truck_fewer(self, fewer: FewerTrucks, length: int) -> Iterator[None]:
+        """Its share of a round of this length."""
+        end = self.iterations + fewer.share * length - fewer.length / 4
+        least_left = 0 if self._budget is None else 2 * fewer.length
+        while self.iterations < end and self._left() > least_left:
+            if not (turn := fewer.next_try(self.best, self.score)):
+                return
+            search, steps = turn
+            counted = search.iterations
+            for _ in steps:
+                self.iterations += search.iterations - counted
+                counted = search.iterations
+                yield
+            if search.score < self.score:
+                self.consider(search.best)
+
+    def with_trucks_for(self, tours: list[Ints]) -> "Search":
+        task, seed = self._task._replace(trucks=len(tours)), int(self._random.integers(2**31))
+        search = Search(task, Draft(tours, self.best.missions[:0]), (seed,), self._left)
+        search.score = NEVER  # that draft leaves sites out
+        return search
 
     def _round(self, start: Draft, length: int, heat: float, lean: bool = False) -> Iterator[None]:
         """Route the trucks with the drones as a mere pool of work, which is fast, and then pack.

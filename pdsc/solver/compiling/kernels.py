@@ -18,7 +18,7 @@ from pdsc.solver.bounds.legs.halving import broken_halved_cuts
 from pdsc.solver.bounds.legs.leg_lp import LegRelaxation
 from pdsc.solver.bounds.legs.support import Support
 from pdsc.solver.bounds.routes.enumeration import enumerate_routes
-from pdsc.solver.bounds.routes.labels import Triples
+from pdsc.solver.bounds.routes.graph import Triples
 from pdsc.solver.bounds.routes.pool import add_set_profits
 from pdsc.solver.bounds.routes.pricing import Prices
 from pdsc.solver.bounds.routes.route_lp import RouteRelaxation

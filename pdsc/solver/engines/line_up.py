@@ -149,6 +149,7 @@ TABLE = (
     ),
     Seat(OWN_LEGS, lambda day: day.by_own_legs and day.few_trucks, share=1.5, wait=0.3),
     Seat(OWN_LEGS, lambda day: day.by_own_legs, share=0.3, wait=0.3),
+    Seat(TOURS, lambda day: day.by_tours and day.timed, share=4.0, wait=0.03),
     Seat(TOURS, lambda day: day.by_tours, share=2.0, wait=0.03),
     Seat(TRIPS, lambda day: day.by_routes and day.reloads and day.one_tour, share=3.0, wait=0.2),
     Seat(TRIPS, lambda day: day.by_routes and day.reloads and not day.small, share=0.7, wait=0.5),

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pdsc.basics.arrays import Ints
+from pdsc.solver.bounds.routes.graph import BIT_PLACES, CLASSES, Graph, arrival, penalty_of
 from pdsc.solver.bounds.routes.joins import Ways, best_way_home, most_to_come, spell
-from pdsc.solver.bounds.routes.labels import BIT_PLACES, CLASSES, LABEL, Graph, arrival, penalty_of
+from pdsc.solver.bounds.routes.labels import LABEL
 from pdsc.solver.bounds.routes.memory import MOST_MEMORY
 from pdsc.solver.bounds.routes.pricing import Pricer, Prices
 from pdsc_heuristics.jit import Record, Records, helper, kernel, record, wide

@@ -6,15 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pdsc.basics.arrays import Ints
-from pdsc.solver.bounds.routes.labels import (
-    CLASSES,
-    NOTHING,
-    Graph,
-    Labels,
-    arrival,
-    mask_after,
-    penalty_of,
-)
+from pdsc.solver.bounds.routes.graph import CLASSES, Graph, arrival, mask_after, penalty_of
+from pdsc.solver.bounds.routes.labels import NOTHING, Labels
 from pdsc_heuristics.jit import Record, Records, helper, kernel, subroutine, wide
 
 _TIME_CELLS, _LOAD_CELLS = 48, 12

@@ -11,7 +11,7 @@ from pdsc.solver.bounds.master import FIRST_OWN_COLUMN, Master, Weights
 from pdsc.solver.bounds.relaxation import ROW_SCALE, TOLERANCE
 from pdsc.solver.bounds.room import Budget, LengthRow, Room
 from pdsc.solver.bounds.routes.course import Course, stacked, trimmed
-from pdsc.solver.bounds.routes.labels import Triples
+from pdsc.solver.bounds.routes.graph import Triples
 from pdsc.solver.bounds.routes.pricing import Prices
 from pdsc.solver.bounds.routes.rows import PAIRS, USES, RouteRow, RowTable, add_leg_gains
 

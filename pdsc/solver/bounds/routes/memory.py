@@ -7,7 +7,7 @@ is such a route, so the best route bounds them all. A reload forgets nothing.
 import numpy as np
 
 from pdsc.basics.arrays import Bools, Ints
-from pdsc.solver.bounds.routes.labels import BIT_PLACES
+from pdsc.solver.bounds.routes.graph import BIT_PLACES
 from pdsc_heuristics.jit import kernel
 
 FIRST_MEMORY = 5

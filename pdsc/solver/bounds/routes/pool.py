@@ -24,7 +24,7 @@ from pdsc.solver.bounds.relaxation import (
 )
 from pdsc.solver.bounds.routes.course import Course, unpadded
 from pdsc.solver.bounds.routes.enumeration import RoutePool
-from pdsc.solver.bounds.routes.labels import Triples, penalty_of
+from pdsc.solver.bounds.routes.graph import Triples, penalty_of
 from pdsc.solver.bounds.routes.limits import TOGETHER, RouteLimits, flight_splits
 from pdsc.solver.bounds.routes.master import SPENDING, RouteMaster
 from pdsc.solver.bounds.routes.rows import PAIRS, TOUCHES

@@ -85,6 +85,8 @@ class PriceAndCut:
         case, triples = self._open(limits, on_bound), Stall(self.master, _STALLING)
         if limits.narrowed_at == np.inf and not limits.splits:
             yield from self._cut_borders(case)
+            if self.strengthening.has_short_trips and self.strengthening.begin_to_weigh():
+                self._renew_pricer(case)
             yield from self._forbid_cycles(case, np.inf)
         else:
             yield from self._forbid_cycles(case, _LATER_ROUNDS)

@@ -7,26 +7,28 @@ import numpy as np
 
 from pdsc.basics.arrays import Bools, Ints
 from pdsc.solver.bounds.routes.course import Arcs, Course, arcs_of, trimmed
-from pdsc.solver.bounds.routes.joins import Joins, Ways, join, spell
-from pdsc.solver.bounds.routes.labels import (
-    ALL_LABELS,
+from pdsc.solver.bounds.routes.graph import (
     BIT_PLACES,
     CLASSES,
     FORGETS_LOAD,
     FORGETS_MASK,
+    MOST_WORDS,
+    Graph,
+    Triples,
+)
+from pdsc.solver.bounds.routes.joins import Joins, Ways, join, spell
+from pdsc.solver.bounds.routes.labels import (
+    ALL_LABELS,
     GRADES,
     LABEL,
-    MOST_WORDS,
     NOTHING,
     ONE_LABEL,
-    WAITING,
-    Graph,
     Labels,
     Rivals,
-    Triples,
     grow,
 )
 from pdsc.solver.bounds.routes.memory import MOST_MEMORY, Memory
+from pdsc.solver.bounds.routes.waiting import HEAP_ENTRY, Waiting
 from pdsc_heuristics.jit import record
 
 MOST_LABELS = 600_000
@@ -69,7 +71,7 @@ class Store:
         self.open_triples = np.empty((2, MOST_LABELS, MOST_WORDS), np.int64)
         self.rivals = np.empty((4, sites, _MOST_RIVALS), np.int64)
         self.blocks = np.empty(_STEPS_PER_LABEL * MOST_LABELS + 1024 * sites, np.int64)
-        self.heap = np.empty(MOST_LABELS + 2 * sites, WAITING)
+        self.heap = np.empty(MOST_LABELS + 2 * sites, HEAP_ENTRY)
         self.last_labels: dict[Effort, int] = {}  # how many each made when it was last used
         self.all_labels = 0
         self.half = 0.5  # the share of the limit at which both directions have as many labels
@@ -193,10 +195,8 @@ class Pricer:
     ) -> tuple[Ways, bool]:
         """They last until the same side is used again. Also whether there was room for all."""
         store, sites, width = self.store, len(graph.prizes), self._width(beam)
-        count = record(
-            **dict.fromkeys(("settled", "waiting", "blocks", "free_block", "room"), np.int64)
-        )
-        count.settled, count.blocks, count.room = 1, 1, MOST_LABELS
+        count = record(settled=np.int64, room=np.int64)
+        count.settled, count.room = 1, MOST_LABELS
         store.settled[side, 0] = store.open_triples[side, 0] = 0
         buckets = until // width + 1
         labels = Labels(
@@ -207,9 +207,7 @@ class Pricer:
             np.full((GRADES if graph.load.any() else 1, sites), NOTHING),
             Rivals(np.zeros(sites, np.int64), *store.rivals),
             np.zeros(sites, np.int64),
-            store.blocks,
-            np.zeros(buckets, np.int64),
-            store.heap,
+            Waiting.empty(store.blocks, store.heap, buckets),
             count,
         )
         complete = grow(graph, labels, until, beam)

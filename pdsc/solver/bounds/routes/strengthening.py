@@ -7,7 +7,7 @@ from pdsc.solver.bounds.borders.cut import Traffic
 from pdsc.solver.bounds.borders.separation import Borders, subtour_cuts
 from pdsc.solver.bounds.relaxation import TOLERANCE
 from pdsc.solver.bounds.routes.course import Course
-from pdsc.solver.bounds.routes.labels import MOST_WORDS
+from pdsc.solver.bounds.routes.graph import MOST_WORDS
 from pdsc.solver.bounds.routes.limits import RouteLimits
 from pdsc.solver.bounds.routes.master import RouteMaster
 from pdsc.solver.bounds.routes.memory import MOST_MEMORY, Memory
@@ -19,6 +19,7 @@ from pdsc.solver.bounds.routes.triples import broken_triples
 _NEW_BORDERS, _NEW_TRIPLES = 40, 30
 _MEMORY_GROWTH = 3  # per round, as a later point may have no use for more
 _SHORT_MEMORY = 8
+_SHORT_TRIP = 20  # usual parcels
 # Past so many labels, pricing cannot bear more of these.
 _LABELS_FOR_LOADS, _LABELS_FOR_TRIPLES, _LABELS_FOR_MEMORY = 10_000, 40_000, 60_000
 
@@ -43,7 +44,7 @@ class Strengthening:
     def __init__(self, master: RouteMaster, course: Course) -> None:
         self._master, problem = master, master.problem
         self.memory = Memory.nearest(problem.network.neighbours)
-        # Whether pricing heeds the capacity. Beside windows, cuts do that far more cheaply.
+        # Whether pricing heeds the capacity. Beside windows that is dear, and cuts come first.
         self.loaded = problem.reloads and not problem.timed
         self._store = Store(problem.sites)
         self.take_up(course)
@@ -88,9 +89,15 @@ class Strengthening:
         """On legs of next to no time, the best routes may be too long ever to enter the LP."""
         return self._remember(pricer.circling, MOST_MEMORY, MOST_MEMORY)
 
+    @property
+    def has_short_trips(self) -> bool:
+        """Then loads matter too much to be left to cuts."""
+        return self.course.reloads and self.course.capacity < _SHORT_TRIP * self.course.load.mean()
+
     def begin_to_weigh(self) -> bool:
         """Once cuts leave some route overloaded."""
-        if self.loaded or self._labels(Effort.EXACT) >= _LABELS_FOR_LOADS:
+        bearable = self.has_short_trips or self._labels(Effort.EXACT) < _LABELS_FOR_LOADS
+        if self.loaded or not bearable:
             return False
         if not self.course.fits(self._master.support()[0]).all():
             self.loaded = True
