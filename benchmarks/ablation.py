@@ -27,13 +27,13 @@ SAMPLE = {  # cases that take more than a moment
     "solomon": ("R111",),
 }
 PROVERS = {name: p for name, p in vars(line_up).items() if isinstance(p, line_up.Prover)}
-HELPS = {"rounding": "_polish_point", "pooling": "_combine_known_tours"}
+ROUNDING = "rounding"  # of an LP's point, as a start for the search
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--time-limit", type=float, default=10)
-    parser.add_argument("--off", nargs="+", default=[*PROVERS, *HELPS], metavar="ENGINE")
+    parser.add_argument("--off", nargs="+", default=[*PROVERS, ROUNDING], metavar="ENGINE")
     parser.add_argument("--suites", nargs="+", default=SAMPLE, choices=SAMPLE)
     arguments = parser.parse_args()
     common.show(_table(arguments.suites, arguments.off, arguments.time_limit), None)
@@ -52,13 +52,12 @@ def _row(instance: pdsc.Instance, engines: list[str], limit: float) -> Iterator[
     pdsc.solve(instance, time_limit=0.5, tidy=False)  # which loads the kernels
     with (
         _watching(line_up, "prover_parts") as seated,
-        _watching(crew, HELPS["rounding"]) as rounding,
-        _watching(crew, HELPS["pooling"]) as pooling,
+        _watching(crew, "_polish_point") as rounding,
     ):
         yield _outcome(instance, limit, nullcontext())
     provers = {call.args[0].prover for call in seated.call_args_list}
     ran = {name: prover in provers for name, prover in PROVERS.items()}
-    ran |= {"rounding": rounding.called, "pooling": pooling.called}
+    ran |= {ROUNDING: rounding.called}
     for engine in engines:
         yield _outcome(instance, limit, _without(engine)) if ran[engine] else ""
 
@@ -68,8 +67,8 @@ def _watching(module: Any, name: str) -> Any:
 
 
 def _without(engine: str) -> AbstractContextManager[Any]:
-    if engine in HELPS:
-        return mock.patch.object(crew, HELPS[engine], lambda *_: iter(()))
+    if engine == ROUNDING:
+        return mock.patch.object(crew, "_polish_point", lambda *_: iter(()))
     others = [seat for seat in line_up.TABLE if seat.prover is not PROVERS[engine]]
     return mock.patch.object(line_up, "TABLE", others)
 

@@ -6,13 +6,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pdsc
+from pdsc.solver.timing import timed_plan
 from pdsc_heuristics.anneal import anneal
 from pdsc_heuristics.balance import balanced
 from pdsc_heuristics.crossover import children
 from pdsc_heuristics.data import BROKEN, Draft
+from pdsc_heuristics.fewer_trucks import FewerTrucks
 from pdsc_heuristics.jit import kernel
 from pdsc_heuristics.packer import Packer
 from pdsc_heuristics.rng import new_rng
+from pdsc_heuristics.search import Search
 from pdsc_heuristics.state import new_state
 from pdsc_heuristics.tours import list_tours
 from tests.support.strategies import context_for, days, examples, instances, makespan_of
@@ -128,3 +131,30 @@ def test_the_tests_would_notice_an_index_beyond_an_array():
 
     with pytest.raises(IndexError):
         fourth(np.zeros(3))
+
+
+def test_a_search_with_a_truck_fewer_spares_a_drive_to_a_far_village():
+    # Sixty doors, 1 apart and 200 from the depot: a tour of 429 serves thirty.
+    times = np.ones((61, 61))
+    times[0] = times[:, 0] = 200
+    np.fill_diagonal(times, 0)
+    windows = [(0, 429), *[None] * 60]
+    day = pdsc.Instance(truck_times=times, windows=windows, trucks=3, objective="cost")
+    context = context_for(day, timed_plan(day, np.arange(1, 61).reshape(3, 20), []))
+    search = Search(context.task, context.draft, (0,), lambda: 1.0)
+    fewer = FewerTrucks(context.task, search.with_trucks_for)
+    smaller, steps = fewer.next_try(search.best, search.score)
+    list(steps)
+    assert (search.score, smaller.score) == (3 * 419, 2 * 429)
+    assert fewer.next_try(smaller.best, smaller.score)[0] is smaller
+
+
+def test_a_hopeless_search_with_a_truck_fewer_gets_one_try():
+    day = pdsc.Instance(
+        truck_times=10 * (1 - np.eye(3)), windows=[(0, 20), None, None], trucks=2, objective="cost"
+    )
+    context = context_for(day)
+    search = Search(context.task, context.draft, (0,), lambda: 1.0)
+    fewer = FewerTrucks(context.task, search.with_trucks_for)
+    list(fewer.next_try(search.best, search.score)[1])
+    assert fewer.next_try(search.best, search.score) is None

@@ -123,10 +123,6 @@ class Relaxation(ABC):
     def rounded(self) -> Rounded | None:
         return None
 
-    def known_tours(self) -> list[Ints]:
-        """Promising tours that have come up so far."""
-        return []
-
 
 def fractional(values: Floats) -> np.ndarray:
     return np.abs(values - np.rint(values)) > 100 * TOLERANCE

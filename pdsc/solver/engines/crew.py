@@ -15,8 +15,6 @@ from pdsc.solver.incumbent import Context
 from pdsc_heuristics.rng import new_rng
 
 _MOST_PATIENCE = 1e6
-_FIRST_TOUR_CHOICE = 16  # nodes; after that, at four times as many each time
-_TOUR_CHOICE_SECONDS = 0.5
 _LEAST_PROMISE = 0.2
 _SOLO_NODES = 2  # before other cores join in
 _REPLANTING = 0.6  # a tree starts again once the gap at its root has shrunk to this share
@@ -87,7 +85,7 @@ def _lead(
     tree = Tree(
         context, relaxation, DroneFit(context, relaxation.goal.deadline, 1.0, new_rng(seed))
     )
-    planted_for, next_choice, steps = relaxation.target, _FIRST_TOUR_CHOICE, 0
+    planted_for, steps = relaxation.target, 0
     while context.is_open and tree.cases.nodes < most_nodes:
         if context.goal != relaxation.goal:
             tree.aim_at(context.goal)
@@ -107,9 +105,6 @@ def _lead(
         yield from _advance(context, tree)
         if had_work and math.isqrt(steps) ** 2 == steps and context.is_open:  # ever rarer
             yield from _polish_point(context, relaxation, seed + steps)
-        if tree.cases.nodes >= next_choice and context.goal == relaxation.goal:
-            next_choice *= 4
-            yield from _combine_known_tours(context, relaxation, tree)
 
 
 def _advance(context: Context, tree: Tree) -> Engine:
@@ -129,12 +124,3 @@ def _advance(context: Context, tree: Tree) -> Engine:
 def _polish_point(context: Context, relaxation: Relaxation, seed: int) -> Engine:
     if rounded := relaxation.rounded():
         yield from polish(context, rounded, seed, relaxation.name)
-
-
-def _combine_known_tours(context: Context, relaxation: Relaxation, tree: Tree) -> Engine:
-    if relaxation.known_tours() and context.is_open:
-        from pdsc.solver.models.tour_choice import choose_tours
-
-        seconds = _TOUR_CHOICE_SECONDS * tree.fit.patience
-        if (tours := choose_tours(context, relaxation, seconds)) is not None:
-            yield from tree.offer(tours)

@@ -25,7 +25,6 @@ _SMALL_SITES = 35  # up to here CP-SAT often has the first proof
 _LONG_TOUR, _VERY_LONG_TOUR, _TOO_LONG_TO_PRICE = 14, 30, 48  # stops
 _LONG_TRIP = 20
 _MANY_TRIPS = 8  # on a large day, these make the leg LP slow
-_WIDE_GAP = 0.012
 _MOST_OWN_LEGS = 3  # trucks
 _COARSE_MOMENTS = 25  # in a usual leg from the depot
 
@@ -48,8 +47,8 @@ class Day:
         )
         as_one = self.trucks == 1 or (endless and (self.reloads or not self._problem.has_loads))
         self.one_tour = as_one and not self.timed and self._problem.reloads_evenly
+        self.by_leg_tree = self.one_tour or self.reloads or self.priced
         self.by_tours = self.by_routes and not self.one_tour
-        self.by_climb = self.by_tours and not self.priced  # a lower cutoff rules out no route
         many_trips = bool(rules and rules.load.sum() > _MANY_TRIPS * rules.capacity)
         self.large_with_trips = self.large and self.reloads and many_trips
         self.few_trucks = self.trucks <= 2 or self.sites > _TOO_LONG_TO_PRICE * self.trucks
@@ -85,10 +84,6 @@ class Day:
         if self.timed or self.coarse:
             return True
         return self.most_stops < _VERY_LONG_TOUR or not (self.reloads or self.few_trucks)
-
-    def needs_a_climb(self) -> bool:
-        wide = self._context.bound < (1 - _WIDE_GAP) * self._context.goal.target
-        return self.has_short_tours() and (self.timed or wide)
 
     def has_long_tours(self) -> bool:
         return self.most_stops >= _LONG_TOUR
@@ -131,7 +126,6 @@ LEG_ROOT = Prover(_LEG_KERNELS, provers.shared_legs, most_nodes=1)
 OWN_LEGS = Prover(_LEG_KERNELS, provers.own_legs, pays=Day.has_long_tours)
 TOURS = Prover(_ROUTE_KERNELS, provers.whole_tours, pays=Day.has_short_tours)
 TRIPS = Prover(_ROUTE_KERNELS, provers.trips, pays=Day.has_short_trips)
-CLIMB = Prover(_ROUTE_KERNELS, start=lambda c, o: provers.climb(c, o.seed), pays=Day.needs_a_climb)
 MODEL = Prover((), start=lambda c, o: cumulative_turns(c, model_threads(o), o.seed))
 
 # Of a prover's seats, the first that takes the day counts. The first search has a share of 1.
@@ -144,17 +138,13 @@ TABLE = (
     Seat(LEG_TREE, lambda day: day.by_legs and day.one_tour, share=2.0, wait=0.03),
     Seat(LEG_TREE, lambda day: day.by_legs and day.reloads, share=1.0, wait=0.1),
     Seat(LEG_TREE, lambda day: day.by_legs and day.priced, share=0.5, wait=0.1),
-    Seat(
-        LEG_ROOT, lambda day: day.by_legs and not (day.one_tour or day.reloads), share=0.5, wait=0.3
-    ),
+    Seat(LEG_ROOT, lambda day: day.by_legs and not day.by_leg_tree, share=0.5, wait=0.3),
     Seat(OWN_LEGS, lambda day: day.by_own_legs and day.few_trucks, share=1.5, wait=0.3),
     Seat(OWN_LEGS, lambda day: day.by_own_legs, share=0.3, wait=0.3),
     Seat(TOURS, lambda day: day.by_tours and day.timed, share=4.0, wait=0.03),
     Seat(TOURS, lambda day: day.by_tours, share=2.0, wait=0.03),
     Seat(TRIPS, lambda day: day.by_routes and day.reloads and day.one_tour, share=3.0, wait=0.2),
     Seat(TRIPS, lambda day: day.by_routes and day.reloads and not day.small, share=0.7, wait=0.5),
-    Seat(CLIMB, lambda day: day.by_climb and day.timed, share=0.3, wait=3.0),
-    Seat(CLIMB, lambda day: day.by_climb and day.plain, share=1.0, wait=4.0),
     Seat(
         MODEL,
         lambda day: day.timed and day.by_model and day.trucks == 1 and not day.reloads,

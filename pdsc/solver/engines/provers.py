@@ -1,4 +1,4 @@
-"""The ways to raise the bound: cheap ones, the relaxations that trees grow on, and a climb."""
+"""The ways to raise the bound: cheap ones, two ascents, and the relaxations that trees grow on."""
 
 from pdsc.basics.arrays import Ints
 from pdsc.solver.bounds.ascent.ascent import Ascent
@@ -10,14 +10,8 @@ from pdsc.solver.bounds.relaxation import Relaxation
 from pdsc.solver.bounds.routes.route_lp import RouteRelaxation
 from pdsc.solver.bounds.single_customer import SingleCustomerProof, single_customer_bound
 from pdsc.solver.engines import Engine
-from pdsc.solver.engines.drone_fit import DroneFit
-from pdsc.solver.engines.tree import Tree
 from pdsc.solver.goal import Goal
 from pdsc.solver.incumbent import Context
-from pdsc_heuristics.rng import new_rng
-
-_CLIMBING_PRECISION = 1000  # the climb ends within this part of the bound
-_WIDEST_STEP = 1.04  # times the bound; pricing a far target can take all the time
 
 
 def cheap_bounds(context: Context) -> None:
@@ -63,36 +57,6 @@ def whole_tours(context: Context, goal: Goal) -> Relaxation:
 def trips(context: Context, goal: Goal) -> Relaxation:
     """Without reloads, a trip is a whole tour."""
     return RouteRelaxation(context.problem, goal, _tours(context), context.problem.reloads)
-
-
-def climb(context: Context, seed: int) -> Engine:
-    """Find the highest target that the route LP refutes, by bisection.
-
-    A low target rules out many routes, which the duals for a high one cannot show.
-    Each try is nearer to the bound than to the plan, because low targets fall quickly.
-    """
-    unrefuted, most_nodes = context.goal.target + 1, 1
-    earlier: RouteRelaxation | None = None
-    while context.is_open:
-        unrefuted = min(unrefuted, context.goal.target + 1)
-        if unrefuted - context.bound <= unrefuted // _CLIMBING_PRECISION:
-            unrefuted, most_nodes = context.goal.target + 1, 6 * most_nodes
-        target = min((2 * context.bound + unrefuted) // 3, int(_WIDEST_STEP * context.bound))
-        if target >= context.goal.target:
-            return
-        goal = context.goal.at(target)
-        relaxation = earlier.afresh(goal) if earlier else RouteRelaxation(context.problem, goal, [])
-        earlier = relaxation
-        relaxation.certifiable = context.certifying
-        relaxation.price_and_cut.narrows = most_nodes > 1
-        tree = Tree(context, relaxation, DroneFit(context, target, 1.0, new_rng(seed)))
-        while tree.cases.nodes < most_nodes and not tree.is_stuck and context.goal.target > target:
-            yield from tree.advance()
-        if tree.cases.bound > target:
-            context.prove(target + 1, f"climb by the {tree.description}", tree.cases.proof)
-        else:
-            unrefuted = target
-        yield
 
 
 def _tours(context: Context) -> list[Ints]:

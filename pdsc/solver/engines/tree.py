@@ -128,12 +128,12 @@ class Tree:
             return [node]
         if point.tours is None:
             return self._divide(node, (yield from relaxation.split(point)))
-        if (yield from self.offer(point.tours)):
+        if (yield from self._offer(point.tours)):
             return [node]  # to be solved again
         # These flights may not fit, or the plan breaks a rule that the relaxation does not know.
         return self._divide(node, relaxation.open_flight(point))
 
-    def offer(self, tours: list[Ints]) -> Generator[None, None, bool]:
+    def _offer(self, tours: list[Ints]) -> Generator[None, None, bool]:
         """Fly all other sites. Return whether that meets the target, or gives the LP a row."""
         flown = np.setdiff1d(np.arange(self._context.problem.sites), np.concatenate([[0], *tours]))
         packed = yield from self.fit.pack_cheaply(flown)

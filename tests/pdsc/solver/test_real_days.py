@@ -66,7 +66,6 @@ PROVERS = {
     "legs": lambda context: crew.branch_and_bound(context, provers.shared_legs, 0, 20),
     "routes": lambda context: crew.branch_and_bound(context, provers.whole_tours, 0, 50),
     "trips": lambda context: crew.branch_and_bound(context, provers.trips, 0, 50),
-    "climb": lambda context: itertools.islice(provers.climb(context, 0), 300),
 }
 
 

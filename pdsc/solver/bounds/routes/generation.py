@@ -17,7 +17,6 @@ _FEWEST_KEPT, _KEPT_PER_ROW = 100, 2  # routes in the LP
 _SMOOTHINGS = (0.8, 0.4, 0.0)
 _PROFIT_FLOOR = 0.9  # routes under this share of the best known one are not looked for
 _FEW_LABELS = 4000  # exact pricing that makes no more is as quick as any other
-_LABELS_PER_PROOF = 25  # times those that an exact pricing makes
 _STALLED_ROUNDS = 6
 _STALLING, _NEAR_ENOUGH = 1 / 15, 1 / 10  # shares of the room
 _WIDEST_SHORTFALL = 0.002 * ROW_SCALE  # of a proof below the LP's objective
@@ -57,7 +56,6 @@ class Generation:
         self._support = np.zeros((0, 0))  # the columns of the routes in use
         self._known = master.stops  # routes whose arcs every effort has
         self._objectives: list[float] = []  # since the effort last rose
-        self._labels_at_last_proof = pricer.store.all_labels
 
     @property
     def refuted(self) -> bool:
@@ -81,7 +79,6 @@ class Generation:
                 return True
             self._support = master.support_columns()
             self._known = stacked(earlier, master.stops[~master.least_useful(master.problem.sites)])
-            self._prove_now_and_then()
             if not self._objectives and self._centre.excess > -np.inf:  # under the new rows
                 self._price_centre(efforts[0])
             self._objectives.append(solution.objective)
@@ -134,17 +131,6 @@ class Generation:
         self._centre = self._centre._replace(excess=excess)
         return routes
 
-    def _prove_now_and_then(self) -> None:
-        """So that there is a bound whenever the time is up."""
-        store = self.pricer.store
-        labels = store.last_labels
-        expected = max(labels.get(Effort.EXACT, 0), 2 * labels.get(Effort.WIDE, 0))
-        if (
-            expected
-            and store.all_labels > self._labels_at_last_proof + _LABELS_PER_PROOF * expected
-        ):
-            self._price(self._centre.duals, Effort.EXACT)
-
     def _follow_rows(self) -> None:
         """A row that is new has no weight at the centre."""
         master = self._master
@@ -167,8 +153,6 @@ class Generation:
         best_in_use = -dot(self._support, weights).min(initial=0)
         floor = 0 if pricer.course.adds_up else int(_PROFIT_FLOOR * best_in_use)
         priced = pricer.best_routes(prices, floor, effort, self._known, 2 * _NEW_ROUTES)
-        if effort is Effort.EXACT:
-            self._labels_at_last_proof = pricer.store.all_labels
         if priced.exact:
             self._note_proof(weighing, prices, priced.profit)
         routes: float = master.most_routes

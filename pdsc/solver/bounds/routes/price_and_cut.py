@@ -8,6 +8,7 @@ import numpy as np
 from pdsc.basics.arrays import Ints
 from pdsc.solver.bounds.branching import PseudoCosts
 from pdsc.solver.bounds.relaxation import (
+    ROW_SCALE,
     Evidence,
     Point,
     Solving,
@@ -27,13 +28,13 @@ from pdsc.solver.bounds.routes.rows import PAIRS
 from pdsc.solver.bounds.routes.strengthening import Stall, Strengthening
 
 _STALLING = 0.04
+_WIDE_ROOM, _LAGGING = 0.03 * ROW_SCALE, 1.3
 _LATER_ROUNDS = 2  # of borders and memories, other than the root's first
 _NARROWING_AGAIN = 0.75  # at this share of the last slack
 # A list that fails costs a small part of what pricing has.
 _FEWEST_PATHS, _MOST_PATHS, _LABELS_PER_PATH = 100_000, 1_200_000, 10
 # Long routes in a wide gap are too many to list, so that is tried only briefly.
 _BRIEF_PATHS, _LONG_ROUTE, _WIDE_SLACK = 20_000, 20, 10
-_MOST_KNOWN_ROUTES = 3000
 
 Work = Generator[None, None, None]
 
@@ -58,11 +59,6 @@ class PriceAndCut:
         self.master, self.problem, self._costs = master, master.problem, costs
         self.directed = not self.problem.reversible
         self.strengthening = Strengthening(master, course)
-        self.narrows = True  # whether a node that is not refuted gets ready for branching
-        self._used: dict[bytes, Ints] = {}  # the routes that were part of a solution
-
-    def used_routes(self) -> list[Ints]:
-        return list(self._used.values())[-_MOST_KNOWN_ROUTES:]
 
     def split(self, point: Point) -> Splitting:
         master, limits = self.master, point.limits
@@ -85,6 +81,7 @@ class PriceAndCut:
         case, triples = self._open(limits, on_bound), Stall(self.master, _STALLING)
         if limits.narrowed_at == np.inf and not limits.splits:
             yield from self._cut_borders(case)
+            yield from self._keep_the_gain(case)
             if self.strengthening.has_short_trips and self.strengthening.begin_to_weigh():
                 self._renew_pricer(case)
             yield from self._forbid_cycles(case, np.inf)
@@ -133,8 +130,6 @@ class PriceAndCut:
         """Return whether there is a point to cut off."""
         while (yield from case.generation.converge(exactly=False)):
             if not self.master.separate_work_row():
-                used = unpadded(self.master.support()[0])
-                self._used.update((route.tobytes(), route) for route in used)
                 return True
         return False
 
@@ -163,11 +158,22 @@ class PriceAndCut:
         """With more cuts on borders along the way."""
         stall = Stall(self.master, _STALLING)
         while rounds and (yield from self._converge_roughly(case)) and not stall.is_reached():
+            if not (yield from self._keep_the_gain(case)):
+                return
             forbidden = self.strengthening.forbid_cycles(case.generation.pricer)
             cut = self.strengthening.add_borders()
             if forbidden:
                 self._renew_pricer(case)
             rounds = rounds - 1 if forbidden or cut else 0
+
+    def _keep_the_gain(self, case: Case) -> Generator[None, None, bool]:
+        """A wide gap may never close, so prove what has been gained, once that is much.
+
+        Return whether there still is a point to cut off.
+        """
+        room, proof = -self.master.solution.objective, case.generation.proof
+        lagging = room > _WIDE_ROOM and (not proof or proof.slack > _LAGGING * room)
+        return not lagging or (yield from case.generation.converge(exactly=True))
 
     def _add_triples(self, case: Case) -> Generator[None, None, bool]:
         """Two rounds, while pricing is quick. Return whether there were any."""
@@ -181,7 +187,7 @@ class PriceAndCut:
     def _narrow(self, case: Case) -> Work:
         """List the routes that a plan may use or, if they are too many, at least drop some arcs."""
         pricer, proof = case.generation.pricer, case.generation.proof
-        if not (proof and self.narrows and proof.slack < case.limits.narrowed_at):
+        if not proof or proof.slack >= case.limits.narrowed_at:
             return
         case.limits = replace(case.limits, narrowed_at=_NARROWING_AGAIN * proof.slack)
         floor = int(proof.profit + proof.excess) - 2

@@ -10,11 +10,11 @@ def disjoint_routes(stops: Ints, uses: Floats, wanted: Bools, most: int) -> list
     left, routes = wanted & (np.arange(len(wanted)) > 0), list[Ints]()
     sizes = np.maximum(np.count_nonzero(stops, axis=1), 1)
     while len(routes) < most and (fresh := left[stops].sum(axis=1) / sizes).any():
-        routes.append(serve_along(stops[(uses * fresh**4).argmax()], left))
+        routes.append(_serve_along(stops[(uses * fresh**4).argmax()], left))
     return routes
 
 
-def serve_along(route: Ints, left: Bools) -> Ints:
+def _serve_along(route: Ints, left: Bools) -> Ints:
     """The route with just the sites that are left, which then no longer are."""
     stops: list[int] = []
     for stop in route.tolist():

@@ -26,7 +26,7 @@ from pdsc.solver.bounds.relaxation import (
     trips_of,
 )
 from pdsc.solver.bounds.room import Room
-from pdsc.solver.bounds.routes.course import Course, padded, stacked, unpadded
+from pdsc.solver.bounds.routes.course import Course, padded, unpadded
 from pdsc.solver.bounds.routes.limits import LEGS, RouteLimits
 from pdsc.solver.bounds.routes.master import RouteMaster
 from pdsc.solver.bounds.routes.pool import PoolLp
@@ -71,12 +71,8 @@ class RouteRelaxation(Relaxation):
             master.fit_to_room()
 
     def twin(self) -> "RouteRelaxation":
-        return self.afresh(self.goal)
-
-    def afresh(self, goal: Goal) -> "RouteRelaxation":
-        """For any goal, with what this one has learnt."""
         routes, trips = unpadded(self._master.stops), self._course.trips
-        other = RouteRelaxation(self.problem, goal, routes, trips, self._costs)
+        other = RouteRelaxation(self.problem, self.goal, routes, trips, self._costs)
         learnt, fresh = self.price_and_cut.strengthening, other.price_and_cut.strengthening
         fresh.memory, fresh.loaded = learnt.memory, learnt.loaded
         other.certifiable = self.certifiable
@@ -93,12 +89,6 @@ class RouteRelaxation(Relaxation):
     def add_work_row(self, row: WorkRow) -> None:
         for master in self._masters():
             master.add_rows([row])
-
-    def known_tours(self) -> list[Ints]:
-        if self._course.trips:
-            return []
-        in_play = unpadded(stacked(self._first_routes, self._master.stops))
-        return [*self.price_and_cut.used_routes(), *in_play]
 
     def rounded(self) -> Rounded | None:
         if (master := self._last).solution.ending is not Ending.OPTIMAL:

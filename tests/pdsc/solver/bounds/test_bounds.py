@@ -45,7 +45,6 @@ BOUNDS = {
     "shared legs": root_only(provers.shared_legs),
     "own legs": root_only(provers.own_legs),
     "route LP": root_only(provers.whole_tours),
-    "climb": lambda context: finish(provers.climb(context, 0)),
 }
 
 

@@ -13,7 +13,7 @@ from pdsc.formats.native import instance_to_document
 from pdsc.solver.bounds.routes import pricing
 from pdsc.solver.bounds.routes.course import Arcs, Course, padded, unpadded
 from pdsc.solver.bounds.routes.enumeration import enumerate_routes
-from pdsc.solver.bounds.routes.labels import Triples
+from pdsc.solver.bounds.routes.graph import Triples
 from pdsc.solver.bounds.routes.memory import Memory
 from pdsc.solver.bounds.routes.pricing import Effort, Pricer, Prices, Store
 from pdsc.solver.bounds.routes.rows import triple_row

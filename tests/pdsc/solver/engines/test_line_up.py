@@ -10,15 +10,15 @@ NAMES = {prover: name for name, prover in vars(line_up).items() if type(prover) 
 LOADS, WINDOWS, COST = {"truck_capacity": 60}, {"windows": 120}, {"objective": "cost"}
 DAYS = {
     "one truck": (60, 1, {}, "LEG_TREE MODEL"),
-    "two trucks": (60, 2, {}, "LEG_ROOT OWN_LEGS TOURS CLIMB MODEL"),
-    "five trucks": (60, 5, {}, "LEG_ROOT TOURS CLIMB MODEL"),
-    "one truck under windows": (60, 1, WINDOWS, "LEG_ROOT TOURS CLIMB MODEL"),
+    "two trucks": (60, 2, {}, "LEG_ROOT OWN_LEGS TOURS MODEL"),
+    "five trucks": (60, 5, {}, "LEG_ROOT TOURS MODEL"),
+    "one truck under windows": (60, 1, WINDOWS, "LEG_ROOT TOURS MODEL"),
     "one truck that reloads": (60, 1, LOADS, "LEG_TREE TRIPS MODEL"),
-    "few customers, windows and reloads": (20, 2, LOADS | WINDOWS, "LEG_TREE TOURS CLIMB MODEL"),
-    "windows and reloads": (60, 2, LOADS | WINDOWS, "LEG_TREE TOURS TRIPS CLIMB MODEL"),
+    "few customers, windows and reloads": (20, 2, LOADS | WINDOWS, "LEG_TREE TOURS MODEL"),
+    "windows and reloads": (60, 2, LOADS | WINDOWS, "LEG_TREE TOURS TRIPS MODEL"),
     "the cost without a shift": (60, 4, COST, "LEG_TREE MODEL"),
-    "the cost under windows": (60, 4, COST | WINDOWS, "LEG_TREE LEG_ROOT TOURS MODEL"),
-    "a large day": (300, 4, {}, "FOREST LEG_ROOT TOURS CLIMB"),
+    "the cost under windows": (60, 4, COST | WINDOWS, "LEG_TREE TOURS MODEL"),
+    "a large day": (300, 4, {}, "FOREST LEG_ROOT TOURS"),
     "a large day with many trips": (400, 1, LOADS, "FOREST ASCENT LEG_TREE"),
     "a day past every LP": (1200, 4, {}, "FOREST"),
 }

@@ -21,7 +21,7 @@ from tests.support.strategies import context_for, examples, grown
 
 def whole_tours_unlisted(context, goal):
     relaxation = provers.whole_tours(context, goal)
-    relaxation.price_and_cut.narrows = False
+    relaxation.price_and_cut._narrow = lambda _: iter(())
     return relaxation
 
 
