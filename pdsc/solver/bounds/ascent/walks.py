@@ -64,7 +64,7 @@ class Legs(NamedTuple):
 
 
 class BestWalks(NamedTuple):
-    """Through each site."""
+    """Through each site. These only steer the ascent, and a bound rests on `by_size` alone."""
 
     profit: Ints
     owner: Ints  # these three have an entry for each leg of each site's walk

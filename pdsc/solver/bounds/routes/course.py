@@ -14,7 +14,7 @@ from pdsc.basics.arrays import Bools, Ints, done_at_each_stop, shortest_ways
 from pdsc.solver.reduction.problem import Problem
 
 # By its load, a trip could circle among a few light parcels for too long.
-_SHORT_CYCLE, _MOST_STOPS = 6, 150
+_SHORT_CYCLE, _MOST_STOPS = 6, 1000
 
 
 class Arcs(NamedTuple):

@@ -8,7 +8,6 @@ import numpy as np
 from pdsc.basics.arrays import Ints
 from pdsc.solver.bounds.branching import PseudoCosts
 from pdsc.solver.bounds.relaxation import (
-    ROW_SCALE,
     Evidence,
     Point,
     Solving,
@@ -28,7 +27,8 @@ from pdsc.solver.bounds.routes.rows import PAIRS
 from pdsc.solver.bounds.routes.strengthening import Stall, Strengthening
 
 _STALLING = 0.04
-_WIDE_ROOM, _LAGGING = 0.03 * ROW_SCALE, 1.3
+_LAGGING = 1.2  # a proof's slack, in times the LP's room
+_FIRST_PROOF, _RARER_PROOFS = 2e6, 1.4  # labels before it, and the factor for the next
 _LATER_ROUNDS = 2  # of borders and memories, other than the root's first
 _NARROWING_AGAIN = 0.75  # at this share of the last slack
 # A list that fails costs a small part of what pricing has.
@@ -59,6 +59,7 @@ class PriceAndCut:
         self.master, self.problem, self._costs = master, master.problem, costs
         self.directed = not self.problem.reversible
         self.strengthening = Strengthening(master, course)
+        self._labels_for_a_proof = _FIRST_PROOF
 
     def split(self, point: Point) -> Splitting:
         master, limits = self.master, point.limits
@@ -81,7 +82,6 @@ class PriceAndCut:
         case, triples = self._open(limits, on_bound), Stall(self.master, _STALLING)
         if limits.narrowed_at == np.inf and not limits.splits:
             yield from self._cut_borders(case)
-            yield from self._keep_the_gain(case)
             if self.strengthening.has_short_trips and self.strengthening.begin_to_weigh():
                 self._renew_pricer(case)
             yield from self._forbid_cycles(case, np.inf)
@@ -130,8 +130,19 @@ class PriceAndCut:
         """Return whether there is a point to cut off."""
         while (yield from case.generation.converge(exactly=False)):
             if not self.master.separate_work_row():
-                return True
+                return not self._is_proof_due(case) or (yield from self._prove(case))
         return False
+
+    def _is_proof_due(self, case: Case) -> bool:
+        """Time may be up before the last cut, so what has been gained is proven now and then."""
+        proof, labels = case.generation.proof, case.generation.pricer.store.all_labels
+        lagging = not proof or proof.slack > -_LAGGING * self.master.solution.objective
+        return lagging and labels > self._labels_for_a_proof
+
+    def _prove(self, case: Case) -> Generator[None, None, bool]:
+        solved = yield from case.generation.converge(exactly=True)
+        self._labels_for_a_proof = _RARER_PROOFS * case.generation.pricer.store.all_labels
+        return solved
 
     def _converge_exactly(self, case: Case) -> Generator[None, None, bool]:
         """The same, for a point that serves every site."""
@@ -158,22 +169,11 @@ class PriceAndCut:
         """With more cuts on borders along the way."""
         stall = Stall(self.master, _STALLING)
         while rounds and (yield from self._converge_roughly(case)) and not stall.is_reached():
-            if not (yield from self._keep_the_gain(case)):
-                return
             forbidden = self.strengthening.forbid_cycles(case.generation.pricer)
             cut = self.strengthening.add_borders()
             if forbidden:
                 self._renew_pricer(case)
             rounds = rounds - 1 if forbidden or cut else 0
-
-    def _keep_the_gain(self, case: Case) -> Generator[None, None, bool]:
-        """A wide gap may never close, so prove what has been gained, once that is much.
-
-        Return whether there still is a point to cut off.
-        """
-        room, proof = -self.master.solution.objective, case.generation.proof
-        lagging = room > _WIDE_ROOM and (not proof or proof.slack > _LAGGING * room)
-        return not lagging or (yield from case.generation.converge(exactly=True))
 
     def _add_triples(self, case: Case) -> Generator[None, None, bool]:
         """Two rounds, while pricing is quick. Return whether there were any."""
