@@ -15,6 +15,7 @@ from pdsc.solver.incumbent import Context
 from pdsc_heuristics.rng import new_rng
 
 _MOST_PATIENCE = 1e6
+_PAUSES_PER_POLISH = 100  # at a root that takes long
 _LEAST_PROMISE = 0.2
 _SOLO_NODES = 2  # before other cores join in
 _REPLANTING = 0.6  # a tree starts again once the gap at its root has shrunk to this share
@@ -102,7 +103,14 @@ def _lead(
         crew.lead = tree
         crew.invite_helpers(seed)
         steps += (had_work := tree.has_work)
-        yield from _advance(context, tree)
+        for pause, _ in enumerate(_advance(context, tree), 1):
+            yield
+            if (
+                not pause % _PAUSES_PER_POLISH
+                and relaxation.progress.bound
+                and not tree.cases.nodes
+            ):
+                yield from _polish_point(context, relaxation, seed + pause)
         if had_work and math.isqrt(steps) ** 2 == steps and context.is_open:  # ever rarer
             yield from _polish_point(context, relaxation, seed + steps)
 

@@ -32,7 +32,7 @@ _FIRST_PROOF, _RARER_PROOFS = 2e6, 1.4  # labels before it, and the factor for t
 _LATER_ROUNDS = 2  # of borders and memories, other than the root's first
 _NARROWING_AGAIN = 0.75  # at this share of the last slack
 # A list that fails costs a small part of what pricing has.
-_FEWEST_PATHS, _MOST_PATHS, _LABELS_PER_PATH = 100_000, 1_200_000, 10
+_FEWEST_PATHS, _MOST_PATHS, _LABELS_PER_PATH = 100_000, 800_000, 10
 # Long routes in a wide gap are too many to list, so that is tried only briefly.
 _BRIEF_PATHS, _LONG_ROUTE, _WIDE_SLACK = 20_000, 20, 10
 

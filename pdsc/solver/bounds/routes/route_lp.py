@@ -105,6 +105,8 @@ class RouteRelaxation(Relaxation):
         )
         if (limits.flights[0] > limits.flights[1]).any():
             return Point(self.target + 1, [])
+        if not depth and not limits.pool:  # a better plan may have cut the root's work short
+            limits = replace(limits, cuts=(*limits.cuts, *self._master.cuts(binding=False)))
 
         def on_bound(point: Point) -> None:
             self.progress = self.progress if depth else point
