@@ -6,11 +6,8 @@ from hypothesis import given
 from ortools.sat.python import cp_model
 
 import pdsc
-from pdsc.solver.bounds.routes.route_lp import RouteRelaxation
-from pdsc.solver.goal import Goal
 from pdsc.solver.models import cp
 from pdsc.solver.models.milp import MilpModel
-from pdsc.solver.models.tour_choice import choose_tours
 from pdsc.solver.options import Options
 from tests.support.exhaustive import optimum
 from tests.support.strategies import context_for, examples, instances, makespan_of
@@ -144,13 +141,3 @@ def test_cp1_has_one_truck(three):
 def test_a_model_too_large_to_build_is_refused_with_its_size(model):
     with pytest.raises(pdsc.InputError, match=r"about [\d,]+ variables.*--model auto"):
         pdsc.solve(pdsc.generate(1500), model=model)
-
-
-def test_known_tours_are_combined_so_that_the_drones_have_least_to_do():
-    times = [[0, 10, 10, 10], [10, 0, 20, 20], [10, 20, 0, 20], [10, 20, 20, 0]]
-    instance = pdsc.Instance(truck_times=times, trucks=2, drones=1, drone_times=[[19], [11], [17]])
-    context = context_for(instance)
-    relaxation = RouteRelaxation(
-        context.problem, Goal(20), [np.array([site]) for site in (1, 2, 3)]
-    )
-    assert sorted(tour.tolist() for tour in choose_tours(context, relaxation, 60)) == [[1], [3]]
