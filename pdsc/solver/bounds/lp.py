@@ -51,9 +51,21 @@ class Lines(NamedTuple):
     def empty(cls, count: int) -> "Lines":
         return cls(np.zeros(count, np.int32), np.zeros(0, np.int32), np.zeros(0))
 
+    def behind(self, dense: np.ndarray) -> "Lines":
+        """Each with a line of `dense` in front."""
+        line, place = np.nonzero(dense)
+        return Lines(
+            self.starts + np.searchsorted(line, np.arange(len(dense))),
+            np.insert(self.places + dense.shape[1], self.starts[line], place),
+            np.insert(self.entries.astype(float), self.starts[line], dense[line, place]),
+        )
+
 
 class LinearProgram:
-    """Minimises. Rows and columns count from 0, and close ranks when some are dropped."""
+    """Minimises. Rows and columns count from 0, and close ranks when some are dropped.
+
+    No single entry is ever changed: after that, HiGHS misreports which variables are basic.
+    """
 
     def __init__(self, cutoff: float = np.inf) -> None:
         self._highs = highspy.Highs()
@@ -82,9 +94,6 @@ class LinearProgram:
 
     def limit_row(self, row: int, lower: float, upper: float) -> None:
         self._highs.changeRowBounds(row, lower, upper)
-
-    def set_entry(self, row: int, column: int, value: float) -> None:
-        self._highs.changeCoeff(row, column, value)
 
     def drop_columns(self, unwanted: Bools) -> Bools:
         """Drop those of the marked columns that are not in the basis. Return which are kept."""

@@ -65,13 +65,12 @@ class Master(ABC, Generic[AnyCut]):
             yield place, budget
 
     def add_rows(self, rows: Sequence[Budget | AnyCut]) -> None:
-        room, first, lines = self.room, len(self.upper), self._take_in(rows)
+        room, shared = self.room, np.zeros((len(rows), FIRST_OWN_COLUMN))
         most = [room.most(row) if isinstance(row, Budget) else row.most for row in rows]
-        self.lp.add_rows(-np.inf, most, lines._replace(places=FIRST_OWN_COLUMN + lines.places))
-        for index, row in enumerate(rows, first):
+        for line, row in zip(shared, rows, strict=True):
             if isinstance(row, Budget):
-                self.lp.set_entry(index, _OVERRUN, -float(room.tightens(row)))
-                self.lp.set_entry(index, _EXTRA, room.on_extra(row))
+                line[_OVERRUN], line[_EXTRA] = -float(room.tightens(row)), room.on_extra(row)
+        self.lp.add_rows(-np.inf, most, self._take_in(rows).behind(shared))
         self.rows = [*self.rows, *rows]
         self.is_cut = np.array([not isinstance(row, Budget) for row in self.rows], bool)
         self._idle = np.append(self._idle, np.zeros(len(rows), np.int64))

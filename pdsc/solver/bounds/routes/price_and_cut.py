@@ -31,6 +31,7 @@ _LAGGING = 1.2  # a proof's slack, in times the LP's room
 _FIRST_PROOF, _RARER_PROOFS = 2e6, 1.4  # labels before it, and the factor for the next
 _LATER_ROUNDS = 2  # of borders and memories, other than the root's first
 _NARROWING_AGAIN = 0.75  # at this share of the last slack
+_LISTING_AGAIN = 2  # or with so many times the paths
 # A list that fails costs a small part of what pricing has.
 _FEWEST_PATHS, _MOST_PATHS, _LABELS_PER_PATH = 100_000, 800_000, 10
 # Long routes in a wide gap are too many to list, so that is tried only briefly.
@@ -59,7 +60,7 @@ class PriceAndCut:
         self.master, self.problem, self._costs = master, master.problem, costs
         self.directed = not self.problem.reversible
         self.strengthening = Strengthening(master, course)
-        self._labels_for_a_proof = _FIRST_PROOF
+        self._labels_for_a_proof, self._paths_tried = _FIRST_PROOF, _FEWEST_PATHS
 
     def split(self, point: Point) -> Splitting:
         master, limits = self.master, point.limits
@@ -187,8 +188,12 @@ class PriceAndCut:
     def _narrow(self, case: Case) -> Work:
         """List the routes that a plan may use or, if they are too many, at least drop some arcs."""
         pricer, proof = case.generation.pricer, case.generation.proof
-        if not proof or proof.slack >= case.limits.narrowed_at:
+        if not proof:
             return
+        most = self._most_paths(pricer, proof)
+        if proof.slack >= case.limits.narrowed_at and most < _LISTING_AGAIN * self._paths_tried:
+            return
+        self._paths_tried = max(self._paths_tried, most)
         case.limits = replace(case.limits, narrowed_at=_NARROWING_AGAIN * proof.slack)
         floor = int(proof.profit + proof.excess) - 2
         if not (home := pricer.ways_home(proof.prices, floor)):
@@ -196,7 +201,6 @@ class PriceAndCut:
         yield
         limits = case.limits.fixing_flights(proof.flight_costs, proof.excess)
         details = proof.evidence.details | pricer.statement()
-        most = self._most_paths(pricer, proof)
         if pool := (yield from enumerate_routes(pricer, proof.prices, floor, home, most)):
             case.narrowings.append(proof.evidence._replace(details=details | {"list": True}))
             case.limits = self._listed(limits, pool)

@@ -7,7 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+import pdsc
+from pdsc.solver.bounds.borders.apart import apart_cut
 from pdsc.solver.bounds.lp import Ending, LinearProgram, Lines
+from pdsc.solver.bounds.routes.route_lp import RouteRelaxation
+from pdsc.solver.bounds.routes.rows import border_row
+from pdsc.solver.goal import Goal
+from tests.support.strategies import context_for, finish
 
 
 def test_an_lp_asks_for_no_threads_of_its_own():
@@ -44,3 +50,15 @@ for model in ("auto", "cumulative", "milp"):
     assert pdsc.solve(pdsc.generate(6), model=model, warm_start="none").status == "optimal"
 """
     subprocess.run([sys.executable, "-c", program], check=True)
+
+
+def test_cuts_can_be_dropped_straight_after_a_new_budget():
+    problem = context_for(pdsc.generate(12, trucks=2, drones=2, seed=1)).problem
+    relaxation = RouteRelaxation(problem, Goal(int(problem.times[0].sum())), [])
+    finish(relaxation.solve(relaxation.root(), 0))
+    master, sites = relaxation.price_and_cut.master, np.arange(problem.sites)
+    master.add_rows([master.room.work.row(0)])
+    cuts = [border_row(apart_cut(sites == site, sites == site)) for site in sites[1:]]
+    master.add_rows(cuts)
+    master.keep_to(())
+    assert not set(cuts) & set(master.rows)
