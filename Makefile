@@ -38,7 +38,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/.run: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[report,xlsx,streets]"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[report,xlsx,streets,air]"
 	touch $@
 
 .venv/.dev: pyproject.toml | $(BIN)/python

@@ -5,6 +5,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 import pdsc_verifier
 from pdsc.basics.waiting import in_background
 from pdsc.errors import InputError
@@ -25,6 +27,7 @@ from pdsc_verifier import Violation
 from pdsc_verifier.certificates import Watch
 from pdsc_verifier.claims import Claims
 from pdsc_verifier.orlab import judge_orlab
+from pdsc_verifier.plan_rules import trespasses
 from pdsc_verifier.world import World
 
 
@@ -83,6 +86,15 @@ def verify(instance: Instance, plan: Plan | Result | Mapping[str, Any]) -> list[
         return _judge(instance_to_document(instance, arrays=True), document, Watch()).violations
     except pdsc_verifier.DocumentError as error:
         raise InputError(str(error)) from None
+
+
+def check_ways(instance: Instance) -> None:
+    """The solver knows only the flight times, so none of them may be for a way through a zone."""
+    if instance.air:
+        flown = np.flatnonzero(np.isfinite(instance.flight_times).any(axis=1)) + 1
+        world = World(instance_to_document(instance, arrays=True))
+        for violation in trespasses(world, flown.tolist()):
+            raise InputError(f"{violation}, but has a time in drone_times")
 
 
 def _judge(instance: Mapping[str, Any], plan: Any, watch: Watch) -> Any:

@@ -9,6 +9,7 @@ NO_FLY_REASONS = {
     "weight": "too heavy",
     "current": "too much current for the battery",
     "range": "out of range",
+    "wind": "too much wind",
     "marked": "marked truck only",
     "fleet": "too few drones for the formation",
     "formation": "needs a larger formation than is allowed",

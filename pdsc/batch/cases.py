@@ -96,10 +96,11 @@ def instance_json(instance: Instance) -> str:
 
 
 def naming_json(instance: Instance) -> str:
-    """Distances that no rate uses change no plan, so a study made without them goes on."""
-    if instance.truck_distances is None or (instance.truck_cost and instance.truck_cost.per_km):
-        return ""
-    return instance_json(instance.replace(truck_distances=None))
+    """Without what changes no plan, so that a study which was made without that goes on."""
+    idle: dict[str, Any] = {"turnaround": 0} if instance.turnaround else {}  # it is in the times
+    by_km = instance.truck_cost and instance.truck_cost.per_km
+    idle |= {} if instance.truck_distances is None or by_km else {"truck_distances": None}
+    return instance_json(instance.replace(**idle)) if idle else ""
 
 
 def run_case(case: Case, stop: threading.Event | None = None) -> Outcome:

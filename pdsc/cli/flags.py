@@ -42,6 +42,13 @@ _DAY: tuple[tuple[str, type, str, str], ...] = (
     ("--drones-back-by", str, "HH:MM", "the end of the drones' shift, if that is earlier"),
     ("--open-tours", bool, "", "trucks finish at their last stop"),
 )
+_AIR: tuple[tuple[str, type, str, str], ...] = (
+    ("--zones", list, "FILE", "where drones may not fly: ED-318, ED-269, GeoJSON or KML"),
+    ("--permit", list, "ID", "a zone that they may enter, by its identifier or name"),
+    ("--zone-margin", float, "M", "the distance to keep from zones (default 30)"),
+    ("--terrain", list, "FILE", "the ground: an SRTM tile, a GeoTIFF, or sea for all the rest"),
+    ("--wind", str, "SPEED@FROM", "as 8@270 (m/s, from the west), 30km/h@W or 15kn@SW"),
+)
 _COSTS: tuple[tuple[str, type, str, str], ...] = (
     ("--objective", str, "WHAT", "makespan or cost (default: makespan, unless a file has prices)"),
     ("--truck-cost", list, "RATE", "as 1.25/km or 30/h; given twice, they add up"),
@@ -72,6 +79,7 @@ class Parser(argparse.ArgumentParser):
     def add_reading(self, without: str = "") -> None:
         self._add_group("reading the instance", tuple(row for row in _READING if row[0] != without))
         self.add_day()
+        self._add_group("the air; files and permits may be repeated", _AIR)
         self._add_group("costs", _COSTS)
 
     def add_day(self) -> None:
@@ -130,7 +138,7 @@ class Parser(argparse.ArgumentParser):
 
 
 def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    names = [flag[2:].replace("-", "_") for flag, *_ in (*_READING, *_DAY, *_COSTS)]
+    names = [flag[2:].replace("-", "_") for flag, *_ in (*_READING, *_DAY, *_AIR, *_COSTS)]
     return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
 
 

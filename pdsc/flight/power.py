@@ -16,9 +16,9 @@ _TILTS = np.radians(np.arange(0, 90, 0.5))
 _TILT_TOLERANCE = 5.0  # newtons
 
 
-def climb_current(drone: Drone, size: int, thrust: Floats) -> Floats:
+def climb_current(drone: Drone, size: int, thrust: Floats, speed: float | None = None) -> Floats:
     """Amperes in a vertical climb, which the model also takes for the descent."""
-    speed = drone.climb_speed_ms
+    speed = drone.climb_speed_ms if speed is None else speed
     induced = speed / 2 + np.sqrt(speed**2 / 4 + thrust / _k2(drone, size) ** 2)
     return (_K1 * thrust * induced + _C2 * thrust**1.5) / drone.battery_volts
 

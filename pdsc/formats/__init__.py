@@ -7,13 +7,13 @@ from typing import Any
 from pdsc.errors import InputError
 from pdsc.formats import foreign
 from pdsc.formats.assembly import build_instance
-from pdsc.formats.day_options import DAY_OPTIONS, with_day_options
+from pdsc.formats.day_options import DAY_OPTIONS, with_day_options, with_stored_air
 from pdsc.formats.lists import customers, points, workbook
 from pdsc.formats.literature import benchmark_files, solomon, tsplib
 from pdsc.formats.native import instance_from_document
 from pdsc.formats.places import Places
 from pdsc.formats.plausibility import reviewed
-from pdsc.formats.read_options import ReadOptions
+from pdsc.formats.read_options import ReadOptions, several
 from pdsc.formats.text.archives import ZIP_MARK, unpacked
 from pdsc.formats.text.files import PathLike, blaming, decode, read_bytes
 from pdsc.formats.text.json_text import looks_like_json, parse_json
@@ -51,9 +51,8 @@ def read(path: PathLike | None = None, **options: Any) -> Instance:
             chosen.allow_only_fleet(
                 "to a JSON instance, which states its own times", "conventions", *DAY_OPTIONS
             )
-            return reviewed(
-                with_day_options(instance_from_document(document, chosen.fleet()), chosen)
-            )
+            stored = instance_from_document(document, chosen.fleet())
+            return reviewed(with_stored_air(stored, with_day_options(stored, chosen)))
         places.notes += notes
         return build_instance(Path(path).stem, places, chosen)
 
@@ -68,6 +67,7 @@ def input_files(path: PathLike | None, options: Mapping[str, Any]) -> list[PathL
     """Every file that `read` may open, so that no output replaces one."""
     path = path or EXAMPLE
     others = [options.get(name) for name in ("truck_times", "drone_times", "drone", "streets")]
+    others += [file for name in ("zones", "terrain") for file in several(options.get(name))]
     files = [path, benchmark_files.time_table_beside(Path(path)), *others]
     return [file for file in files if isinstance(file, str | Path)]
 

@@ -6,13 +6,14 @@ import numpy as np
 
 from pdsc.basics.arrays import Floats
 from pdsc.errors import InputError
-from pdsc.flight import Drone, Flights, SimpleDrone, fly
+from pdsc.flight import Drone, Flights, SimpleDrone
+from pdsc.formats.air.flights import flights_in_the_air
 from pdsc.formats.day_options import with_day_options
 from pdsc.formats.drone_file import read_drone
 from pdsc.formats.literature.drone_times import read_drone_times
 from pdsc.formats.places import Places
 from pdsc.formats.plausibility import reviewed
-from pdsc.formats.read_options import ReadOptions
+from pdsc.formats.read_options import AIR_OPTIONS, ReadOptions
 from pdsc.formats.roads.road_times import UNUSED_DISTANCES, Roads, read_road_times, read_streets
 from pdsc.instance import Instance, rates
 from pdsc.travel import Travel, straight_line
@@ -30,13 +31,16 @@ def build_instance(name: str, places: Places, options: ReadOptions) -> Instance:
     drones = places.drones if options.drones is None else options.drones
     if options.drones is None and not drones:
         notes.append("There are no drones: give their number with --drones.")
+    keeps_drops = places.windows is not None or options.has_air
     instance = Instance(
         name=name,
         trucks=options.trucks or places.trucks,
         drones=drones,
         **trucks,
         drone_times=flights.minutes,
-        drop_times=flights.drops if places.windows is not None and flights.drops.size else None,
+        drop_times=flights.drops if keeps_drops and flights.drops.size else None,
+        turnaround=options.turnaround if flights.minutes.size else 0,
+        charge_times=flights.charging,
         coordinates=places.coordinates,
         geographic=places.geographic,
         service_times=_service_times(places, options, notes),
@@ -111,23 +115,26 @@ def _service_times(places: Places, options: ReadOptions, notes: list[str]) -> Fl
 
 
 def _flights(places: Places, options: ReadOptions, notes: list[str]) -> Flights:
-    (times, reasons, drops), source = _modelled_flights(places, options)
-    table = places.drone_times
+    flights, source = _modelled_flights(places, options)
+    table = None if options.has_air else places.drone_times
     if options.drone_times:
         table = read_drone_times(options.drone_times, places.count - 1, options.encoding)
     if table is not None:
         source = "Flight times are taken from the time table"
-        if places.drone_times is not None and _mostly_differ(table, times):
+        if places.drone_times is not None and _mostly_differ(table, flights.minutes):
             notes.append("The time table is far from the flight model: is it this instance's?")
-        reasons = np.where(np.isfinite(table).any(axis=1), "", reasons).tolist()
-        times, drops = table, table / 2
+        reasons = np.where(np.isfinite(table).any(axis=1), "", flights.reasons).tolist()
+        flights = Flights(table, reasons, table / 2)
     if places.truck_only is not None:
-        times, drops = (np.where(places.truck_only[1:, None], np.inf, t) for t in (times, drops))
-        reasons = np.where(places.truck_only[1:], "marked", reasons).tolist()
+        reasons = np.where(places.truck_only[1:], "marked", flights.reasons).tolist()
+        flights = flights.without(places.truck_only[1:])._replace(reasons=reasons)
     if source:
         extra = f", plus a turnaround of {options.turnaround:g}" if options.turnaround else ""
         notes.append(f"{source}{extra}.")
-    return Flights(times + (options.turnaround or 0), reasons, drops + (options.turnaround or 0))
+    if options.has_air:
+        notes.append("A plan is no clearance to fly.")
+    turnaround = options.turnaround or 0
+    return flights._replace(minutes=flights.minutes + turnaround, drops=flights.drops + turnaround)
 
 
 def _modelled_flights(places: Places, options: ReadOptions) -> tuple[Flights, str]:
@@ -135,7 +142,7 @@ def _modelled_flights(places: Places, options: ReadOptions) -> tuple[Flights, st
     if places.physical:
         options.refuse("to this format; describe the drone in a file for --drone", "drone_speed")
     else:
-        options.refuse("to a file without weights in kg", "drone")
+        options.refuse("to a file without weights in kg", "drone", *AIR_OPTIONS)
     distances, no_reasons = places.drone_distances, [""] * (places.count - 1)
     if distances is None and places.coordinates is not None:
         distances = straight_line(places.coordinates[0], places.coordinates[1:], places.geographic)
@@ -150,10 +157,13 @@ def _modelled_flights(places: Places, options: ReadOptions) -> tuple[Flights, st
     if not isinstance(drone, Drone | SimpleDrone):
         drone = read_drone(drone, options.encoding)
     if distances is None or places.weights is None:
+        options.refuse("to a list without positions and weights, as no drone flies", *AIR_OPTIONS)
         nothing = np.empty((places.count - 1, 0))
         return Flights(nothing, no_reasons, nothing), ""
     whose = "ORLab's drone" if drone == Drone() else "the given drone"
-    return fly(drone, distances, places.weights[1:]), f"Flight times are those of {whose}"
+    return flights_in_the_air(
+        drone, distances, places, options
+    ), f"Flight times are those of {whose}"
 
 
 def _mostly_differ(table: Floats, model: Floats) -> bool:

@@ -1,11 +1,13 @@
 """The rules and the costs of the day that options add to an instance of any format."""
 
+import math
 from typing import Any
 
 from pdsc.basics import limits
 from pdsc.basics.clock_times import LONGEST_NIGHT, MINUTES_PER_UNIT, clock_minutes, parse_clock
 from pdsc.errors import InputError
 from pdsc.formats.moments import DAY, clock_of, start_moment
+from pdsc.formats.places import Places
 from pdsc.formats.plausibility import WARNING
 from pdsc.formats.read_options import ReadOptions
 from pdsc.formats.text.tables import parse_number
@@ -35,12 +37,35 @@ def with_day_options(instance: Instance, options: ReadOptions) -> Instance:
         changes["notes"] = (*instance.notes, f"{WARNING}without --truck-cost, driving is free.")
     instance = instance.replace(**changes) if changes else instance
     instance = with_max_formation(instance, options.max_formation)
+    clock = instance.start, instance.time_unit
     if options.drones_back_by is not None:
-        length = _shift_length(instance, options.drones_back_by, "--drones-back-by")
+        length = _shift_length(*clock, options.drones_back_by, "--drones-back-by")
         instance = instance.replace(drones_back_by=length)
     if options.back_by is None:
         return instance
-    return with_shift(instance, _shift_length(instance, options.back_by, "--back-by"))
+    return with_shift(instance, _shift_length(*clock, options.back_by, "--back-by"))
+
+
+def drones_shift(places: Places, options: ReadOptions) -> float:
+    """The minutes that the instance of a list will have for it."""
+    start = places.start if options.start is None else clock_of(start_moment(options.start))
+    shift = math.inf if places.windows is None else float(places.windows[0, 1])
+    if options.back_by is not None:
+        shift = _shift_length(start, "min", options.back_by, "--back-by")
+    if options.drones_back_by is not None:
+        shift = min(shift, _shift_length(start, "min", options.drones_back_by, "--drones-back-by"))
+    return shift
+
+
+def with_stored_air(before: Instance, after: Instance) -> Instance:
+    """A stored instance has only the zones of the shift for which it was made."""
+    moved = after.start != before.start or after.drones_shift > before.drones_shift
+    if not (moved and before.air and before.air.by_schedule):
+        return after
+    note = (
+        f"{WARNING}zones that apply only outside the stored shift are missing; read the list again."
+    )
+    return after.replace(notes=(*after.notes, note))
 
 
 def with_shift(instance: Instance, length: float) -> Instance:
@@ -49,16 +74,16 @@ def with_shift(instance: Instance, length: float) -> Instance:
     return instance.replace(windows=windows)
 
 
-def _shift_length(instance: Instance, back_by: str | float, flag: str) -> float:
+def _shift_length(start: str | None, unit: str, back_by: str | float, flag: str) -> float:
     """From a time of day or, where there is no start, a plain number."""
     plain = parse_number(str(back_by))
-    if instance.start is None and plain is not None:
+    if start is None and plain is not None:
         return coerce.real_number(plain, flag, 0, limits.MAX_TIME)
     end = clock_minutes(back_by, flag)
-    if instance.start is None:
+    if start is None:
         raise InputError(f"{flag} needs the time at which the vehicles leave: --start HH:MM")
-    minutes = end - clock_minutes(instance.start, "--start")
+    minutes = end - clock_minutes(start, "--start")
     minutes += DAY * (minutes + DAY <= LONGEST_NIGHT)
     if minutes < 0:
         raise InputError(f"{flag} is before the start; past midnight, go on with 24:00, 25:00")
-    return minutes / MINUTES_PER_UNIT[instance.time_unit]
+    return minutes / MINUTES_PER_UNIT[unit]

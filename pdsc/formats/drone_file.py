@@ -10,6 +10,7 @@ from pdsc.flight import Drone, SimpleDrone
 from pdsc.formats.text.files import PathLike, blaming, read_text
 
 _MOST_CHARACTERS = 20_000
+_NEEDED = ("speed_kmh", "payload_kg", "range_km")
 
 
 def read_drone(path: PathLike, encoding: str | None = None) -> Drone | SimpleDrone:
@@ -30,16 +31,17 @@ def read_drone(path: PathLike, encoding: str | None = None) -> Drone | SimpleDro
         simple, rotor = (
             [f.name for f in dataclasses.fields(kind)] for kind in (SimpleDrone, Drone)
         )
-        for key in sorted(values.keys() - {*simple, *rotor}):
-            meant = difflib.get_close_matches(key, simple + rotor, 1)
-            hint = (
-                f"is it meant to be {meant[0]}?"
-                if meant
-                else f"the keys are {', '.join(simple + rotor)}"
-            )
+        known = list(dict.fromkeys(simple + rotor))
+        for key in sorted(values.keys() - set(known)):
+            meant = difflib.get_close_matches(key, known, 1)
+            hint = f"is it meant to be {meant[0]}?" if meant else f"the keys are {', '.join(known)}"
             raise InputError(f"the key {shown(key)} is unknown; {hint}")
-        if not values.keys() & set(simple):
+        if values.keys() <= set(rotor):
             return Drone(**values)
-        if values.keys() != set(simple):
-            raise InputError(f"a simple drone has exactly the keys {', '.join(simple)}")
+        if missing := [key for key in _NEEDED if key not in values]:
+            raise InputError(f"a drone from a data sheet also needs {' and '.join(missing)}")
+        for key in (key for key in values if key not in simple):
+            raise InputError(
+                f"{key} does not go with the keys of a data sheet: {', '.join(simple)}"
+            )
         return SimpleDrone(**values)

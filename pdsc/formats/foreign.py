@@ -6,6 +6,8 @@ from typing import Any
 from pdsc.errors import InputError
 from pdsc.formats.roads.routers import router_of
 
+_ADVICE = "save the places as plain xlsx, CSV or GeoJSON"
+GIVE_ZONES = "give the file with --zones, beside your list of customers"
 _MARKS = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted workbook",
     b"%PDF": "a PDF",
@@ -28,14 +30,16 @@ _ROOTS = {
 }
 
 
-def refuse_bytes(data: bytes) -> None:
+def refuse_bytes(data: bytes, advice: str = _ADVICE) -> None:
     for name in (name for mark, name in _MARKS.items() if data.startswith(mark)):
-        raise _refusal(name)
+        raise _refusal(name, advice)
 
 
 def refuse_archive(members: list[str]) -> None:
     for name in (name for member, name in _MEMBERS.items() if member in members):
         raise _refusal(name)
+    if members and all(member.lower().endswith("json") for member in members):
+        raise InputError(f"this archive has only JSON; unpack it or, for drone zones, {GIVE_ZONES}")
 
 
 def refuse_text(text: str) -> None:
@@ -69,6 +73,8 @@ def refuse_json(document: Any) -> None:
             raise _refusal("a problem for Google's Route Optimization")
         case {"plan": {"jobs": _}, "fleet": _}:
             raise _refusal("a problem for HERE's Tour Planning")
+        case {"features": [{"restriction": _}, *_]} | [{"restriction": _}, *_]:
+            raise InputError(f"these are drone zones; {GIVE_ZONES}")
         case {"type": "Topology"}:
             raise _refusal("TopoJSON")
     if router := router_of(document):
@@ -77,7 +83,5 @@ def refuse_json(document: Any) -> None:
         )
 
 
-def _refusal(name: str) -> InputError:
-    return InputError(
-        f"this is {name}, which pdsc does not take; save the places as plain xlsx, CSV or GeoJSON"
-    )
+def _refusal(name: str, advice: str = _ADVICE) -> InputError:
+    return InputError(f"this is {name}, which pdsc does not take; {advice}")

@@ -66,6 +66,22 @@ def start_moment(start: object) -> Moment:
     return moment
 
 
+def exact_moment(start: object) -> datetime.datetime | None:
+    """None unless it has an offset from UTC, and a date that can be read in one way only."""
+    minutes, date, zone = start_moment(start)
+    days = {_day(date, first) for first in (True, False)} - {None} if date else set()
+    if zone is None or len(days) != 1 or abs(zone) >= DAY:
+        return None
+    midnight = datetime.datetime.fromordinal(days.pop() or 1)
+    offset = datetime.timezone(datetime.timedelta(minutes=zone))
+    known = 1900 < midnight.year < 9000
+    return (
+        midnight.replace(tzinfo=offset) + datetime.timedelta(minutes=minutes or 0)
+        if known
+        else None
+    )
+
+
 def clock_of(moment: Moment) -> str:
     return clock_text(moment.minutes or 0, seconds=bool((moment.minutes or 0) % 1))
 

@@ -14,6 +14,7 @@ from pdsc.flight import Drone, fly
 from pdsc.formats.text.files import PathLike, blaming, room_for, write_atomically
 from pdsc.formats.text.json_text import check_structure, json_pieces, plain_table
 from pdsc.instance import Instance, coerce
+from pdsc.instance.air import Air
 from pdsc.instance.rates import Rate
 from pdsc.plan import plain
 from pdsc.travel import ORLAB_SPEED_KMH, Travel, straight_line
@@ -22,15 +23,13 @@ INSTANCE_FORMAT = "pdsc-instance"
 PLAN_FORMAT = "pdsc-solution"
 NO_PLAN_FORMAT = "pdsc-no-plan"
 PLAN_VERSIONS = {"makespan": 1, "cost": 2}
-_VERSIONS = {INSTANCE_FORMAT: (1, 2, 3), PLAN_FORMAT: (1, 2), NO_PLAN_FORMAT: (1,)}
+_VERSIONS = {INSTANCE_FORMAT: (1, 2, 3, 4), PLAN_FORMAT: (1, 2), NO_PLAN_FORMAT: (1,)}
 _FIELDS = [field for field in dataclasses.fields(Instance) if field.name[0] != "_"]
 _KEYS = [field.name for field in _FIELDS]
-# The keys that came with each later version, with the values that they have where they are absent.
-_DAY_KEYS, _COST_KEYS = (
-    {field.name: field.default for field in _FIELDS if field.metadata.get("version") == version}
-    for version in (2, 3)
-)
-_LATER_KEYS = _DAY_KEYS | _COST_KEYS
+_SINCE = {field.name: field.metadata.get("version", 1) for field in _FIELDS}
+# The keys that came with a later version, with the values that they have where they are absent.
+_LATER_KEYS = {field.name: field.default for field in _FIELDS if _SINCE[field.name] > 1}
+_DAY_KEYS = [key for key in _KEYS if _SINCE[key] == 2]
 
 
 def says_no_plan(document: Any) -> bool:
@@ -85,6 +84,8 @@ def instance_to_document(instance: Instance, arrays: bool = False) -> dict[str, 
             document[key] = value if arrays else plain_table(value)
         elif isinstance(value, Travel):
             document[key] = dataclasses.asdict(value)
+        elif isinstance(value, Air):
+            document[key] = value.to_document()
         elif isinstance(value, Rate):
             document[key] = {part: plain(amount) for part, amount in value._asdict().items()}
         elif key in _LATER_KEYS:
@@ -92,10 +93,8 @@ def instance_to_document(instance: Instance, arrays: bool = False) -> dict[str, 
                 document[key] = plain(value) if isinstance(value, float) else value
         elif value or key == "drones":
             document[key] = list(value) if isinstance(value, tuple) else value
-    if document.keys() & _COST_KEYS:
-        document["version"] = 3
-    elif instance.day_rules or document.keys() & _DAY_KEYS:
-        document["version"] = 2
+    needed = [_SINCE[key] for key in _KEYS if key in document]
+    document["version"] = max(*needed, 2 if instance.day_rules else 1)
     return document
 
 
@@ -129,8 +128,8 @@ def ignored_keys(notes: Iterable[str]) -> list[str]:
 
 
 def _keys_of(document: Mapping[str, Any]) -> set[str]:
-    """A file of an earlier version may have had other uses for the keys of version 3."""
-    return {key for key in _KEYS if document["version"] == 3 or key not in _COST_KEYS}
+    """A file of an earlier version may have had other uses for the keys from version 3 on."""
+    return {key for key in _KEYS if _SINCE[key] <= max(document["version"], 2)}
 
 
 def _unknown_keys(document: Mapping[str, Any]) -> list[str]:
@@ -141,7 +140,7 @@ def _unknown_keys(document: Mapping[str, Any]) -> list[str]:
             absent -= {rule for rule in _DAY_KEYS if not _could_state(rule, document[key])}
         if meant := difflib.get_close_matches(key[:40].lower(), absent, 1, 0.82):
             raise InputError(f"the key {shown(key)} is unknown; is it meant to be {meant[0]!r}?")
-        later = ", which needs version 3," * (key in _COST_KEYS)
+        later = f", which needs version {_SINCE[key]}," if key in _SINCE else ""
         notes.append(f"The key {shown(key)}{later} is ignored.")
     return notes[:10]
 

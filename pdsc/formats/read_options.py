@@ -1,16 +1,21 @@
 """What a file may leave open, and the user may state."""
 
+import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from pdsc.basics import limits
+from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 from pdsc.flight import Drone, SimpleDrone
+from pdsc.flight.wind import Wind
 from pdsc.formats.moments import start_moment
 from pdsc.formats.text.files import PathLike
 from pdsc.instance import coerce, rates
 
 _BY_RULE = ("truck_speed", "truck_metric", "truck_rounding")
+AIR_OPTIONS = ("zones", "terrain", "wind")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +54,11 @@ class ReadOptions:
     drone_cost: str | Sequence[str] | Mapping[str, float] | None = None
     objective: str | None = None
     streets: PathLike | None = None
+    zones: PathLike | Sequence[PathLike] | None = None
+    permit: str | Sequence[str] | None = None
+    zone_margin: float | None = None
+    terrain: PathLike | Sequence[PathLike] | None = None
+    wind: str | None = None
     on_message: Callable[[str], None] | None = None  # hears how work on the streets goes
 
     def __post_init__(self) -> None:
@@ -91,7 +101,26 @@ class ReadOptions:
         else:
             self.refuse("without --truck-times", "truck_times_unit")
         if self.drone_times:
-            self.refuse("with --drone-times", "drone", "drone_speed")
+            self.refuse("with --drone-times", "drone", "drone_speed", *AIR_OPTIONS)
+        if not self.files("zones"):
+            self.refuse("without --zones", "zone_margin", *(["permit"] if self.permits() else []))
+        if self.zone_margin is not None:
+            coerce.real_number(self.zone_margin, "--zone-margin", 0, 10_000)
+        if self.wind is not None:
+            Wind.parse(self.wind)
+
+    @property
+    def has_air(self) -> bool:
+        return bool(self.files("zones") or self.files("terrain") or self.wind is not None)
+
+    def files(self, name: str) -> list[PathLike]:
+        files = several(getattr(self, name))
+        for file in (file for file in files if not isinstance(file, str | os.PathLike)):
+            raise InputError(f"{flag(name)} needs the name of a file, not {shown(file)}")
+        return files
+
+    def permits(self) -> list[str]:
+        return list(map(str, several(self.permit)))
 
     def fleet(self) -> dict[str, int]:
         stated = {"trucks": self.trucks, "drones": self.drones}
@@ -121,6 +150,11 @@ class ReadOptions:
         stated = _by_role(self.unit, "--unit", "ROLE=UNIT, as in service=s")
         names = {"y": "x", "earliest": "window", "latest": "window", "windows": "window"}
         return {names.get(role, role): unit.strip().lower() for role, unit in stated.items()}
+
+
+def several(option: Any) -> list[Any]:
+    """Of an option that may be repeated."""
+    return [] if option is None else list(option) if isinstance(option, list | tuple) else [option]
 
 
 def _by_role(

@@ -14,6 +14,7 @@ from pdsc.basics.arrays import Floats
 from pdsc.basics.clock_times import MINUTES_PER_UNIT, clock_minutes, clock_text
 from pdsc.errors import InputError
 from pdsc.instance import fields, rates
+from pdsc.instance.air import Air, clean_air
 from pdsc.instance.fields import anywhere, field
 from pdsc.instance.rates import Rate
 from pdsc.instance.rules import DayRules
@@ -73,6 +74,9 @@ class Instance:
     truck_cost: Rate | None = field(anywhere(rates.rate), version=3)
     drone_cost: Rate | None = field(anywhere(rates.rate), version=3)
     objective: str = field(anywhere(rates.objective), "makespan", version=3)
+    turnaround: float = field(fields.duration, 0, version=4, explains="drone_times")
+    charge_times: Floats | None = field(fields.drops, version=4, explains="drone_times")
+    air: Air | None = field(clean_air, version=4)
     _shape_source: ShapeSource | None = None  # this is not stored
 
     if TYPE_CHECKING:  # each field is taken in many forms, such as lists for an array
@@ -113,7 +117,7 @@ class Instance:
     def replace(self, **changes: Any) -> "Instance":
         """Return a copy with some fields changed, as in `instance.replace(drones=4)`.
 
-        New `drone_times` void `drop_times` and `no_fly_reasons`, unless those are given too.
+        New `drone_times` void the fields that explain them, unless those are given too.
         """
         outdated: dict[str, Any] = {
             each.name: each.default
@@ -176,7 +180,9 @@ class Instance:
         """For each of `flight_times`, what all the drones of the formation cost."""
         rate, missing = self.drone_cost or Rate(), np.isinf(self.flight_times)
         km = np.zeros((self.customers, 1))
-        if rate.per_km and self.coordinates is not None:
+        if rate.per_km and self.coordinates is not None and self.air:
+            km = 2 * self.air.one_way_km(self.coordinates)[:, None]
+        elif rate.per_km and self.coordinates is not None:
             ends = self.coordinates[0], self.coordinates[1:, None]
             km = 2 * Travel("euclidean").times(*ends, self.geographic)
         each = self._charged(rate, km, np.where(missing, 0.0, self.flight_times))
@@ -256,9 +262,15 @@ def _check_day(instance: Instance) -> None:
         raise InputError("a truck_capacity needs weights")
     if instance.start and instance.time_unit not in MINUTES_PER_UNIT:
         raise InputError("a start needs a time_unit of s, min or h")
+    if instance.air and not (instance.geographic and instance.coordinates is not None):
+        raise InputError("air needs coordinates that are geographic")
+    for key in ("drop_times", "charge_times"):
+        table = getattr(instance, key)
+        if table is not None and table.shape != instance.drone_times.shape:
+            raise InputError(f"{key} needs the rows and columns of drone_times")
+    for row, size in np.argwhere(instance.drone_times < instance.turnaround)[:1]:
+        raise InputError(f"drone_times[{row}][{size}] is shorter than the turnaround in it")
     if (drops := instance.drop_times) is not None:
-        if drops.shape != instance.drone_times.shape:
-            raise InputError("drop_times needs the rows and columns of drone_times")
         for row, size in np.argwhere(np.isfinite(drops) & (drops > instance.drone_times))[:1]:
             raise InputError(f"drop_times[{row}][{size}] is longer than the whole flight")
 

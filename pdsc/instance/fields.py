@@ -92,6 +92,10 @@ def amount(value: Any, what: str, _: int) -> float | None:
     return None if value is None else coerce.real_number(value, what, 0, limits.MAX_TIME)
 
 
+def duration(value: Any, what: str, nodes: int) -> float:
+    return amount(value, what, nodes) or 0
+
+
 def clock_start(value: Any, what: str, _: int) -> str | None:
     minutes = None if value is None else clock_minutes(value, what)
     return None if minutes is None else clock_text(minutes, seconds=bool(minutes % 1))

@@ -7,11 +7,11 @@ from pdsc.instance import Instance
 
 
 def first_formations(instance: Instance, largest: int) -> Instance:
-    flights, drops = instance.drone_times, instance.drop_times
+    tables = {key: getattr(instance, key) for key in ("drone_times", "drop_times", "charge_times")}
     return instance.replace(
-        drone_times=flights[:, :largest],
-        drop_times=None if drops is None else drops[:, :largest],
+        **{key: None if table is None else table[:, :largest] for key, table in tables.items()},
         no_fly_reasons=instance.no_fly_reasons,
+        turnaround=instance.turnaround,
     )
 
 

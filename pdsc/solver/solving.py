@@ -26,6 +26,7 @@ from pdsc.solver.reporter import Reporter
 from pdsc.solver.run import Run, Wishes
 from pdsc.solver.timing import first_plan
 from pdsc.solver.warm_start import WarmStart, warm_start_from
+from pdsc.verification import check_ways
 
 _GRACE_SECONDS = 0.25  # for the engines to report after the deadline
 _COMPILING = "Compiling: this takes some seconds, once, and is outside the time limit."
@@ -90,6 +91,7 @@ def solve(
     run = Run(instance, options, wishes)
     reporter = Reporter(run, on_progress, given.changes if given else None)
     with run.clock.excusing_compilation(), on_first_compilation(lambda: tell(_COMPILING)):
+        check_ways(instance)
         _offer_first_plan(run, given)
         reporter.report()  # from here on, an interrupted run has a plan, unless rules forbid it
         try:

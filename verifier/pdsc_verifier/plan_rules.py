@@ -61,6 +61,7 @@ def judge(instance: Any, plan: Any, watch: Watch | None = None) -> Verdict:
         *_tour_shapes(world, claims),
         *_visits(world, claims),
         *mistimed,
+        *trespasses(world, [flight.customer for flight in claims.flights]),
         *(found for drive in drives for found in day_rules.truck_violations(world, drive)),
         *day_rules.late_flights(world, flights),
         *_totals(world, claims, verdict),
@@ -157,6 +158,13 @@ def _missions(world: World, flights: list[Flight]) -> Iterator[Violation]:
         if start < 0:
             message = f"the mission to {who} starts at {world.time(start)}, before time 0"
             yield Violation("early-start", message, customer)
+
+
+def trespasses(world: World, customers: list[int]) -> Iterator[Violation]:
+    """Those of missions to these customers."""
+    for customer, zone in world.air.zones_entered(customers) if world.air else ():
+        message = f"the way to {world.customer(customer)} enters the zone {quoted(zone)}"
+        yield Violation("zone", message, customer)
 
 
 def _clashes(world: World, flights: list[Flight]) -> Iterator[Violation]:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from pdsc_verifier import kernels
+from pdsc_verifier.air import Air
 from pdsc_verifier.findings import DocumentError
 from pdsc_verifier.tables import table_of
 
@@ -14,7 +15,11 @@ _UNITS_PER_HOUR = {"s": 3600, "min": 60, "": 60, "h": 1}
 
 class Tariff:
     def __init__(
-        self, document: Mapping[str, Any], roads: kernels.Roads, flights: np.ndarray
+        self,
+        document: Mapping[str, Any],
+        roads: kernels.Roads,
+        flights: np.ndarray,
+        air: Air | None,
     ) -> None:
         self.has_rates = any(document.get(key) is not None for key in ("truck_cost", "drone_cost"))
         self._per_km, self._per_hour = _rate(document, "truck_cost")
@@ -22,7 +27,7 @@ class Tariff:
         self._times = roads._replace(service=table_of(0 * roads.service, "service_times", 1))
         self._distances = _distances(document, self._times) if self._per_km else None
         per_km, per_hour = _rate(document, "drone_cost")
-        km = 2 * _straight_from_depot(document, self._times)[1:, None] if per_km else 0.0
+        km = 2 * _flown_km(document, self._times, air)[:, None] if per_km else 0.0
         each = per_km * km + per_hour * np.where(np.isinf(flights), 0, flights) / self._hour
         self.flights = np.where(np.isinf(flights), np.inf, each * (1 + np.arange(each.shape[1])))
 
@@ -65,12 +70,17 @@ def _distances(document: Mapping[str, Any], roads: kernels.Roads) -> kernels.Roa
     return roads._replace(metric=kernels.MATRIX, table=table)
 
 
-def _straight_from_depot(document: Mapping[str, Any], roads: kernels.Roads) -> np.ndarray:
+def _flown_km(document: Mapping[str, Any], roads: kernels.Roads, air: Air | None) -> np.ndarray:
+    """To each customer, along its way or else straight."""
     points = table_of(document.get("coordinates"), "coordinates", 2, signed=True)
     if points.shape != (len(roads.service), 2):
         raise DocumentError("the instance's coordinates does not fit its nodes")
-    air = roads._replace(
-        metric=kernels.EUCLIDEAN, table=points, speed=1.0, rounding=kernels.UNROUNDED
-    )
-    nodes = np.arange(len(points))
-    return measured(air, 0 * nodes, nodes)
+    lines = roads._replace(metric=kernels.EUCLIDEAN, speed=1.0, rounding=kernels.UNROUNDED)
+    if not air:
+        customers = np.arange(1, len(points))
+        return measured(lines._replace(table=points), 0 * customers, customers)
+    table = table_of(air.points, "air", 2, signed=True)
+    lines = lines._replace(table=table, service=table_of(np.zeros(len(table)), "air", 1))
+    owners = np.repeat(np.arange(len(points) - 1), np.diff(air.first))
+    starts = np.flatnonzero(owners[1:] == owners[:-1])
+    return np.bincount(owners[starts], measured(lines, starts, starts + 1), len(points) - 1)

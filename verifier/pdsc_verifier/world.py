@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pdsc_verifier import kernels
+from pdsc_verifier.air import Air
 from pdsc_verifier.findings import DocumentError, quoted
 from pdsc_verifier.tables import LARGEST, table_of
 from pdsc_verifier.tariff import Tariff
@@ -14,13 +15,14 @@ from pdsc_verifier.tariff import Tariff
 _METRICS = {"manhattan": kernels.MANHATTAN, "euclidean": kernels.EUCLIDEAN}
 _ROUNDINGS = {"none": kernels.UNROUNDED, "up": kernels.UP, "nearest": kernels.NEAREST}
 _SECONDS_PER_UNIT = {" s": 1, " h": 3600}
-_VERSIONS = (1, 2, 3)
+_VERSIONS = (1, 2, 3, 4)
 _KEYS = {
     *("format", "version", "name", "notes", "names", "no_fly_reasons", "time_unit", "start"),
     *("trucks", "truck_times", "coordinates", "geographic", "travel", "service_times"),
     *("drones", "drone_times", "drop_times"),
     *("windows", "weights", "truck_capacity", "reload_time", "open_tours"),
     *("drones_back_by", "truck_distances", "truck_cost", "drone_cost", "objective"),
+    *("turnaround", "charge_times", "air"),
 }
 
 
@@ -49,7 +51,8 @@ class World:
         self.customers = len(self.roads.service) - 1
         self.flights = _flights(document.get("drone_times"), self.customers)
         self.rules = _rules(document, self.customers + 1, self.flights)
-        self.tariff = Tariff(document, self.roads, self.flights)
+        self.air = Air(document, self.customers) if document.get("air") is not None else None
+        self.tariff = Tariff(document, self.roads, self.flights, self.air)
         names, unit = document.get("names"), document.get("time_unit")
         listed = isinstance(names, list | tuple) and len(names) == self.customers + 1
         self._names: Any = names if listed else None

@@ -6,9 +6,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from pdsc.errors import InputError
+from pdsc.formats.foreign import GIVE_ZONES
 from pdsc.formats.lists import titles
 from pdsc.formats.lists.customers import parse_customers
 from pdsc.formats.places import Places
+from pdsc.formats.plausibility import WARNING
 from pdsc.formats.read_options import ReadOptions
 from pdsc.formats.text.tables import Exact, Row, at_most_customers, cell_text, check_lines
 from pdsc.formats.text.xml_text import check_xml, elements, local_name
@@ -17,6 +19,11 @@ from pdsc.instance import coerce
 _MOST_TITLES = 1000
 _POSITION_ROLES = ("x", "y", "latitude", "longitude", "position")
 _PLAIN_DEGREES = re.compile(r"CRS84|4326|4258|4269")
+_ZONE_WORDS = re.compile(
+    r"no.?(fly|drone|go\b)|nfz|zone|restrict|prohibit|forbid|airspace|air.?(port|field)|ceiling"
+    r"|upper.?limit|verbot|sperr|\bctr\b",
+    re.IGNORECASE,
+)
 
 Point = tuple[int, Any, Any, Mapping[str, Any]]  # its number, latitude, longitude and the rest
 
@@ -41,27 +48,33 @@ def is_geojson(document: Any) -> bool:
     return isinstance(document, dict) and document.get("type") in ("FeatureCollection", "Feature")
 
 
-def parse_geojson(document: Any, options: ReadOptions) -> Places:
+def check_degrees(document: Mapping[str, Any]) -> None:
     if document.get("crs") and not _PLAIN_DEGREES.search(str(document["crs"])):
         raise InputError('the "crs" is not latitude and longitude; export it as EPSG:4326')
+
+
+def parse_geojson(document: Any, options: ReadOptions) -> Places:
+    check_degrees(document)
     features = [document] if document["type"] == "Feature" else document.get("features")
-    skipped: list[int] = []
+    skipped: list[bool] = []  # whether each looks like a zone
 
     def points() -> Iterator[Point]:
         for number, feature in enumerate(coerce.sized(features, "features"), 1):
             match feature:
+                case {
+                    "geometry": {"layer": _} | {"extent": _} | {"geometries": [{"layer": _}, *_]}
+                }:
+                    skipped.append(True)
                 case {"geometry": {"type": "Point", "coordinates": [east, north, *_]}} | {
                     "geometry": {"type": "MultiPoint", "coordinates": [[east, north, *_]]}
                 }:
                     rest = feature.get("properties")
                     own_id = {"id": feature["id"]} if "id" in feature else {}
                     yield number, north, east, own_id | (rest if isinstance(rest, dict) else {})
-                case {
-                    "geometry": {
-                        "type": "LineString" | "MultiLineString" | "Polygon" | "MultiPolygon"
-                    }
-                }:
-                    skipped.append(number)
+                case {"geometry": {"type": "Polygon" | "MultiPolygon"}}:
+                    skipped.append(_looks_like_a_zone(feature.get("properties")))
+                case {"geometry": {"type": "LineString" | "MultiLineString"}}:
+                    skipped.append(False)
                 case _:
                     raise InputError(f"feature {number} has no single point as its geometry")
 
@@ -78,25 +91,33 @@ def xml_kind(text: str) -> str | None:
 
 
 def parse_kml(text: str, options: ReadOptions) -> Places:
-    skipped: list[int] = []
+    skipped: list[bool] = []  # whether each looks like a zone
 
     def points() -> Iterator[Point]:
-        for number, (_, mark) in enumerate(_elements(text, {"Placemark"}), 1):
+        for number, mark in enumerate(placemarks(text), 1):
             found = mark.findall(".//{*}Point/{*}coordinates")
             if not found and any(
                 mark.find(f".//{{*}}{tag}") is not None for tag in ("coordinates", "coord")
             ):
-                skipped.append(number)
+                is_area = mark.find(".//{*}Polygon") is not None
+                skipped.append(is_area and _looks_like_a_zone(data_of(mark)))
                 continue
             parts = (found[0].text or "").split(",") if len(found) == 1 else []
             if len(parts) not in (2, 3):
                 raise InputError(f"placemark {number} has no single point as longitude,latitude")
-            rest = _texts(mark, ("name", "description"))
-            rest |= {d.get("name"): d.findtext("{*}value") for d in mark.findall(".//{*}Data")}
-            rest |= {data.get("name"): data.text for data in mark.findall(".//{*}SimpleData")}
-            yield number, parts[1], parts[0], rest
+            yield number, parts[1], parts[0], data_of(mark)
 
     return _from_points(points(), options, "placemark", skipped)
+
+
+def placemarks(text: str) -> Iterator[Any]:
+    return (mark for _, mark in _elements(text, {"Placemark"}))
+
+
+def data_of(mark: Any) -> dict[str, Any]:
+    texts = _texts(mark, ("name", "description"))
+    texts |= {data.get("name"): data.findtext("{*}value") for data in mark.findall(".//{*}Data")}
+    return texts | {data.get("name"): data.text for data in mark.findall(".//{*}SimpleData")}
 
 
 def parse_gpx(text: str, options: ReadOptions) -> Places:
@@ -124,7 +145,7 @@ def _texts(element: Any, tags: tuple[str, ...]) -> dict[str, Any]:
 
 
 def _from_points(
-    points: Iterator[Point], options: ReadOptions, noun: str, skipped: list[int]
+    points: Iterator[Point], options: ReadOptions, noun: str, skipped: list[bool]
 ) -> Places:
     """The geometry is the position, whatever the properties say."""
 
@@ -134,12 +155,24 @@ def _from_points(
             record = {"latitude": Exact(cell_text(north)), "longitude": Exact(cell_text(east))}
             yield number, record | {key: rest[key] for key in rest if not _is_position(str(key))}
         if not number:
-            raise InputError("there are no points in the file, and lines or tracks are no stops")
+            zones = f"; if these are drone zones, {GIVE_ZONES}" * bool(skipped)
+            raise InputError(
+                f"there are no points in the file, and lines or tracks are no stops{zones}"
+            )
 
     places = parse_records(records(), options, noun)
     if skipped:
         places.notes.append(f"Lines and areas ({len(skipped):,}) are ignored.")
+    if any(skipped):
+        places.notes.append(
+            f"{WARNING}some areas ({sum(skipped):,}) look like drone zones, but bar nothing "
+            "unless the file is given with --zones too."
+        )
     return places
+
+
+def _looks_like_a_zone(properties: Any) -> bool:
+    return bool(_ZONE_WORDS.search(str(properties)[:2000]))
 
 
 def _is_position(title: str) -> bool:

@@ -11,30 +11,32 @@ _BOUNDED_METHODS = zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED  # the others unpack
 _MOST_MEMBERS = 10_000
 
 
-def unpacked(data: bytes) -> dict[str, bytes]:
+def unpacked(
+    data: bytes, most: int | None = None, kind: str = "xlsx workbook or KMZ"
+) -> dict[str, bytes]:
     """Each member by its name. After this, another reader may trust their sizes."""
     if data.count(b"PK\x01\x02") > _MOST_MEMBERS:
         raise InputError(f"the archive has more files than the limit of {_MOST_MEMBERS:,}")
-    members, room = {}, limits.MAX_LIST_BYTES
+    members: dict[str, bytes] = {}
+    most = room = most or limits.MAX_LIST_BYTES
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             for member in archive.infolist():
-                members[member.filename] = content = _read(archive, member, room)
+                members[member.filename] = content = _read(archive, member, room, most)
                 room -= len(content)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # a damaged archive fails in many ways
-        kind = type(error).__name__
-        raise InputError(f"this is not a readable xlsx workbook or KMZ ({kind})") from None
+        raise InputError(f"this is not a readable {kind} ({type(error).__name__})") from None
     return members
 
 
-def _read(archive: zipfile.ZipFile, member: zipfile.ZipInfo, room: int) -> bytes:
+def _read(archive: zipfile.ZipFile, member: zipfile.ZipInfo, room: int, most: int) -> bytes:
     if member.compress_type not in _BOUNDED_METHODS:
         raise InputError("the archive is packed by an unusual method; save it again")
     stated, member.file_size = member.file_size, 2**62  # or reading would stop where it says
     with archive.open(member) as file:
         content = file.read(room + 1) if stated <= room else b""
     if max(stated, len(content)) > room:
-        raise InputError(f"the file unpacks past the limit of {limits.MAX_LIST_BYTES >> 20} MiB")
+        raise InputError(f"the file unpacks past the limit of {most >> 20} MiB")
     return content

@@ -25,9 +25,9 @@ def looks_like_json(text: str) -> bool:
     return bool(re.match(r"((//|/\*|```).*\n\s*){0,20}(\{|\[\s*[\[{\]])", text.lstrip()[:5000]))
 
 
-def parse_json(text: str) -> Any:
+def parse_json(text: str, most_containers: int | None = None) -> Any:
     data = text.encode("utf-8", "replace")
-    check_structure(data)
+    check_structure(data, most_containers)
     has_long_number = b"0" * 400 in data.translate(_DIGITS_TO_ZERO)
     del data  # which may be large
     try:
@@ -108,9 +108,13 @@ class Raw(tuple[str, ...]):
 _compact = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
-def check_structure(data: bytes) -> None:
+def check_structure(data: bytes, containers: int | None = None) -> None:
+    """By default, there may be as many lists and objects as the most customers need."""
     room = limits.PLAN_ROOM if data.startswith(PLAN_STARTS) else 1
-    most_values, most_containers = room * limits.MAX_JSON_VALUES, room * _MOST_CONTAINERS
+    most_values, most_containers = (
+        room * limits.MAX_JSON_VALUES,
+        containers or room * _MOST_CONTAINERS,
+    )
     if data.count(b",") > most_values:
         raise InputError(f"the JSON is past the limit of {most_values:,} values")
     data = data.replace(b"\\\\", b"").replace(b'\\"', b"")
@@ -122,9 +126,8 @@ def check_structure(data: bytes) -> None:
     if np.cumsum(steps).max(initial=0) > limits.MAX_NESTING:
         raise InputError(f"the JSON is nested past the limit of {limits.MAX_NESTING} levels")
     if len(marks) > 2 * most_containers:
-        raise InputError(
-            f"the JSON is too large for the limit of {limits.MAX_CUSTOMERS:,} customers"
-        )
+        limit = f"{containers:,} lists" if containers else f"{limits.MAX_CUSTOMERS:,} customers"
+        raise InputError(f"the JSON is too large for the limit of {limit}")
 
 
 _DIGITS_TO_ZERO = bytes.maketrans(b"123456789", b"0" * 9)

@@ -65,7 +65,7 @@ def test_a_drone_file_changes_only_what_it_names():
     [
         ("batery_ah = 3", "meant to be battery_ah"),
         ("rotors = 0", "rotors must be"),
-        ("speed_kmh = 50", "exactly the keys"),
+        ("speed_kmh = 50", "also needs payload_kg and range_km"),
         ("frame_kg = 1,2", "line 1"),
     ],
 )

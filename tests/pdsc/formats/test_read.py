@@ -90,7 +90,7 @@ def test_an_instance_survives_its_file(tmp_path_factory, instance):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ('{"format": "pdsc-instance", "version": 4}', "reads version 1 or 2 or 3"),
+        ('{"format": "pdsc-instance", "version": 99}', "reads version 1 or 2 or 3"),
         (
             '{"format": "pdsc-instance", "version": 1, "truck_time": [[0]]}',
             "meant to be 'truck_times'",
