@@ -16,6 +16,7 @@ from pdsc.basics.wording import (
 )
 from pdsc.instance.wording import fleet_size, unit_of
 from pdsc.plan.costs import driving
+from pdsc.plan.launches import depot_needs
 from pdsc.result import truck_only
 from pdsc.solver.options import SINGLE_MODELS
 
@@ -48,6 +49,8 @@ def summary(result: pdsc.Result, output: str, interrupted: bool) -> Iterator[str
     yield f"Trucks    {driven} on {count(len(result.plan.tours), 'tour')}{reloading}"
     if instance.drones:
         yield f"Drones    {count(len(missions), 'customer')}, {coupled} of them by formations"
+    if missions:
+        yield f"Depot     {depot_needs(instance, result.plan)}"
     if reasons := Counter(entry["reason"] for entry in truck_only(instance)):
         listed = ", ".join(
             f"{NO_FLY_REASONS.get(reason, reason)} ({amount})" for reason, amount in reasons.items()

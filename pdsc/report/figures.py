@@ -20,6 +20,7 @@ INK, FAINT = "#222222", "#d9d9d9"
 _TRUCKS = ("#0072B2", "#009E73", "#56B4E9", "#332288", "#777777", "#44AA99")
 _FORMATIONS = ("#F6CE4B", "#E69F00", "#D55E00", "#A82B2B", "#7A1F4F", "#3B0F2E")
 _MARKERS = "^sDpHP"
+ZONE = "#b0359a"
 SCENERY = {  # a colour, and a width in pixels
     WATER: ("#d5e6f2", 0.0),
     RIVERS: ("#c3dbee", 1.5),

@@ -6,6 +6,7 @@ import numpy as np
 
 from pdsc.basics.arrays import Floats
 from pdsc.errors import InputError
+from pdsc.instance.air import Zone
 from pdsc.report.stops import truck_stops
 from pdsc.result import Result
 from pdsc.streets.lines import thinned
@@ -25,6 +26,8 @@ class Ground(NamedTuple):
     legs: dict[int, list[Floats]]  # per truck
     scenery: dict[str, list[Floats]]
     credit: str
+    ways: dict[int, Floats]  # to each customer that is flown to
+    zones: list[Zone]
 
     @classmethod
     def of(cls, result: Result) -> "Ground":
@@ -49,7 +52,26 @@ class Ground(NamedTuple):
             {truck: [next(each) for _ in tour[1:]] for truck, tour in tours.items()},
             {kind: list(map(placed, own)) for kind, own in shapes.scenery.items()},
             CREDIT if shapes.legs or shapes.scenery else "",
+            {m.customer: placed(way_to(result, m.customer)) for m in result.plan.missions},
+            [
+                zone._replace(polygons=[list(map(placed, rings)) for rings in zone.polygons])
+                for zone in (result.instance.air.zones if result.instance.air else ())
+            ],
         )
+
+
+def way_to(result: Result, customer: int) -> Floats:
+    air, places = result.instance.air, result.instance.coordinates
+    assert places is not None
+    return air.way(customer, places) if air else places[[0, customer]]
+
+
+def wound(rings: list[Floats]) -> list[Floats]:
+    """Closed: the outline anticlockwise, and the holes clockwise, by which they are told apart."""
+    closed = [np.vstack([ring, ring[:1]]) for ring in rings]
+    areas = [(np.diff(ring[:, 1]) * (ring[1:, 0] + ring[:-1, 0])).sum() for ring in closed]
+    turned = [(area > 0) == (place > 0) for place, area in enumerate(areas)]
+    return [ring[::-1] if turn else ring for ring, turn in zip(closed, turned, strict=True)]
 
 
 def shapes_of(result: Result) -> Shapes:

@@ -8,7 +8,7 @@ from pdsc.basics.arrays import Floats
 from pdsc.report import figures
 from pdsc.report.figures import Axes
 from pdsc.report.fonts import fit_fonts
-from pdsc.report.ground import Ground, arrows
+from pdsc.report.ground import Ground, arrows, wound
 from pdsc.report.hover import mark_stops
 from pdsc.report.labels import NEVER, SIDES, find_room, labels_of
 from pdsc.result import Result
@@ -37,6 +37,7 @@ def plot_map(result: Result, ax: Axes | None = None) -> Axes:
     _frame(ax, ground, instance.geographic, instance.time_unit == "min")
     points, scale = ground.points, marker_scale(result)
     _draw_scenery(ax, ground)
+    _draw_zones(ax, ground)
 
     for truck, tour in ground.tours.items():
         legs, colour = ground.legs[truck], figures.truck_colour(truck)
@@ -52,11 +53,9 @@ def plot_map(result: Result, ax: Axes | None = None) -> Axes:
             ax.text(*farthest, str(truck), ha="center", va="center", bbox=tag, zorder=6)
     largest = max((len(mission.drones) for mission in plan.missions), default=0)
     for size in sorted({figures.formation_class(len(mission.drones)) for mission in plan.missions}):
-        flown = points[
-            [m.customer for m in plan.missions if figures.formation_class(len(m.drones)) == size]
-        ]
-        colour, marker = figures.formation_style(size)
-        spokes = np.stack(np.broadcast_arrays(points[0], flown, np.nan), axis=1).reshape(-1, 2)
+        own = [m.customer for m in plan.missions if figures.formation_class(len(m.drones)) == size]
+        flown, (colour, marker) = points[own], figures.formation_style(size)
+        spokes = np.vstack([part for node in own for part in (ground.ways[node], (np.nan, np.nan))])
         ax.plot(*spokes.T, color=colour, linewidth=scale, alpha=0.15 + 0.55 * scale, zorder=1)
         style = {
             "color": colour,
@@ -106,6 +105,20 @@ def _draw_scenery(ax: Axes, ground: Ground) -> None:
         tag = {"boxstyle": "square,pad=0.2", "fc": "white", "ec": "none", "alpha": 0.8}
         style = {"ha": "right", "va": "bottom", "fontsize": 7, "bbox": tag, "zorder": 7}
         ax.text(0.995, 0.006, ground.credit, transform=ax.transAxes, **style)
+
+
+def _draw_zones(ax: Axes, ground: Ground) -> None:
+    """Like the scenery. Those that may be flown over are paler."""
+    path, patches = figures.matplotlib("path").Path, figures.matplotlib("patches")
+    for zone in ground.zones:
+        rings = [path(ring) for rings in zone.polygons for ring in wound(rings)]
+        fill = figures.ZONE, 0.07 if zone.overflown else 0.2
+        style = {"facecolor": fill, "edgecolor": figures.ZONE, "linewidth": 0.5, "zorder": 0.5}
+        ax.add_artist(patches.PathPatch(path.make_compound_path(*rings), **style)).set_in_layout(
+            False
+        )
+    if ground.zones:
+        ax.fill([], [], facecolor=(figures.ZONE, 0.2), edgecolor=figures.ZONE, label="Drone zone")
 
 
 def _draw_arrows(ax: Axes, where: Floats, headings: Floats, colour: str, scale: float) -> None:

@@ -17,7 +17,9 @@ from pdsc.basics.wording import (
 )
 from pdsc.instance.wording import fleet_size, unit_of
 from pdsc.plan.costs import driving
+from pdsc.plan.launches import depot_needs
 from pdsc.report.figures import time_label
+from pdsc.report.heights import height_section
 from pdsc.report.page_map import PageMap
 from pdsc.report.pictures import available_plots, picture
 from pdsc.report.stop_lists import stop_lists
@@ -28,8 +30,8 @@ _MOST_VIOLATIONS = 200
 _SECTIONS = {
     "map": (
         "Map",
-        "Each truck's stops are numbered as in its list, and arrows show its direction. Flights go "
-        "straight from the depot and back. <span class=hint>Zoom in for more labels, by wheel, "
+        "Each truck's stops are numbered as in its list, and arrows show its direction. Drones "
+        "come back the way that they went. <span class=hint>Zoom in for more labels, by wheel, "
         "pinch or the keys + and -, and move by dragging or the arrow keys. Click to single out a "
         "vehicle, and rest the pointer on a stop for its details.</span>",
     ),
@@ -65,6 +67,7 @@ def page(result: Result, violations: Sequence[Violation]) -> str:
         f'<h1>{title}</h1><p class="quiet">{fleet_size(instance)}</p>',
         *(_violations(violations) if violations else _headline(result)),
         *_plots(result, maps),
+        *height_section(result),
         *_list("Customers that no drone can serve", _no_flight(result)),
         *_list("Assumptions", instance.notes),
         f'<h2 class="stops">{_text(heading)}</h2><div class="vehicles">',
@@ -108,10 +111,13 @@ def _headline(result: Result) -> Iterator[str]:
         verdict = "There is no lower bound, so a better plan may exist."
     driven = driving_text(*driving(result.instance, result.plan), unit)
     flown, ending = len(result.plan.missions), "done" if result.instance.open_tours else "back"
+    needs = (
+        f" At the depot, allow for {depot_needs(result.instance, result.plan)}." if flown else ""
+    )
     yield (
         f"</dl><p>Everyone is {ending} after {makespan}. {verdict} Trucks serve "
         f"{count(result.instance.customers - flown, 'customer')}, and drones {flown:,}. "
-        f"Together, the trucks drive {driven}.</p>"
+        f"Together, the trucks drive {driven}.{needs}</p>"
         '<p class="quiet">The plan has been verified. Its bound is '
         f"{certification(result.lower_bound, result.certified_bound, own_unit)}.</p>"
     )
@@ -146,7 +152,7 @@ def _no_flight(result: Result) -> list[str]:
         by_reason.setdefault(NO_FLY_REASONS.get(entry["reason"], entry["reason"]), []).append(
             entry["name"]
         )
-    return [f"{reason.capitalize()}: {', '.join(names)}" for reason, names in by_reason.items()]
+    return [f"{why[:1].upper()}{why[1:]}: {', '.join(names)}" for why, names in by_reason.items()]
 
 
 def _list(heading: str, items: Iterable[str]) -> Iterator[str]:

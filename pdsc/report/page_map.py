@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pdsc.basics.arrays import Floats
+from pdsc.basics.wording import one_line
 from pdsc.report import figures
-from pdsc.report.ground import Ground, arrows
+from pdsc.report.ground import Ground, arrows, wound
 from pdsc.report.labels import SIDES, Label, find_room, labels_of
 from pdsc.report.map import MOST_ARROWS, marker_scale, unserved
 from pdsc.report.stops import stop_details, vehicle_stops
@@ -30,6 +31,7 @@ _OUTLINES = {
     "P": "M-2-6h4v4h4v4h-4v4h-4v-4h-4v-4h4z",
 }
 _DEPOT = '<path class="depot" d="M0-12l3 8h8.5l-6.8 5.3 2.5 8.5-7.2-5-7.2 5 2.5-8.5-6.8-5.3h8.5z"/>'
+_ZONE = '<path class="zone" d="M-9-7h18v14h-18z"/>'
 _CROSS = '<path class="missed" d="M-5-5l10 10m0-10l-10 10"/>'
 
 
@@ -52,9 +54,8 @@ class _View(NamedTuple):
 class PageMap:
     def __init__(self, result: Result) -> None:
         self._result, self._ground = result, (ground := Ground.of(result))
-        everything = np.vstack(
-            [ground.points, *(leg for own in ground.legs.values() for leg in own)]
-        )
+        legs = [leg for own in ground.legs.values() for leg in own]
+        everything = np.vstack([ground.points, *legs, *ground.ways.values()])
         self._upright = np.array([1, -ground.stretch])
         self._frame = _View.around(everything * self._upright, _HEIGHT)
         self._points, self._scale = self._placed(ground.points), marker_scale(result) ** 0.7
@@ -73,13 +74,20 @@ class PageMap:
             colour, width = figures.SCENERY[kind]
             paint = f'fill="{colour}"' if kind == WATER else f'fill="none" stroke="{colour}"'
             yield f'<path class="line" {paint} stroke-width="{width}" d="{self._path(lines)}"/>'
-        yield "</g><defs>"
+        yield "</g>"
+        for zone in ground.zones:
+            outline = self._path(ring for rings in zone.polygons for ring in wound(rings))
+            rule = "no landing" if zone.overflown else "no flying"
+            title = escape(one_line(f"{zone.name} ({zone.id}): {rule}"))
+            kind = "zone line" + " overflown" * zone.overflown
+            yield f'<path class="{kind}" d="{outline}"><title>{title}</title></path>'
+        yield "<defs>"
         for truck, legs in ground.legs.items():
             yield f'<path class="line" id="tour-{truck}" d="{self._path([np.vstack(legs)])}"/>'
         yield "</defs>"
         for mission in result.plan.missions:
             colour, _ = figures.formation_style(len(mission.drones))
-            line = self._path([ground.points[[0, mission.customer]]])
+            line = self._path([ground.ways[mission.customer]])
             owners = self._owners([mission.customer])
             yield f'<path class="flight line" {owners} stroke="{colour}" d="{line}"/>'
         for truck in ground.tours:
@@ -109,6 +117,8 @@ class PageMap:
         for size in sorted(set(map(figures.formation_class, sizes))):
             label = figures.formation_label(size, max(sizes))
             yield f"<span>{_swatch(_formation(size, 1))}{label}</span>"
+        if self._ground.zones:
+            yield f"<span>{_swatch(_ZONE)}Drone zone</span>"
         if unserved(self._result):
             yield f"<span>{_swatch(_CROSS)}Not served</span>"
         yield f"<span>{_swatch(_DEPOT)}Depot</span>"

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 
 from pdsc.basics.wording import one_line
 from pdsc.plan import plain
+from pdsc.plan.launches import turnaround_of
 from pdsc.report.stops import vehicle_stops
 from pdsc.result import Result
 
@@ -27,10 +28,16 @@ def csv_text(titles: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def dispatch_sheet(result: Result) -> str:
-    """A real day has further columns, and one with a start has the clock's too."""
+    """A real day has further columns, and one with a start has the clock's too.
+
+    With a turnaround, the last are the drones' launch.
+    """
     instance, rows = result.instance, []
     titles = _COLUMNS + _DAY_COLUMNS * bool(instance.day_rules or instance.start)
     titles += _CLOCK_COLUMNS * bool(instance.start)
+    launches = ("launch", "launch_clock")[
+        : bool(turnaround_of(instance)) * (1 + bool(instance.start))
+    ]
     for vehicle, stops in vehicle_stops(result).items():
         for order, stop in enumerate(stops, 1):
             opens, closes = instance.opening_hours[stop.node].tolist()
@@ -44,8 +51,9 @@ def dispatch_sheet(result: Result) -> str:
             row += [
                 instance.clock(time, seconds=True) if time < math.inf else None for time in times
             ]
-            rows.append(row[: len(titles)])
-    return csv_text(titles, rows)
+            clock = None if stop.launch is None else instance.clock(stop.launch, seconds=True)
+            rows.append(row[: len(titles)] + [_figure(stop.launch), clock][: len(launches)])
+    return csv_text(titles + launches, rows)
 
 
 def _figure(value: float | None) -> float | None:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from html import escape
 
 from pdsc.basics.wording import count, one_line
+from pdsc.plan.launches import turnaround_of
 from pdsc.report.page_map import PageMap
 from pdsc.report.stops import Stop, moment, vehicle_stops, weight_text, window_text
 from pdsc.result import Result
@@ -48,7 +49,11 @@ def _columns(result: Result, flies: bool) -> Columns:
     def served(stop: Stop) -> str:
         return moment(result, stop.served) if stop.node else ""
 
-    columns: Columns = {"Customer": name, "Leaves": lambda stop: moment(result, stop.departure)}
+    readied = flies and turnaround_of(instance) > 0
+    columns: Columns = {"Customer": name}
+    columns["Readied" if readied else "Leaves"] = lambda stop: moment(result, stop.departure)
+    if readied:
+        columns["Launches"] = lambda stop: moment(result, stop.launch or 0)
     if flies:
         columns |= {"Drops": served} if timed else {}
         columns["Back"] = lambda stop: moment(result, stop.arrival)

@@ -7,6 +7,7 @@ import numpy as np
 
 from pdsc.basics.wording import duration, number, one_line
 from pdsc.instance import Instance
+from pdsc.plan.launches import turnaround_of
 from pdsc.plan.timetable import loads, timetable
 from pdsc.result import Result
 
@@ -22,6 +23,7 @@ class Stop(NamedTuple):
     activity: str = "delivery"  # or "reload" or "return"
     load: float | None = None  # on board on the way there
     partners: tuple[int, ...] = ()
+    launch: float | None = None  # of a drone, which is readied from its departure on
 
     @property
     def label_suffix(self) -> str:
@@ -53,11 +55,17 @@ def truck_stops(result: Result) -> dict[int, list[Stop]]:
 
 def drone_stops(result: Result) -> dict[int, list[Stop]]:
     instance, days = result.instance, defaultdict(list)
+    turnaround = turnaround_of(instance)
     for mission in result.plan.missions:
         customer, size = mission.customer, len(mission.drones)
         drop = mission.start + float(instance.flight_drops[customer - 1, size - 1 : size].sum())
+        launch = mission.start + turnaround
+        if instance.drop_times is None and not instance.day_rules.windows:  # half way, in the air
+            drop += turnaround / 2
         load = None if instance.weights is None else float(instance.weights[customer])
-        stop = Stop(customer, mission.start, mission.end, drop, mission.end, load=load)
+        stop = Stop(
+            customer, mission.start, mission.end, drop, mission.end, load=load, launch=launch
+        )
         for drone in mission.drones:
             partners = tuple(other for other in mission.drones if other != drone)
             days[drone].append(stop._replace(partners=partners))
@@ -99,6 +107,8 @@ def stop_details(result: Result) -> dict[int, str]:
         for order, stop in enumerate(stops, 1):
             partners = f", with {', '.join(map(str, stop.partners))}" if stop.partners else ""
             lines = [one_line(instance.label(stop.node)), f"{vehicle}, stop {order}{partners}"]
+            if stop.launch is not None and stop.launch > stop.departure:
+                lines.append(f"Launched at {moment(result, stop.launch)}")
             lines.append(f"Served at {moment(result, stop.served)}")
             if window := window_text(result, stop.node):
                 lines.append(f"Window {window}")

@@ -59,6 +59,15 @@ def plot_timeline(result: Result, ax: Axes | None = None) -> Axes:
     _draw_windows(ax, result.instance, list(lowest.values()), 1.02 * end)
     mark_stops(ax, [stop.node for stop, _ in served], [(s.served, row) for s, row in served], 9)
     _draw_missions(ax, result, trucks, end)
+    readying = [
+        (stop.departure, stop.launch, row, row)
+        for row, stops in flights.items()
+        for stop in stops
+        if stop.launch and stop.launch > stop.departure
+    ]
+    _boxes(
+        ax, readying, facecolor="#ffffffaa", edgecolor="#888888", linewidth=0.3, label="Readying"
+    )
     _boxes(
         ax,
         waits,
