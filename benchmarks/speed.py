@@ -28,7 +28,7 @@ class Run(NamedTuple):
 
 
 def main() -> None:
-    known = commands, search, batch, thousands, ten_thousand, streets
+    known = commands, search, batch, thousands, ten_thousand, streets, flights
     parts = {part.__name__: part for part in known}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="+", choices=parts)
@@ -148,14 +148,39 @@ def streets(folder: Path) -> Rows:
     error = np.abs(60 * np.array(result.instance.truck_times) - published).max()
     yield "Liechtenstein: largest difference from OSRM's stored reply", "1 s", f"{error:.2f} s"
 
-    rng, villages = np.random.default_rng(0), np.array(result.instance.coordinates)
-    places = rng.choice(villages, 2000) + rng.normal(0, 0.002, (2000, 2))
-    np.savetxt(folder / "many.csv", places, "%.6f", ",", header="lat,lon", comments="")
+    _write_many(folder)
     run = _run(folder, "solve", "many.csv", *line, "--weight", 1, "--time-limit", 0, **cache)
     yield "2,000 places: the whole process, with a first plan", "30 s", f"{run.seconds:.1f} s"
     yield "2,000 places: memory", "1,000 MB", f"{run.megabytes:.0f} MB"
     _run(folder, "report", "solution.json")
     yield "2,000 places: the page", "3 MB", f"{(folder / 'plan.html').stat().st_size / 1e6:.2f} MB"
+
+
+def flights(folder: Path) -> Rows:
+    """Whole processes up to a first plan, with the Swiss zones, the tile and wind, and without."""
+    air = ["--zones", DATA / "air" / "swiss-zones-ed318.zip", "--wind", "8@270"]
+    air += ["--terrain", DATA / "air" / "N47E009.hgt.zip"]
+    _write_many(folder)
+    for customers, path, seconds, megabytes in (
+        ("60", DATA / "streets" / "liechtenstein.csv", "2 s", ""),
+        ("2,000", "many.csv", "10 s", "500 MB"),
+    ):
+        line = ["solve", path, "--trucks", 2, "--drones", 4, "--weight", 1, "--time-limit", 0]
+        _run(folder, *line, *air)  # compiles the verifier's geometry
+        runs = [[_run(folder, *line, *more) for more in ([], air)] for _ in range(3)]
+        without, with_air = np.median(runs, axis=0)
+        more = with_air - without
+        yield f"{customers} customers: more time", seconds, f"{more[0]:.1f} s"
+        yield f"{customers} customers: more memory", megabytes, f"{more[1]:.0f} MB"
+
+
+def _write_many(folder: Path) -> None:
+    """2,000 places around those of the Liechtenstein day, with its depot first."""
+    rng, day = np.random.default_rng(0), pdsc.read(DATA / "streets" / "liechtenstein.csv")
+    villages = np.array(day.coordinates)
+    places = rng.choice(villages, 2000) + rng.normal(0, 0.002, (2000, 2))
+    places[0] = villages[0]
+    np.savetxt(folder / "many.csv", places, "%.6f", ",", header="lat,lon", comments="")
 
 
 def _first_searched_plan(run: Run, result: pdsc.Result) -> float:
