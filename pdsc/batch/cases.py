@@ -1,9 +1,11 @@
 """One run of a batch, as plain data that can travel to a worker with no shared disk."""
 
+import gc
 import hashlib
 import json
 import re
 import threading
+import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -16,6 +18,8 @@ from pdsc.formats.native import instance_from_document, instance_to_document
 from pdsc.formats.text.json_text import dump_json
 from pdsc.instance import Instance
 from pdsc.instance.formations import first_formations, with_max_formation
+
+_LONG_RUN = 2.0  # seconds
 
 
 class Fleet(NamedTuple):
@@ -108,6 +112,7 @@ def run_case(case: Case, stop: threading.Event | None = None) -> Outcome:
     from pdsc.solver import solve
 
     lines: list[str] = []
+    began = time.monotonic()
     try:
         log = lines.append if case.logged else False
         result = solve(case.instance(), **case.options, solver_log=log, stop=stop)
@@ -119,4 +124,6 @@ def run_case(case: Case, stop: threading.Event | None = None) -> Outcome:
     except Exception as error:
         unforeseen = f"{type(error).__name__}: {error}"
         outcome = Outcome(error=OUT_OF_MEMORY if is_out_of_memory(error) else unforeseen)
+    if time.monotonic() - began > _LONG_RUN:  # its engines hold large tables, in cycles
+        gc.collect()
     return outcome._replace(log="".join(f"{line}\n" for line in lines))

@@ -214,8 +214,8 @@ class Ascent:
                 weights[:sites], profit = lowered, 0
         weighing = master.weighing(weights, 1.0)
         excess = weighing.rest - course.most_routes * profit
-        details = {"profit": profit, "grade": sizes.grade, "loads": sizes.by_load and "clock"}
-        return master.evidence(weighing.weights, excess, **details)
+        details = {"grade": int(sizes.grade), "loads": "clock" if sizes.by_load else False}
+        return master.evidence(weighing.weights, excess, profit=profit, **details)
 
     def _as_master(self, duals: Duals) -> tuple[RouteMaster, Floats]:
         """The route LP with the cuts that count, and the weights of its rows."""

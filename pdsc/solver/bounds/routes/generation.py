@@ -61,8 +61,11 @@ class Generation:
     def refuted(self) -> bool:
         return bool(self.proof and self.proof.excess > 0)
 
-    def converge(self, exactly: bool) -> Generator[None, None, bool]:
-        """Return whether the LP has a solution to which more routes would add little."""
+    def converge(self, exactly: bool, most_labels: float = np.inf) -> Generator[None, None, bool]:
+        """Return whether the LP has a solution to which more routes would add little.
+
+        Any will do once pricing has made `most_labels`, since the root began.
+        """
         master, self._objectives = self._master, []
         self._follow_rows()
         efforts, settled = self._efforts(exactly), False
@@ -75,7 +78,7 @@ class Generation:
                 if solution.ending is Ending.FAILED or not self._mend(solution.duals):
                     return False
                 continue
-            if settled:
+            if settled or self.pricer.store.all_labels > most_labels:
                 return True
             self._support = master.support_columns()
             self._known = stacked(earlier, master.stops[~master.least_useful(master.problem.sites)])

@@ -28,7 +28,7 @@ from pdsc.solver.bounds.routes.strengthening import Stall, Strengthening
 
 _STALLING = 0.04
 _LAGGING = 1.2  # a proof's slack, in times the LP's room
-_FIRST_PROOF, _RARER_PROOFS = 2e6, 1.4  # labels before it, and the factor for the next
+_FIRST_PROOF, _RARER_PROOFS = 2e6, 2  # labels before it, and the factor for the next
 _LATER_ROUNDS = 2  # of borders and memories, other than the root's first
 _NARROWING_AGAIN = 0.75  # at this share of the last slack
 _LISTING_AGAIN = 2  # or with so many times the paths
@@ -141,8 +141,11 @@ class PriceAndCut:
         return lagging and labels > self._labels_for_a_proof
 
     def _prove(self, case: Case) -> Generator[None, None, bool]:
-        solved = yield from case.generation.converge(exactly=True)
-        self._labels_for_a_proof = _RARER_PROOFS * case.generation.pricer.store.all_labels
+        """With no more work than all before it, as the next cuts may gain far more."""
+        store = case.generation.pricer.store
+        self._labels_for_a_proof = most_labels = 2 * store.all_labels  # a better plan may cut in
+        solved = yield from case.generation.converge(exactly=True, most_labels=most_labels)
+        self._labels_for_a_proof = _RARER_PROOFS * store.all_labels
         return solved
 
     def _converge_exactly(self, case: Case) -> Generator[None, None, bool]:

@@ -59,7 +59,7 @@ def test_the_ascent_counts_the_drives_to_a_far_village_and_the_checker_follows(k
     (day, optimum), plan = VILLAGES[kind], None
     if day.objective == "cost":
         plan = timed_plan(day, np.arange(1, 13).reshape(6, 2), [])
-    by_load = day.truck_capacity is not None
+    by_load = np.bool_(day.truck_capacity is not None)  # as the line-up works it out
     bound, certificate = proven(day, lambda context: provers.ascent(context, by_load), plan)
     assert 0.98 * optimum <= bound == accepted(day, certificate) <= optimum
 
