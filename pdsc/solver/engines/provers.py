@@ -35,6 +35,7 @@ def forest(context: Context) -> Engine:
 def ascent(context: Context, by_load: bool) -> Engine:
     goal = context.goal.at(max(context.goal.target, 0))
     steps = Ascent(context.problem, goal, by_load, _tours(context))
+    steps.certifiable = context.certifying
     for found in steps.bounds():
         if found:
             root = Node(None, found.bound, evidence=[found])

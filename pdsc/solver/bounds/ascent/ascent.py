@@ -28,6 +28,7 @@ _LARGEST_WEIGHT = 2.0**32
 _NEIGHBOURS = 6
 _FIRST_GRADES, _STAGES_PER_DOUBLING = 400, 2
 _LARGEST_TABLE = 10**9  # grades times all legs
+_LARGEST_CHECKED_TABLE = 2 * 10**8  # by time, where each leg reads another row of it
 _STAGES, _ROUNDS, _STEPS = 10, 2, 25  # each round ends with new cuts
 _FIRST_STEP, _LAST_STEP = 0.25, 0.02  # in typical legs
 _MOMENTUM = 0.7
@@ -58,7 +59,7 @@ class Ascent:
         """The legs of `tours` are always in play."""
         self._course = course = Course(problem, goal.deadline, problem.reloads)
         self._room = room = Room(problem, goal, problem.trucks, course.spare)
-        self._by_load = by_load
+        self._by_load, self.certifiable = by_load, False
         self._borders = Borders(problem, course.deadline)
         per_tick = _SPENDING * ROW_SCALE / (room.cost.divisor if room.cost else room.divisor)
         self._costs = costs = (course.spend[0] * per_tick).clip(0, LARGEST_GAIN).astype(np.float32)
@@ -104,8 +105,11 @@ class Ascent:
         exact, limit = problem.times, problem.tour_limit(course.deadline)
         if self._by_load:
             exact, limit = np.broadcast_to(course.load, exact.shape), course.capacity
+        largest = (
+            _LARGEST_CHECKED_TABLE if self.certifiable and not self._by_load else _LARGEST_TABLE
+        )
         # Rounding may add a grade for each site.
-        grades = int(min(grades, _LARGEST_TABLE // problem.sites**2, MOST_GRADES - problem.sites))
+        grades = int(min(grades, largest // problem.sites**2, MOST_GRADES - problem.sites))
         return Sizes.of(exact, limit, max(-(-limit // grades), 1), self._by_load)
 
     def _take_up(self, sizes: Sizes) -> None:
