@@ -1,6 +1,5 @@
 """One truck that reloads, beside PyVRP on the same files as a CVRP, at equal time."""
 
-import argparse
 import statistics
 from collections.abc import Iterator
 
@@ -10,14 +9,7 @@ from pdsc.errors import import_extra
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--time-limit", type=float, default=30)
-    parser.add_argument("--save", metavar="NAME", help="write benchmarks/results/NAME.md")
-    arguments = parser.parse_args()
-    try:
-        common.show(_compare(arguments.time_limit), arguments.save)
-    except pdsc.InputError as missing_extra:
-        parser.error(str(missing_extra))
+    common.run_comparison(__doc__, _compare, time_limit=30)
 
 
 def _compare(seconds: float) -> Iterator[str]:

@@ -1,6 +1,5 @@
 """Seconds to a proof beside VRPSolverEasy, on the CVRP files and a quarter of Solomon's."""
 
-import argparse
 import itertools
 import statistics
 import time
@@ -21,14 +20,7 @@ pdsc has two cores, and finds that plan itself. A case without a proof counts as
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--time-limit", type=float, default=40)
-    parser.add_argument("--save", metavar="NAME", help="write benchmarks/results/NAME.md")
-    arguments = parser.parse_args()
-    try:
-        common.show(_compare(arguments.time_limit), arguments.save)
-    except pdsc.InputError as missing_extra:
-        parser.error(str(missing_extra))
+    common.run_comparison(__doc__, _compare, time_limit=40)
 
 
 def _compare(limit: float) -> Iterator[str]:

@@ -1,12 +1,13 @@
 """Running entries through the batch machinery, and writing down what was measured where."""
 
+import argparse
 import platform
 import re
 import resource
 import shlex
 import sys
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -70,6 +71,20 @@ def show(lines: Iterable[str], name: str | None) -> None:
         shown.append(line)
     if name:
         save(name, shown)
+
+
+def run_comparison(
+    description: str | None, compare: Callable[[float], Iterable[str]], time_limit: float
+) -> None:
+    """The command of a benchmark that sets pdsc beside another solver."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--time-limit", type=float, default=time_limit)
+    parser.add_argument("--save", metavar="NAME", help="write benchmarks/results/NAME.md")
+    arguments = parser.parse_args()
+    try:
+        show(compare(arguments.time_limit), arguments.save)
+    except pdsc.InputError as missing_extra:
+        parser.error(str(missing_extra))
 
 
 def markdown_table(titles: Sequence[str], rows: Iterable[Sequence[object]]) -> list[str]:

@@ -1,6 +1,5 @@
 """How much tidy plans drive on ORTEC's days, beside PyVRP's that end at the same moment."""
 
-import argparse
 import math
 import statistics
 from collections.abc import Iterator
@@ -12,14 +11,7 @@ from pdsc.errors import import_extra
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--time-limit", type=float, default=15)
-    parser.add_argument("--save", metavar="NAME", help="write benchmarks/results/NAME.md")
-    arguments = parser.parse_args()
-    try:
-        common.show(_compare(arguments.time_limit), arguments.save)
-    except pdsc.InputError as missing_extra:
-        parser.error(str(missing_extra))
+    common.run_comparison(__doc__, _compare, time_limit=15)
 
 
 def _compare(seconds: float) -> Iterator[str]:

@@ -161,9 +161,8 @@ def _modelled_flights(places: Places, options: ReadOptions) -> tuple[Flights, st
         nothing = np.empty((places.count - 1, 0))
         return Flights(nothing, no_reasons, nothing), ""
     whose = "ORLab's drone" if drone == Drone() else "the given drone"
-    return flights_in_the_air(
-        drone, distances, places, options
-    ), f"Flight times are those of {whose}"
+    flights = flights_in_the_air(drone, distances, places, options)
+    return flights, f"Flight times are those of {whose}"
 
 
 def _mostly_differ(table: Floats, model: Floats) -> bool:

@@ -35,9 +35,8 @@ def dispatch_sheet(result: Result) -> str:
     instance, rows = result.instance, []
     titles = _COLUMNS + _DAY_COLUMNS * bool(instance.day_rules or instance.start)
     titles += _CLOCK_COLUMNS * bool(instance.start)
-    launches = ("launch", "launch_clock")[
-        : bool(turnaround_of(instance)) * (1 + bool(instance.start))
-    ]
+    launches = ("launch", "launch_clock") if instance.start else ("launch",)
+    launch_titles = launches if turnaround_of(instance) else ()
     for vehicle, stops in vehicle_stops(result).items():
         for order, stop in enumerate(stops, 1):
             opens, closes = instance.opening_hours[stop.node].tolist()
@@ -52,8 +51,8 @@ def dispatch_sheet(result: Result) -> str:
                 instance.clock(time, seconds=True) if time < math.inf else None for time in times
             ]
             clock = None if stop.launch is None else instance.clock(stop.launch, seconds=True)
-            rows.append(row[: len(titles)] + [_figure(stop.launch), clock][: len(launches)])
-    return csv_text(titles + launches, rows)
+            rows.append(row[: len(titles)] + [_figure(stop.launch), clock][: len(launch_titles)])
+    return csv_text(titles + launch_titles, rows)
 
 
 def _figure(value: float | None) -> float | None:

@@ -19,7 +19,7 @@ class Relief(NamedTuple):
     west: float
     north: float
     step: float
-    explain: Callable[[Floats], str]  # why the ground at these longitudes and latitudes is unknown
+    explain: Callable[[Floats], str] = str  # why the ground at these degrees is unknown
 
     def at(self, degrees: Floats) -> Floats:
         """Between the four nearest heights. NaN if most of them are unknown."""

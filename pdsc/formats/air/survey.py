@@ -79,7 +79,7 @@ def survey(
 def _terrain(options: ReadOptions, altitude: float, notes: list[str]) -> Any:
     if not (paths := options.files("terrain")):
         return None
-    from pdsc.formats.air.terrain_files import Terrain  # zones do without rasterio
+    from pdsc.formats.air.terrain import Terrain  # zones do without rasterio
 
     notes.append(f"Drones keep {altitude:g} m above the ground ({_names(paths)}).")
     return Terrain(paths, notes).relief
