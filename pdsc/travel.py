@@ -52,6 +52,11 @@ def straight_line(origins: Floats, destinations: Floats, geographic: bool) -> Fl
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1.0))
 
 
+def wrapped(longitudes: Floats) -> Floats:
+    """From -180 to 180 degrees."""
+    return (longitudes + 180) % 360 - 180
+
+
 def manhattan(origins: Floats, destinations: Floats, geographic: bool) -> Floats:
     """North-south plus east-west. On the globe, the latter is taken at the middle latitude."""
     first, second = (np.abs(origins[..., axis] - destinations[..., axis]) for axis in (0, 1))

@@ -7,7 +7,7 @@ import numpy as np
 
 from pdsc.basics.arrays import Floats, dot
 from pdsc.flight.wind import Wind
-from pdsc.travel import straight_line
+from pdsc.travel import straight_line, wrapped
 
 
 class Track(NamedTuple):
@@ -23,7 +23,7 @@ class Track(NamedTuple):
         east, north = np.diff(points, axis=0).T
         if geographic:
             middle = np.radians(points[:-1, 0] + points[1:, 0]) / 2
-            east, north = ((north + 180) % 360 - 180) * np.cos(middle), east
+            east, north = wrapped(north) * np.cos(middle), east
         metres = 1000 * straight_line(points[:-1], points[1:], geographic)
         return cls(
             metres, np.arctan2(east, north), 0 * metres if heights is None else np.diff(heights)
@@ -67,9 +67,9 @@ class Progress(NamedTuple):
         """Seconds a metre."""
         return 1 / self.speeds + self.delays
 
-    def seconds(self, metres: Floats, columns: np.ndarray | int) -> Floats:
+    def seconds(self, metres: Floats, columns: np.ndarray) -> Floats:
         """For each customer, at one airspeed."""
-        rows = np.arange(len(metres)) % max(len(self.speeds), 1)
+        rows = np.arange(len(metres)) % len(self.speeds)
         return metres / self.speeds[rows, columns] + metres * self.delays[rows, columns]
 
     def of(self, customers: np.ndarray) -> "Progress":

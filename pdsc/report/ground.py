@@ -11,6 +11,7 @@ from pdsc.report.stops import truck_stops
 from pdsc.result import Result
 from pdsc.streets.lines import thinned
 from pdsc.streets.shapes import CREDIT, Shapes
+from pdsc.travel import wrapped
 
 _MOST_TOUR_POINTS = 70_000
 _SHORTEST_ARROWED = 0.06  # of the tour's extent; arrows on shorter legs would hide the stops
@@ -39,7 +40,7 @@ class Ground(NamedTuple):
             if not geographic:
                 return line
             # Longitudes go on past 180°, so that a map across the date line stays in one piece.
-            east = places[0, 1] + (line[:, 1] - places[0, 1] + 180) % 360 - 180
+            east = places[0, 1] + wrapped(line[:, 1] - places[0, 1])
             return np.column_stack([east, line[:, 0]])
 
         shapes, tours = shapes_of(result), driven_tours(result)

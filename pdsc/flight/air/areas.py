@@ -45,6 +45,7 @@ class Sky:
     ) -> None:
         self.plane, self.reach, self.altitude = plane, reach, altitude
         self._margin, self._terrain = margin, terrain
+        self._rim = 2 * margin + 2  # more than any area grows by its margin
         self.box = self.square(reach)
         self.uncompared: set[str] = set()  # zones that bar because of heights that are not known
 
@@ -57,7 +58,7 @@ class Sky:
     def copies(self, layer: Layer, radius: float) -> list[int]:
         """The turns round the globe after which the layer may come so near, with its margin."""
         outlines = np.vstack([rings[0] for rings in layer.polygons])
-        west, south, east, north = self._bounds(radius + 2 * self._margin + 2)
+        west, south, east, north = self._bounds(radius + self._rim)
         (left, bottom), (right, top) = outlines.min(axis=0), outlines.max(axis=0)
         turns = (-360, 0, 360) if bottom <= north and south <= top else ()
         return [turn for turn in turns if left + turn <= east and west <= right + turn]
@@ -89,7 +90,7 @@ class Sky:
                     self.plane.from_degrees(np.add(ring, [turn, 0])) for ring in rings
                 )
                 parts += _mended(shapely.Polygon(outline, holes))
-        near = self.square(self.reach + 2 * self._margin + 2)
+        near = self.square(self.reach + self._rim)
         return _area_of(shapely.union_all(parts).intersection(near))
 
     def _over(self, shape: Any, grounds: Grounds) -> Any:
@@ -103,7 +104,7 @@ class Sky:
     @cached_property
     def _relief(self) -> Relief:
         assert self._terrain
-        return self._terrain(self._bounds(self.reach + 2 * self._margin + 2))
+        return self._terrain(self._bounds(self.reach + self._rim))
 
     def _grown(self, shape: Any) -> Any:
         """By at least the margin, with few corners."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pdsc.basics.arrays import Floats
-from pdsc.travel import EARTH_RADIUS_KM, straight_line
+from pdsc.travel import EARTH_RADIUS_KM, straight_line, wrapped
 
 METRES_PER_DEGREE = 1000 * EARTH_RADIUS_KM * np.pi / 180
 _FLATTENING = 1.006  # a degree on the real globe is shorter than on the sphere by less than this
@@ -23,7 +23,7 @@ class Plane(NamedTuple):
 
     def points(self, places: Floats) -> Floats:
         """The short way round the globe."""
-        east = (places[..., 1] - self.longitude + 180) % 360 - 180
+        east = wrapped(places[..., 1] - self.longitude)
         return np.stack([east, places[..., 0] - self.latitude], axis=-1) * self.scale
 
     def degrees(self, points: Floats) -> Floats:
@@ -35,7 +35,7 @@ class Plane(NamedTuple):
 
     def places(self, points: Floats) -> Floats:
         east, north = np.moveaxis(self.degrees(points), -1, 0)
-        return np.stack([north, (east + 180) % 360 - 180], axis=-1)
+        return np.stack([north, wrapped(east)], axis=-1)
 
     def metres(self, origins: Floats, destinations: Floats) -> Floats:
         """Between points, on the globe."""

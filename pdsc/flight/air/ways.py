@@ -28,7 +28,6 @@ class Ways:
 
     def __init__(self, plane: Plane, obstacles: Any, corners: Corners, longest: float) -> None:
         self._plane, self._obstacles, self._longest = plane, obstacles, longest
-        shapely.prepare(obstacles)
         self._corners = corners
         if len(corners.points) > limits.MAX_TURNING_POINTS:
             raise InputError(

@@ -54,9 +54,11 @@ def survey(
     margin = _USUAL_MARGIN if options.zone_margin is None else options.zone_margin
     sky = Sky(plane, reach, altitude, margin, terrain)
 
-    zones = [zone for zone in _zones(sky, ends, options, notes) if zone.restricts]
-    asleep = [zone for zone in zones if shift and not _applies(zone, shift)]
-    found = passages(sky, [z for z in zones if not shift or _applies(z, shift)], ends, wanted)
+    awake, asleep = list[StatedZone](), list[StatedZone]()
+    for zone in _zones(sky, ends, options, notes):
+        if zone.restricts:
+            (awake if not shift or _applies(zone, shift) else asleep).append(zone)
+    found = passages(sky, awake, ends, wanted)
     asleep = [z for z in asleep if any(sky.copies(layer, found.radius) for layer in z.layers)]
     if options.files("zones"):
         notes += _zone_notes(found, asleep, sky, margin, shift, options)

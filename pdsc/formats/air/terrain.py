@@ -22,6 +22,7 @@ from pdsc.formats.air.terrain_files import TerrainFile, check_heights, opened, t
 from pdsc.formats.air.zone_terms import FOOT
 from pdsc.formats.plausibility import WARNING
 from pdsc.formats.text.files import PathLike
+from pdsc.travel import wrapped
 
 SEA = "sea"
 _DEGREES = "EPSG:4326"
@@ -53,21 +54,21 @@ class Terrain:
         rim = 2 * _DEEPEST_VOID / METRES_PER_DEGREE
         west, south, east, north = bounds = tuple(np.add(bounds, [-rim, -rim, rim, rim]))
         near = [
-            (source, turn, seconds)
+            (source, own, turn, seconds)
             for source, own, seconds in self._sources
             for turn in (-360, 0, 360)
             if _overlap(np.add(own, [turn, 0, turn, 0]), bounds)
         ]
-        finest = min((seconds for _, _, seconds in near), default=30)
+        finest = min((seconds for *_, seconds in near), default=30)
         coarsest = 3600 * math.sqrt((east - west) * (north - south) / _MOST_CELLS)
         step = max(1 if finest < 2.9 else 3, math.ceil(coarsest)) / 3600
         west, north = math.floor(west / step) * step, math.ceil(north / step) * step
         shape = math.ceil((north - south) / step) + 1, math.ceil((east - west) / step) + 1
         heights, covered = np.full(shape, np.nan, np.float32), np.zeros(shape, bool)
-        for source, turn, _ in near:
+        for source, own, turn, _ in near:
             grid = rasterio.Affine(step, 0, west - turn - step / 2, 0, -step, north + step / 2)
             with opened(source) as file:
-                self._add(file, grid, heights, covered)
+                self._add(file, own, grid, heights, covered)
         _fill_small_voids(heights, covered, step)
         if self._has_sea:
             if (covered & np.isnan(heights)).any():
@@ -76,7 +77,7 @@ class Terrain:
         coverage = Relief(np.where(covered, np.float32(0), np.nan), west, north, step)
         return Relief(heights, west, north, step, partial(_why_unknown, coverage))
 
-    def _add(self, file: Any, grid: Any, heights: np.ndarray, covered: Bools) -> None:
+    def _add(self, file: Any, own: Bounds, grid: Any, heights: np.ndarray, covered: Bools) -> None:
         wanted = array_bounds(*heights.shape, grid)
         if not (window := _window(file, warp.transform_bounds(_DEGREES, file.crs, *wanted))):
             return
@@ -88,7 +89,6 @@ class Terrain:
         placed = rasterio.Affine(*np.multiply(file.window_transform(window)[:6], scale * 2))
 
         # Only the part of the grid that the file has, as there may be many small ones.
-        own = warp.transform_bounds(file.crs, _DEGREES, *file.bounds)
         if not (part := _window(_Grid(grid, *heights.shape), own)):
             return
         warped = np.full((2, part.height, part.width), np.nan, np.float32)
@@ -160,7 +160,7 @@ def _fill_small_voids(heights: np.ndarray, covered: Bools, step: float) -> None:
 def _why_unknown(covered: Relief, degrees: Floats) -> str:
     outside = np.isnan(covered.at(degrees))
     degrees = degrees[outside] if outside.any() else degrees
-    degrees = np.column_stack([(degrees[:, 0] + 180) % 360 - 180, degrees[:, 1]])
+    degrees = np.column_stack([wrapped(degrees[:, 0]), degrees[:, 1]])
     where = f"{degrees[0, 1]:.4f},{degrees[0, 0]:.4f}"
     if not outside.any():
         return (

@@ -10,15 +10,12 @@ from typing import Any, NamedTuple
 import rasterio
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
-from pdsc.basics import limits
-from pdsc.basics.wording import listing
 from pdsc.errors import InputError
-from pdsc.formats.text.archives import ZIP_MARK, unpacked
+from pdsc.formats.text.archives import ZIP_MARK, packed_files
 from pdsc.formats.text.files import PathLike, blaming, read_bytes
 
 _TIFF_MARKS = b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"
 _TILE = re.compile(r"[NS]\d\d[EW]\d\d\d", re.IGNORECASE)
-_MEMBER = re.compile(r"(?!__MACOSX/)(.*/)?[^./][^/]*\.(hgt|tiff?)", re.IGNORECASE)
 _TILE_BYTES = [2 * rows * columns for rows, columns in ((1201, 1201), (3601, 3601), (3601, 1801))]
 
 
@@ -36,14 +33,10 @@ def terrain_files(path: PathLike) -> Iterator[TerrainFile]:
         if mark in _TIFF_MARKS:
             yield TerrainFile(path, "GTiff", Path(path).name, None)
             return
-        members = {Path(path).name: read_bytes(path)}
+        data = read_bytes(path)
+        members = {Path(path).name: data}
         if mark == ZIP_MARK:
-            members = unpacked(members.popitem()[1], limits.MAX_FILE_BYTES, "zip archive")
-            if not any(map(_MEMBER.fullmatch, members)):
-                raise InputError(
-                    f"the archive has no .hgt tile or GeoTIFF: {listing([*members], 5)}"
-                )
-            members = {name: members[name] for name in members if _MEMBER.fullmatch(name)}
+            members = packed_files(data, "hgt|tiff?", ".hgt tile or GeoTIFF")
         for name, content in members.items():
             if content.startswith(_TIFF_MARKS):
                 yield TerrainFile(path, "GTiff", "ground.tif", content)

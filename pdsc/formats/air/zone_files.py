@@ -16,13 +16,12 @@ from pdsc.formats.air.zone_shapes import circle, polygons_of
 from pdsc.formats.air.zone_terms import FOOT, Terms
 from pdsc.formats.lists import points
 from pdsc.formats.plausibility import WARNING
-from pdsc.formats.text.archives import ZIP_MARK, unpacked
+from pdsc.formats.text.archives import ZIP_MARK, packed_files
 from pdsc.formats.text.files import PathLike, blaming, decode, read_bytes
 from pdsc.formats.text.json_text import looks_like_json, parse_json
 from pdsc.instance import coerce
 
 _FORMATS = "ED-318, ED-269, GeoJSON or KML"
-_MEMBER = re.compile(r"(?!__MACOSX/)(.*/)?[^./][^/]*\.(json|geojson|kml)", re.IGNORECASE)
 _LISTS = ("features", "uaszonelist", "uaszones", "zones", "geozones")
 _MOST_CONTAINERS = limits.MAX_ZONE_CORNERS + 30 * limits.MAX_ZONES
 
@@ -139,12 +138,7 @@ def _contents(path: PathLike) -> list[bytes]:
     data = read_bytes(path)
     if not data.startswith(ZIP_MARK):
         return [data]
-    members = unpacked(data, limits.MAX_FILE_BYTES, "zip archive")
-    if not (contents := [members[name] for name in members if _MEMBER.fullmatch(name)]):
-        raise InputError(
-            f"the archive has no file of zones in {_FORMATS}: {listing([*members], 5)}"
-        )
-    return contents
+    return list(packed_files(data, "json|geojson|kml", f"file of zones in {_FORMATS}").values())
 
 
 def _placemarks(text: str) -> Iterator[dict[str, Any]]:

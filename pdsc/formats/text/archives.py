@@ -1,9 +1,11 @@
 """Zip archives, which may misstate how far they unpack."""
 
 import io
+import re
 import zipfile
 
 from pdsc.basics import limits
+from pdsc.basics.wording import listing
 from pdsc.errors import InputError
 
 ZIP_MARK = b"PK\x03\x04"
@@ -29,6 +31,15 @@ def unpacked(
     except Exception as error:  # a damaged archive fails in many ways
         raise InputError(f"this is not a readable {kind} ({type(error).__name__})") from None
     return members
+
+
+def packed_files(data: bytes, endings: str, what: str) -> dict[str, bytes]:
+    """The members whose ending matches, without the hidden ones that macOS adds. There are some."""
+    members = unpacked(data, limits.MAX_FILE_BYTES, "zip archive")
+    wanted = re.compile(rf"(?!__MACOSX/)(.*/)?[^./][^/]*\.({endings})", re.IGNORECASE)
+    if not (found := {name: members[name] for name in members if wanted.fullmatch(name)}):
+        raise InputError(f"the archive has no {what}: {listing([*members], 5)}")
+    return found
 
 
 def _read(archive: zipfile.ZipFile, member: zipfile.ZipInfo, room: int, most: int) -> bytes:
