@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from types import ModuleType
 from typing import Any
 
-_MOST_NAMED = 12
+_MOST_NAMED = 3  # for each cause
 OUT_OF_MEMORY = "there is too little memory; allow more, or use fewer workers or customers"
 # How the system, Python's threads and C++ say so where they raise no MemoryError.
 _SHORTAGES = (
@@ -42,7 +42,9 @@ class NoPlanError(RuntimeError):
         certificate: Mapping[str, Any] | None = None,
         stopped: bool = False,
         seconds: float | None = None,
+        _causes: Mapping[int, str] | None = None,
     ) -> None:
+        self._causes = _causes or misfits or {}
         self.certificate, self._stopped, self.seconds = certificate, stopped, seconds
         super().__init__(lower_bound)
         self.lower_bound, self.misfits, self._labels = lower_bound, dict(misfits or {}), labels
@@ -61,9 +63,21 @@ class NoPlanError(RuntimeError):
             if self.proven
             else f"{text}; it is not proven that none exists"
         )
-        named = [f"{(self._labels or {}).get(c, c)} ({why})" for c, why in self.misfits.items()]
-        more = f"; and {len(named) - _MOST_NAMED:,} more" if len(named) > _MOST_NAMED else ""
-        return f"{text}. Not fitted in: {'; '.join(named[:_MOST_NAMED])}{more}" if named else text
+        if not self.misfits:
+            return text
+        by_cause: dict[str, list[int]] = {}
+        for customer in self.misfits:
+            by_cause.setdefault(self._causes[customer], []).append(customer)
+        groups = "; ".join(self._group(cause, own) for cause, own in by_cause.items())
+        return (
+            f"{text}. Not fitted in: {groups}. For a plan that serves the others, give --leave-over"
+        )
+
+    def _group(self, cause: str, customers: list[int]) -> str:
+        names = [str((self._labels or {}).get(c, c)) for c in customers[:_MOST_NAMED]]
+        more = len(customers) - len(names)
+        why = cause if len(customers) > 1 else self.misfits[customers[0]]
+        return ", ".join(names) + f" and {more:,} more" * bool(more) + f" ({why})"
 
 
 def is_out_of_memory(error: BaseException | None) -> bool:

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 
 from pdsc.errors import InputError
-from pdsc.formats.native import PLAN_FORMAT, PLAN_VERSIONS, instance_to_document, write_document
+from pdsc.formats.native import PLAN_FORMAT, instance_to_document, write_document
 from pdsc.formats.text.files import PathLike, blaming
 from pdsc.formats.text.json_text import Raw, dump_json, json_pieces
 from pdsc.instance import Instance, ShapeSource
 from pdsc.plan import Plan
 from pdsc.plan.costs import cost_of
+from pdsc.plan.left_over import obstacles
+from pdsc.plan.misfits import Misfit
 from pdsc.streets.shapes import Shapes
 
 
@@ -24,6 +26,10 @@ class Result:
     `lower_bound`, `status` and `gap` speak of the `objective`: the makespan or the cost.
     A `certificate` lets the verifier check a bound; see `certified_bound`.
     `shapes` are those of the streets, as in the JSON format.
+
+    If the plan leaves customers over, `lower_bound` and `gap` speak of the plans that serve the
+    same ones, and no plan leaves less priority over than `left_over_bound`. Then "optimal" means
+    that both bounds are met.
     """
 
     instance: Instance
@@ -35,6 +41,8 @@ class Result:
     objective: str = "makespan"
     shapes: Mapping[str, Any] | None = None
     _states_cost: bool = True  # a plan that was stored without one is written back as it was
+    left_over_bound: float = 0
+    left_over_certificate: Mapping[str, Any] | None = None
 
     @property
     def certified_bound(self) -> float | None:
@@ -49,6 +57,10 @@ class Result:
     def cost(self) -> float:
         """At the instance's rates. Without any, it is the trucks' time on the road."""
         return cost_of(self.instance, self.plan)
+
+    @functools.cached_property
+    def _obstacles(self) -> dict[int, Misfit]:
+        return obstacles(self.instance, self.plan)
 
     @functools.cached_property
     def _decoded_shapes(self) -> Shapes | InputError:
@@ -82,13 +94,14 @@ class Result:
         plan = self.plan.to_document()
         return {
             "format": PLAN_FORMAT,
-            "version": PLAN_VERSIONS[self.objective],
+            "version": self._version,
             **({"objective": "cost"} if self.objective == "cost" else {}),
             "makespan": plan.pop("makespan"),
             **({"cost": self.cost} if self._states_cost and self.cost < np.inf else {}),
             "lower_bound": self.lower_bound,
             "status": self.status,
             **plan,
+            **(self._left_over() if self.plan.left_over else {}),
             "truck_only": truck_only(self.instance),
             "run": dict(self.run),
             "instance": instance,
@@ -96,10 +109,33 @@ class Result:
             **({} if self.shapes is None else {"shapes": self.shapes}),
         }
 
+    @property
+    def _version(self) -> int:
+        """The first of the format that can hold it."""
+        if self.plan.departures or self.plan.left_over:
+            return 3
+        return 2 if self.objective == "cost" else 1
+
+    def _left_over(self) -> dict[str, Any]:
+        entries = [
+            {
+                "customer": customer,
+                "name": self.instance.label(customer),
+                "rule": rule,
+                "reason": why,
+            }
+            for customer, (rule, _, why) in self._obstacles.items()
+        ]
+        proof = self.left_over_certificate
+        claims = {"left_over": entries, "left_over_bound": self.left_over_bound}
+        return claims | ({"left_over_certificate": proof} if proof else {})
+
     def __repr__(self) -> str:
         bound, status = self.lower_bound, self.status
         cost = f"cost={self.cost}, " if self.objective == "cost" else ""
-        return f"Result(makespan={self.makespan}, {cost}lower_bound={bound}, status={status!r})"
+        left = f", left_over={len(self.plan.left_over)}" if self.plan.left_over else ""
+        figures = f"makespan={self.makespan}, {cost}lower_bound={bound}"
+        return f"Result({figures}, status={status!r}{left})"
 
 
 def with_shapes(

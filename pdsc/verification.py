@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ from pdsc.formats.text.files import PathLike, blaming, read_text
 from pdsc.formats.text.json_text import looks_like_json, parse_json
 from pdsc.instance import Instance
 from pdsc.plan import Mission, Plan, plain
+from pdsc.plan.past import kept_plan
 from pdsc.result import Result
 from pdsc_verifier import Violation
 from pdsc_verifier.certificates import Watch
@@ -29,6 +30,8 @@ from pdsc_verifier.claims import Claims
 from pdsc_verifier.orlab import judge_orlab
 from pdsc_verifier.plan_rules import trespasses
 from pdsc_verifier.world import World
+
+_CERTIFICATES = ("certificate", "left_over_certificate")
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,8 @@ class Checked:
     certified_optimal: bool = False
     cost: float | None = None  # like the makespan
     objective: str = "makespan"
+    cost_parts: Mapping[str, float] | None = None
+    certified_left_over: float | None = None
 
     def result(self) -> Result:
         """The plan as an object. Of an invalid one, that is whatever can still be made out."""
@@ -55,10 +60,14 @@ class Checked:
             tuple(claims.tours.get(truck, ())) for truck in range(max(claims.tours, default=-1) + 1)
         )
         makespan = (self.makespan if self.violations else claims.makespan) or 0
-        run = self.document.get("run")
+        departures = tuple(
+            tuple(map(plain, claims.departures.get(truck, ()))) for truck in range(len(tours))
+        )
+        plan = Plan(tours, missions, plain(makespan), departures if claims.departures else ())
+        run, certified = self.document.get("run"), self.certified_left_over is not None
         return Result(
             self.instance,
-            Plan(tours, missions, plain(makespan)),
+            replace(plan, left_over=tuple(sorted(set(claims.left_over)))),
             plain(claims.lower_bound or 0),
             "invalid" if self.violations else claims.status,
             run if isinstance(run, Mapping) else {},
@@ -66,6 +75,8 @@ class Checked:
             self.objective,
             self.document.get("shapes"),
             "cost" in self.document or "format" not in self.document,
+            plain(claims.left_over_bound),
+            self.document["left_over_certificate"] if certified else None,
         )
 
 
@@ -79,13 +90,23 @@ def verify(instance: Instance, plan: Plan | Result | Mapping[str, Any]) -> list[
             "lower_bound": plan.lower_bound,
             "status": plan.status,
             "certificate": plan.certificate,
+            "left_over_bound": plan.left_over_bound,
+            "left_over_certificate": plan.left_over_certificate,
         }
+        instance = _with_past(instance, plan.instance)
     elif isinstance(plan, Plan):
         document = plan.to_document()
     try:
         return _judge(instance_to_document(instance, arrays=True), document, Watch()).violations
     except pdsc_verifier.DocumentError as error:
         raise InputError(str(error)) from None
+
+
+def _with_past(instance: Instance, own: Instance) -> Instance:
+    """A list cannot say what had left when a plan was made again, so the plan's own does."""
+    if instance.past or not own.past or instance.customers != own.customers:
+        return instance
+    return instance.replace(past=own.past)
 
 
 def check_ways(instance: Instance) -> None:
@@ -97,8 +118,14 @@ def check_ways(instance: Instance) -> None:
             raise InputError(f"{violation}, but has a time in drone_times")
 
 
+def check_past(instance: Instance) -> None:
+    if instance.past:
+        for violation in (v for v in verify(instance, kept_plan(instance)) if v.kind != "unserved"):
+            raise InputError(f"what has left already breaks a rule of this day: {violation}")
+
+
 def _judge(instance: Mapping[str, Any], plan: Any, watch: Watch) -> Any:
-    if not (isinstance(plan, Mapping) and plan.get("certificate")):
+    if not (isinstance(plan, Mapping) and any(map(plan.get, _CERTIFICATES))):
         return pdsc_verifier.judge(instance, plan, watch)
     try:
         return in_background(lambda: pdsc_verifier.judge(instance, plan, watch))
@@ -136,6 +163,8 @@ def check_file(
                 if says_no_plan(document) and not or_no_plan:
                     raise InputError("this is the proof that no plan exists; pdsc-verify checks it")
                 _check_plan_format(document, instance)
+                if instance and _has_past(document):
+                    instance = _with_past(instance, instance_from_document(document))
                 instance = instance or instance_from_document(document, fleet)
                 judged = document if with_claims else _without_claims(document)
                 world = instance_to_document(instance, arrays=True)
@@ -149,6 +178,11 @@ def check_file(
     return Checked(instance, document, **vars(verdict))
 
 
+def _has_past(document: Mapping[str, Any]) -> bool:
+    own = document.get("instance")
+    return isinstance(own, Mapping) and own.get("version") == 4 and own.get("past") is not None
+
+
 def _check_plan_format(document: Any, instance: Instance | None) -> None:
     """What `Plan.to_document` gives has no format, and no instance."""
     if not (isinstance(document, Mapping) and "format" not in document and "tours" in document):
@@ -158,10 +192,11 @@ def _check_plan_format(document: Any, instance: Instance | None) -> None:
 
 
 def _without_claims(document: Mapping[str, Any]) -> dict[str, Any]:
-    claims = {"certificate", "cost"}
+    claims, version = {*_CERTIFICATES, "cost"}, {}
     if document.get("objective") == "cost":
-        claims |= {"objective", "version", "lower_bound", "status"}
-    return {key: value for key, value in document.items() if key not in claims}
+        claims |= {"objective", "lower_bound", "status"}
+        version = {"version": 1} if document.get("version") == 2 else {}
+    return {key: value for key, value in document.items() if key not in claims} | version
 
 
 def load(path: PathLike, instance: Instance | None = None) -> Result:

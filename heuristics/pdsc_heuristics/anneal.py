@@ -3,6 +3,7 @@
 import math
 
 from pdsc_heuristics.data import BROKEN, Formations, Network, Rules
+from pdsc_heuristics.dispatch import recall
 from pdsc_heuristics.drones import copy
 from pdsc_heuristics.fares import kept_fare
 from pdsc_heuristics.jit import Record, helper, kernel, subroutine
@@ -45,12 +46,13 @@ def record_if_best(network: Network, rules: Rules | None, state: State) -> None:
     run, schedule, overload = state.run, state.schedule, state.tours.count.overload
     landed = math.ceil(drone_finish(state) / run.flight_step) * run.flight_step
     score = run.fare if run.priced else max(run.driving, landed)
+    score, work = (run.staying, float(run.fare)) if run.leaving else (score, run.work)
     lateness = run.lateness + max(landed - run.back_by, 0)
     if lateness or overload:
         score = BROKEN + lateness + int(min(run.load_scale * overload, 1e17))
-    if score > run.best or (score == run.best and run.work >= run.best_work):
+    if score > run.best or (score == run.best and work >= run.best_work):
         return
-    run.best, run.best_work, run.best_missions = score, run.work, schedule.count.kept
+    run.best, run.best_work, run.best_missions = score, work, schedule.count.kept
     for node in range(len(state.best_successors)):
         state.best_successors[node] = state.tours.nodes[node].next
     if run.scheduled:
@@ -87,13 +89,16 @@ def anneal(
     run.late_drafts = run.overloaded_drafts = late = 0
     run.kept_fare = kept_fare(state.fares, tours, state.pooled_fares) if run.priced else 0
     for iteration in range(-1, iterations):
-        first, work, gap = iteration < 0, run.work, (schedule.count.kept, schedule.count.kept)
+        first, gap = iteration < 0, (schedule.count.kept, schedule.count.kept)
+        work, staying = run.work, run.staying
         if not first:
             centre = 1 + below(rng, sites - 1)
             if sites > 2 and uniform(rng) < rewire_rate:
                 rewire(network, rules, tours, rng, centre)
             ruin_around(network, rules, state, rng, centre)
             gap = lift_missions(formations, rules, state, rng, centre) if run.scheduled else gap
+            if rules is not None:
+                recall(rules.dispatch, network, tours, state.removed, run, rng, centre)
             sort_removed(rules, state, rng)
         if run.scheduled:
             open_gap(formations, rules, schedule, tours.nodes, gap, run.drone_aim)
@@ -113,7 +118,7 @@ def anneal(
                 close_gap(rules, schedule)
             record_if_best(network, rules, state)
         else:
-            run.work = work
+            run.work, run.staying = work, staying
         if first:
             rebalance(state)
             take_aim(network, rules, state)

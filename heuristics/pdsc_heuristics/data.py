@@ -77,6 +77,17 @@ class Draft(NamedTuple):
     missions: Ints
 
 
+class Dispatch(NamedTuple):
+    """What only a dispatcher's day has. A draft's tours are then those of the trucks in turn."""
+
+    trucks_ready: Ints  # in rising order
+    trucks_leave_by: Ints  # NEVER where leaving later saves wages
+    drones_ready: Ints  # in rising order
+    call_out: Ints  # per truck, the fare of using it at all
+    wage: float  # the fare of a tick that a truck waits
+    stays: Ints  # per site, what leaving it over counts for. Empty where none may be
+
+
 class Rules(NamedTuple):
     """Windows and loads. A site is then one customer, and a 0 inside a draft's tour is a reload.
 
@@ -92,6 +103,11 @@ class Rules(NamedTuple):
     capacity: int
     release: Ints  # per formation, its earliest and latest start
     deadline: Ints
+    dispatch: Dispatch | None = None
+
+    @property
+    def stays(self) -> Ints:
+        return self.dispatch.stays if self.dispatch else self.load[:0]
 
 
 class Fares(NamedTuple):
@@ -113,6 +129,15 @@ class Task(NamedTuple):
     horizon: int  # no plan of interest takes longer
     round_trips: Ints  # per site, the least time of any tour that serves it
     fares: Fares | None = None
+
+    @property
+    def stays(self) -> Ints:
+        """See `Dispatch`."""
+        return self.rules.stays if self.rules else self.round_trips[:0]
+
+    def staying(self, draft: Draft) -> Ints:
+        served = np.concatenate([[0], *draft.tours, self.formations.site[draft.missions]])
+        return np.setdiff1d(np.arange(len(self.round_trips)), served)
 
     def site_fares(self) -> Ints:
         """The least that flying each site costs. 0 where it cannot be flown."""

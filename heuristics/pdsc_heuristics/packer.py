@@ -48,12 +48,14 @@ class Packer:
             formations = formations._replace(job=each[:-1], first_of_job=each)
         self._formations = formations
         target = formations.limit(target)
-        self._windows = task.rules if task.rules and task.rules.timed else None
+        rules = task.rules
+        self._windows = rules._replace(dispatch=None) if rules and rules.timed else None
         order = missions.copy() if in_order else self._first_order(missions, target)
         run = record(target=np.int64, best=np.int64, work=np.int64, temperature=np.float64)
         run.target, run.best = target, 4 * BROKEN
         run.work = (formations.size[order] * formations.time[order]).sum()
         free = np.zeros((len(order) + 1, task.drones), np.int64)
+        free[0] = rules.dispatch.drones_ready if rules and rules.dispatch else 0
         lateness, scratch = np.zeros(len(free), np.int64), np.zeros(task.drones, np.int64)
         self._packing = Packing(order, order.copy(), order.copy(), free, lateness, scratch, run)
         self._rng = rng

@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pdsc_heuristics.data import Formations, Network, Rules
+from pdsc_heuristics.dispatch import duty_fare, let_stay, staying_cost
 from pdsc_heuristics.drones import sort_by
 from pdsc_heuristics.fares import added_fare
 from pdsc_heuristics.jit import Record, helper
 from pdsc_heuristics.rng import below, uniform
 from pdsc_heuristics.schedule import keep_trial, try_jobs
-from pdsc_heuristics.state import State, overtime, pool_cost, truck_cost, truck_end
+from pdsc_heuristics.state import State, overtime, pool_cost, truck_cost, truck_end, truck_fare
 from pdsc_heuristics.tours import FLOWN, drive, insert_after, touch
 from pdsc_heuristics.trips import added_overload, load_up
 from pdsc_heuristics.windows import retime, with_stop
@@ -45,16 +46,19 @@ def position(rules: Rules | None, state: State, anchor: int, site: int, own_trip
         there = tours.homeward[1, anchor] + tours.times[0, site]
     detour = there + back - node.leg
     before, late_before = truck_end(rules, state, node.tour)
-    end, late, overload = before + detour, 0, 0
+    end, late, overload, duty = before + detour, 0, 0, 0
     if rules is not None:
         load = 0 if own_trip else tours.nodes[node.trip].load
         overload = added_overload(rules, load, rules.load[site])
         if rules.timed:
             tour = with_stop(rules, tours, state.segments, anchor, there, site, back)
-            end, late = tour.span, tour.lateness - late_before
+            end, late = tour.earliest + tour.span, tour.lateness - late_before
+            waiting = tour.span + tour.lateness - tours.nodes[node.tour].length - detour
+            duty = duty_fare(rules.dispatch, tours, node.tour, waiting)
+            duty -= truck_fare(rules, state, node.tour)
     if run.priced:
         late += overtime(run, end) - overtime(run, before)
-        cost = run.fare_weight * added_fare(state.fares, tours, anchor, site, own_trip)
+        cost = run.fare_weight * (added_fare(state.fares, tours, anchor, site, own_trip) + duty)
         cost += run.late_weight * late
     else:
         cost = truck_cost(run, end, detour, late) - truck_cost(run, before, 0, 0)
@@ -163,12 +167,17 @@ def recreate(
         driving = NOWHERE
         if state.round_trips[site] <= run.target or state.site_work[site] == np.inf:
             driving = cheapest_position(network, rules, state, rng, site)
-        may_fly = weight * run.busy_weight * state.site_work[site] < driving.cost
-        if may_fly and weight * flying_cost(formations, rules, state, site) < driving.cost:
+        least = driving.cost
+        if rules is not None:
+            least = min(least, staying_cost(rules.dispatch, run, site))
+        may_fly = weight * run.busy_weight * state.site_work[site] < least
+        if may_fly and weight * flying_cost(formations, rules, state, site) < least:
             touch(tours, site).tour = FLOWN
             run.work += state.site_work[site]
             if run.scheduled:
                 keep_trial(state.schedule)
+        elif rules is not None and least < driving.cost:
+            let_stay(rules.dispatch, tours, run, site)
         else:
             insert_after(tours, driving.anchor, site)
             if rules is not None:

@@ -44,7 +44,7 @@ def reversal_pays(rules: Rules | None, state: State, before: int, last: int) -> 
     tours, nodes, truck = state.tours, state.tours.nodes, state.tours.nodes[before].tour
     end, lateness = truck_end(rules, state, truck)
     if rules is not None:
-        head = before_leaving(tours, state.segments, before)
+        head = before_leaving(rules, tours, state.segments, before)
     detour, origin, stop = -nodes[before].leg, before, last
     while stop != before:
         leg = drive(tours, origin, stop)
@@ -57,7 +57,8 @@ def reversal_pays(rules: Rules | None, state: State, before: int, last: int) -> 
     leg = drive(tours, origin, nodes[last].next)
     if rules is not None and rules.timed:
         tour = joined(head, leg, onward(state.segments, nodes[last].next))
-        return tour.lateness <= lateness and tour.span <= end and detour + leg < 0
+        no_later = tour.lateness <= lateness and tour.earliest + tour.span <= end
+        return no_later and detour + leg < 0
     return detour + leg < 0
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pdsc_heuristics.data import NEVER, Formations, Rules
+from pdsc_heuristics.dispatch import drone_ready
 from pdsc_heuristics.drones import copy, fly, launch, sort_by
 from pdsc_heuristics.jit import Ints, Record, Records, helper, record, subroutine
 from pdsc_heuristics.tours import FLOWN
@@ -52,6 +53,8 @@ def open_gap(
     count.head = count.tail = 0
     for drone in range(len(schedule.front)):
         schedule.front[drone] = schedule.back[drone] = 0
+        if rules is not None:
+            schedule.front[drone] = drone_ready(rules.dispatch, drone)
     for index in range(gap[0]):
         mission = schedule.kept[index]
         if nodes[formations.site[mission]].tour == FLOWN:
@@ -79,7 +82,7 @@ def fly_forwards(formations: Formations, rules: Rules, schedule: Schedule) -> No
         schedule.head[count.head - 1] = schedule.tail[count.tail]
     count.lateness = count.work = 0
     for drone in range(len(free)):
-        free[drone] = schedule.back[drone] = 0
+        free[drone], schedule.back[drone] = drone_ready(rules.dispatch, drone), 0
     for index in range(count.head):
         mission = schedule.head[index]
         schedule.start[index] = max(free[formations.size[mission] - 1], rules.release[mission])

@@ -9,7 +9,7 @@ from pdsc_heuristics.anneal import anneal
 from pdsc_heuristics.crossover import children
 from pdsc_heuristics.data import BROKEN, NEVER, Draft, Task
 from pdsc_heuristics.fewer_trucks import FewerTrucks
-from pdsc_heuristics.jit import Ints
+from pdsc_heuristics.jit import Ints, Record
 from pdsc_heuristics.packer import Packer
 from pdsc_heuristics.penalties import Penalties
 from pdsc_heuristics.rng import new_rng
@@ -63,7 +63,7 @@ class Search:
         self._may_restart = several and len(task.round_trips) <= MOST_FRESH_SITES
         self._tries_splits = several and not self._may_restart
         self._fewer = None
-        if task.fares and task.trucks > 1:
+        if task.fares and task.trucks > 1 and not len(task.stays):
             self._fewer = FewerTrucks(task, self.with_trucks_for)
         self.best, self.score, self._nearly_beaten = start, NEVER, -1
         self.consider(start)
@@ -189,7 +189,7 @@ class Search:
         for count in self._rounds.annealing(run, length, heat):
             count = count if self._budget is None else min(count, int(self._left()))
             run.target = min(run.target, self._target)
-            self._penalties.apply(run)
+            self._set_prices(run)
             if lean:
                 run.busy_weight, run.drone_weight = 0.0, LEAN_DRONE_WEIGHT / self._drones
             self._iterate(state, count)
@@ -244,9 +244,12 @@ class Search:
         return self._settle(new_state(self._task, draft, self._target, True))
 
     def _settle(self, state: State, strictness: float = 1.0) -> int:
-        self._penalties.apply(state.run, strictness)
+        self._set_prices(state.run, strictness)
         self._iterate(state, 0)
         return int(state.run.best)
+
+    def _set_prices(self, run: Record, strictness: float = 1.0) -> None:
+        self._penalties.apply(run, strictness)
 
     def _iterate(self, state: State, count: int) -> None:
         task = self._task

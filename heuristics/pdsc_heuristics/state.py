@@ -9,20 +9,23 @@ from typing import NamedTuple
 import numpy as np
 
 from pdsc_heuristics.data import NEVER, Draft, Fares, Rules, Task
+from pdsc_heuristics.dispatch import duty_fare
 from pdsc_heuristics.fares import changed_fare, scheduled_fare
 from pdsc_heuristics.jit import Floats, Ints, Record, helper, record
 from pdsc_heuristics.schedule import Schedule, new_schedule, schedule_cost
-from pdsc_heuristics.tours import FLOWN, UNSERVED, Tours, link_tours
-from pdsc_heuristics.windows import whole_tour
+from pdsc_heuristics.tours import FLOWN, STAYING, UNSERVED, Tours, link_tours
+from pdsc_heuristics.windows import up_to, whole_tour
 
 # Time under the target is not free: shorter tours and leaner missions make room for others.
 BUSY_WEIGHT = 0.1
 
 # In time past the aim.
-_PRICES = ("drone_weight", "busy_weight", "late_weight", "load_weight", "fare_weight")
+_PRICES = tuple(f"{what}_weight" for what in ("drone", "busy", "late", "load", "fare", "stay"))
 RUN = {
     "scheduled": np.bool_,  # False: the drones are a pool of work, to be packed afterwards
     "priced": np.bool_,  # the target is a deadline that stays, and the score is the sum of fares
+    "leaving": np.bool_,  # as if priced, but sites may stay, and the score is what they count for
+    "staying": np.int64,
     "lean": np.bool_,  # the target stays, and all of the pool's work counts as past it
     **dict.fromkeys(("temperature", "cost", "work", "best_work", *_PRICES), np.float64),
     "drone_step": np.float64,  # the factor by which the drones' weight may change at a time
@@ -67,7 +70,9 @@ def new_state(
     site_work = formations.site_costs(work, target)
     removed = np.zeros(sites, np.int64)
     removed[: len(waiting)] = waiting
+    staying = np.setdiff1d(task.staying(draft), waiting) if len(task.stays) else task.stays
     for nodes in (tours.nodes, tours.kept):
+        nodes["tour"][staying] = STAYING
         nodes["tour"][removed[: len(waiting)]] = UNSERVED
     flown = np.flatnonzero(tours.nodes["tour"] == FLOWN)[1:]
     site_work[flown[np.isinf(site_work[flown])]] = 2.0 * task.drones * (target + 1)
@@ -78,6 +83,7 @@ def new_state(
     run.busy_weight, run.drone_weight, run.removed = BUSY_WEIGHT, 1.0, len(waiting)
     run.drone_step, run.steepest = 1.0, 1.0
     run.scheduled, run.priced = scheduled, task.fares is not None
+    run.leaving, run.staying = len(task.stays) > 0, task.stays[staying].sum()
     run.back_by = formations.limit(target if task.fares else NEVER)
     set_bend(run, 0.0)
     fares = task.fares or Fares(tours.times, removed[:0], np.zeros_like(formations.time))
@@ -107,8 +113,16 @@ def truck_end(rules: Rules | None, state: State, truck: int) -> tuple[int, int]:
     """And its lateness on the way."""
     if rules is not None and rules.timed:
         tour = whole_tour(rules, state.tours, state.segments, truck)
-        return tour.span, tour.lateness
+        return tour.earliest + tour.span, tour.lateness
     return state.tours.nodes[truck].length, 0
+
+
+@helper
+def truck_fare(rules: Rules, state: State, truck: int) -> int:
+    """Beyond its legs. Its timetable must be up to date."""
+    node, tour = state.tours.nodes[truck], up_to(rules, state.segments, truck)
+    waiting = tour.span + tour.lateness - node.length if rules.timed else 0
+    return duty_fare(rules.dispatch, state.tours, truck, waiting) if node.next != truck else 0
 
 
 @helper
@@ -140,17 +154,19 @@ def total_cost(rules: Rules | None, state: State) -> float:
     tours, schedule, run = state.tours, state.schedule, state.run
     flying = schedule_cost(rules, schedule, run) if run.scheduled else pool_cost(state, 0.0)
     cost = run.drone_weight * flying + run.load_weight * tours.count.overload
-    run.driving, run.lateness = 0, schedule.count.lateness
+    run.driving, run.lateness, duties = 0, schedule.count.lateness, 0
     for truck in range(len(tours.times), tours.first_reload):
         end, lateness = truck_end(rules, state, truck)
         if run.priced:
             lateness += overtime(run, end)
             cost += run.late_weight * lateness
+            if rules is not None:
+                duties += truck_fare(rules, state, truck)
         else:
             cost += truck_cost(run, end, tours.nodes[truck].length, lateness)
         run.driving, run.lateness = max(run.driving, end), run.lateness + lateness
     if run.priced:
         run.changed_fare = changed_fare(state.fares, tours, state.pooled_fares)
-        run.fare = run.kept_fare + run.changed_fare + scheduled_fare(schedule)
-        cost += run.fare_weight * run.fare
+        run.fare = run.kept_fare + run.changed_fare + scheduled_fare(schedule) + duties
+        cost += run.fare_weight * run.fare + run.stay_weight * run.staying
     return cost

@@ -14,12 +14,13 @@ from pdsc_heuristics.jit import Ints, Record, Records, helper, record, record_ty
 
 FLOWN = -1
 UNSERVED = -2
+STAYING = -3
 
 NODE = record_type(
     [
         ("next", np.int64),
         ("previous", np.int64),
-        ("tour", np.int64),  # the truck's node, FLOWN or UNSERVED
+        ("tour", np.int64),  # the truck's node, FLOWN, UNSERVED or STAYING
         ("touched", np.int64),
         ("leg", np.int64),  # the time to the next node
         ("length", np.int64),  # of a truck's legs

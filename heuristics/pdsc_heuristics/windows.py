@@ -6,6 +6,7 @@ Each node knows its tour up to it and from it on, so that an insertion is judged
 from typing import NamedTuple
 
 from pdsc_heuristics.data import NEVER, Rules
+from pdsc_heuristics.dispatch import leaving_hours, note_hours, noted_hours
 from pdsc_heuristics.jit import Ints, helper, subroutine
 from pdsc_heuristics.tours import Tours
 
@@ -42,8 +43,10 @@ def joined(first: Segment, leg: int, second: Segment) -> Segment:
 
 
 @helper
-def up_to(segments: Ints, node: int) -> Segment:
-    return Segment(segments[node, UP_TO, 0], segments[node, UP_TO, 1], 0, 0)  # trucks leave at 0
+def up_to(rules: Rules, segments: Ints, node: int) -> Segment:
+    fields = segments[node, UP_TO]
+    earliest, latest = noted_hours(rules.dispatch, fields)
+    return Segment(fields[0], fields[1], earliest, latest)
 
 
 @helper
@@ -58,19 +61,27 @@ def store(fields: Ints, segment: Segment) -> None:
 
 
 @helper
-def before_leaving(tours: Tours, segments: Ints, node: int) -> Segment:
-    return Segment(0, 0, 0, 0) if node == tours.nodes[node].tour else up_to(segments, node)
+def before_leaving(rules: Rules, tours: Tours, segments: Ints, node: int) -> Segment:
+    if node != tours.nodes[node].tour:
+        return up_to(rules, segments, node)
+    earliest, latest = leaving_hours(rules.dispatch, node - len(tours.times))
+    return Segment(0, 0, earliest, latest)
 
 
 @subroutine
 def retime(rules: Rules, tours: Tours, segments: Ints, first: int, last: int) -> None:
     """For a tour that has changed only between these two nodes."""
     nodes, truck, node = tours.nodes, tours.nodes[first].tour, first
-    span, lateness, _, _ = before_leaving(tours, segments, first)
+    head = before_leaving(rules, tours, segments, first)
+    if nodes[truck].next == truck:  # an idle truck is back, however late it is ready
+        head = Segment(0, 0, 0, 0)
     while True:
         leg, node = nodes[node].leg, nodes[node].next
-        span, lateness, _, _ = joined(Segment(span, lateness, 0, 0), leg, alone(rules, node))
+        span, lateness, earliest, latest = joined(head, leg, alone(rules, node))
         segments[node, UP_TO, 0], segments[node, UP_TO, 1] = span, lateness
+        note_hours(rules.dispatch, segments[node, UP_TO], earliest, latest)
+        earliest, latest = noted_hours(rules.dispatch, segments[node, UP_TO])
+        head = Segment(span, lateness, earliest, latest)
         if node == truck:
             break
     store(segments[truck, FROM], alone(rules, truck))
@@ -86,7 +97,7 @@ def retime(rules: Rules, tours: Tours, segments: Ints, first: int, last: int) ->
 def whole_tour(rules: Rules, tours: Tours, segments: Ints, truck: int) -> Segment:
     if tours.stale[truck]:
         retime(rules, tours, segments, truck, truck)
-    return up_to(segments, truck)
+    return up_to(rules, segments, truck)
 
 
 @helper
@@ -94,5 +105,5 @@ def with_stop(
     rules: Rules, tours: Tours, segments: Ints, anchor: int, there: int, site: int, back: int
 ) -> Segment:
     """The whole tour with the site behind the anchor, given the legs to and from it."""
-    head = joined(before_leaving(tours, segments, anchor), there, alone(rules, site))
+    head = joined(before_leaving(rules, tours, segments, anchor), there, alone(rules, site))
     return joined(head, back, onward(segments, tours.nodes[anchor].next))

@@ -8,6 +8,7 @@ MAX_DRONES = 256
 MAX_TIME = 1e9  # of one leg or flight, so that sums of whole times stay exact as floats
 MAX_COORDINATE = 1e9
 MAX_RATE = 1e6  # per km or hour; the least that is not 0 is its inverse
+MAX_PRIORITY = 1e6  # the least is its inverse
 MAX_COST = 1e10  # of one leg or flight
 MAX_FILE_BYTES = 128 * 2**20
 # A plan carries its instance, so it has this factor on the limits for files and JSON. A byte of

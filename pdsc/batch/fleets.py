@@ -31,7 +31,7 @@ def share_between_fleets(study: Study, records: list[Record]) -> list[Record]:
     """Give each run the best plan and bound among the fleets of its instance, method and seed."""
     groups = defaultdict(list)
     for record in records:
-        if record.status != "failed":
+        if record.status != "failed" and not record.left_over:
             case = record.case
             groups[case.label, case.method, case.options.get("seed")].append(record)
     better = {r.case.name: _take_over(study, r, group) for group in groups.values() for r in group}

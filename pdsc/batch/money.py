@@ -1,7 +1,7 @@
 """A fleet study in money: what each fleet costs a day, and which drones pay."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from pdsc.basics.wording import number
@@ -33,7 +33,7 @@ def daily_costs(
     """The vehicles' prices and the cost of a plan that meets the deadline, or infinity."""
     costs = {}
     for fleet, known in times.items():
-        plans = [r for r in records if r.fleet.within(fleet) and in_time(r.makespan, deadline)]
+        plans = _timely(records, fleet, deadline)
         most = min(((r.cost or 0) * has_rates for r in plans), default=math.inf)
         larger = [r for r in records if fleet.within(r.fleet) and r.objective == "cost"]
         least = max((r.proven_value for r in larger if has_rates), default=0.0)
@@ -44,7 +44,19 @@ def daily_costs(
     return costs
 
 
-def cheapest_fleet(costs: dict[Fleet, Range], prices: VehiclePrices) -> Iterator[str]:
+def cheapest_parts(records: list[Record], fleet: Fleet, deadline: float) -> Mapping[str, float]:
+    """Of the plan behind that cost."""
+    plans = _timely(records, fleet, deadline)
+    return min(plans, key=lambda record: record.cost or 0).cost_parts if plans else {}
+
+
+def _timely(records: list[Record], fleet: Fleet, deadline: float) -> list[Record]:
+    return [r for r in records if r.fleet.within(fleet) and in_time(r.makespan, deadline)]
+
+
+def cheapest_fleet(
+    costs: dict[Fleet, Range], parts: Mapping[Fleet, Mapping[str, float]], prices: VehiclePrices
+) -> Iterator[str]:
     """For fleets that are all coupled, or all not."""
     best = min(costs, key=lambda fleet: (costs[fleet].value, fleet))
     if (total := costs[best].value) == math.inf:
@@ -61,6 +73,8 @@ def cheapest_fleet(costs: dict[Fleet, Range], prices: VehiclePrices) -> Iterator
         f"  {best}: {_money(total)} a day, "
         f"of which {_money(total - prices.of(best))} to drive and fly ({verdict})"
     )
+    if own := parts.get(best):
+        yield f"  Of that: {', '.join(f'{part} {_money(paid)}' for part, paid in own.items())}."
     if rivals:
         more = f", or {len(rivals) - _MOST_RIVALS} more" * (len(rivals) > _MOST_RIVALS)
         named = ", ".join(rivals[:_MOST_RIVALS])

@@ -13,13 +13,19 @@ from pdsc.batch.chart import plot_fleets
 from pdsc.batch.comparison import LATEX_MARK, latex_tables, method_lines
 from pdsc.batch.fleets import Range, fleet_ranges, makespan_ranges, share_between_fleets
 from pdsc.batch.methods import Method
-from pdsc.batch.money import VehiclePrices, daily_costs
+from pdsc.batch.money import VehiclePrices, cheapest_parts, daily_costs
 from pdsc.batch.study import Record, Study
-from pdsc.batch.summary import deadline_answers, fleets_without_plan, money_answers, results_table
+from pdsc.batch.summary import (
+    deadline_answers,
+    fewest_left_over,
+    fleets_without_plan,
+    money_answers,
+    results_table,
+)
 from pdsc.errors import InputError
 from pdsc.formats.text.files import PathLike, check_output, write_atomically
 from pdsc.instance import Instance, ShapeSource
-from pdsc.instance.wording import unit_of
+from pdsc.instance.wording import unit_of, unpaid_time
 from pdsc.report.figures import render, time_label
 
 _WITH_VEHICLES = "Cost a day with the vehicles"
@@ -35,12 +41,14 @@ class About(NamedTuple):
     has_rates: bool
     shift: float
     streets: ShapeSource | None
+    unpaid_time: str
 
     @classmethod
     def of(cls, instance: Instance) -> "About":
         aim = instance.objective, unit_of(instance, instance.objective), instance.has_rates
         shift = float(instance.opening_hours[0, 1])
-        return cls(instance.time_unit, instance.notes, *aim, shift, instance._shape_source)
+        streets, unpaid = instance._shape_source, unpaid_time(instance)
+        return cls(instance.time_unit, instance.notes, *aim, shift, streets, unpaid)
 
 
 class Outputs:
@@ -75,7 +83,7 @@ class Outputs:
         lines = [f"{count(tally.total(), 'case')} in {self._table}: {listed or 'none done'}."]
         if not complete:
             lines.append("Interrupted: run the same command again to do the rest.")
-        lines += self._compare_methods(records)
+        lines += self._compare_methods([record.for_everyone() for record in records])
         groups = defaultdict(list)
         for record in records if complete else ():
             groups[record.case.label, record.case.method].append(record)
@@ -102,10 +110,12 @@ class Outputs:
         if len(self._methods) > 1:
             label += f" ({method.title(self._methods)})"
             stem += "-" + re.sub(r"\W+", "-", method.title(self._methods))
+        leaving = fewest_left_over(records)
+        records = [record.for_everyone() for record in records]
         ranges, times = fleet_ranges(records), makespan_ranges(records)
         if deadline is not None or len(ranges) > 1 or self._prices:
             yield from notes
-        yield from fleets_without_plan(label, ranges)
+        yield from fleets_without_plan(label, ranges, leaving)
         if deadline is not None:
             yield from deadline_answers(label, times, deadline, about.time_unit)
         what, line = about.objective.capitalize(), None if about.objective == "cost" else deadline
@@ -114,9 +124,12 @@ class Outputs:
             deadline = min(math.inf if deadline is None else deadline, about.shift)
             costs = daily_costs(records, times, deadline, self._prices, about.has_rates)
             yield from self._draw(f"costs-{stem}", label, costs, _WITH_VEHICLES, "", None)
-            yield from money_answers(label, costs, self._prices, deadline, about.time_unit)
+            parts = {fleet: cheapest_parts(records, fleet, deadline) for fleet in costs}
+            yield from money_answers(label, costs, parts, self._prices, deadline, about.time_unit)
             if not about.has_rates:
                 yield "  Driving and flying count as free; see --truck-cost and --drone-cost."
+        if about.unpaid_time:
+            yield f"  {about.unpaid_time}"
 
     def _draw(
         self,

@@ -5,7 +5,7 @@ import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from pdsc.batch.cases import Case, Fleet, Outcome
@@ -22,6 +22,7 @@ from pdsc.formats.text.files import (
     write_atomically,
 )
 from pdsc.instance import ShapeSource
+from pdsc.plan.costs import cost_parts
 from pdsc.result import Result, with_shapes
 from pdsc.verification import load
 
@@ -43,6 +44,10 @@ class Record:
     cost: float | None = None
     own_cost: float | None = None
     seconds_to_best: float | None = None
+    cost_parts: Mapping[str, float] = field(default_factory=dict)
+    left_over: int = 0  # customers
+    left_over_bound: float = 0
+    certified_left_over: float = 0
 
     @classmethod
     def of(cls, case: Case, result: Result) -> "Record":
@@ -56,6 +61,27 @@ class Record:
             cost=result.cost,
             own_cost=run.get("own_cost", result.cost),
             seconds_to_best=run.get("seconds_to_best"),
+            cost_parts=cost_parts(result.instance, result.plan),
+            left_over=len(result.plan.left_over),
+            left_over_bound=result.left_over_bound,
+            certified_left_over=(result.left_over_certificate or {}).get("bound") or 0,
+        )
+
+    def for_everyone(self) -> "Record":
+        """Fleets compare by plans that serve everyone. One that leaves some over has none."""
+        if not self.left_over:
+            return self
+        stated, certified = (
+            math.inf if least else 0 for least in (self.left_over_bound, self.certified_left_over)
+        )
+        return Record(
+            self.case,
+            "failed",
+            None,
+            stated,
+            self.seconds,
+            own_lower_bound=stated,
+            certified_bound=certified,
         )
 
     @property

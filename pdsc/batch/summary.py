@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from pdsc.basics.wording import duration, number
+from pdsc.basics.wording import count, duration, number
 from pdsc.batch.cases import Fleet
 from pdsc.batch.fleets import Range, smallest_fleets, too_slow
 from pdsc.batch.money import VehiclePrices, cheapest_fleet
@@ -23,7 +23,10 @@ _STATED = "  Some bounds behind this are only stated, not certified; see --certi
 def results_table(
     study: Study, records: list[Record], unreadable: Mapping[str, str], prices: VehiclePrices | None
 ) -> str:
+    """The parts of the cost, and what is left over, have columns only where there are any."""
     columns = _COLUMNS.split()
+    columns += dict.fromkeys(f"cost_of_{part}" for record in records for part in record.cost_parts)
+    columns += ["left_over", "left_over_bound"] * any(record.left_over for record in records)
     rows: list[dict[str, object]] = [
         {"instance": label, "status": "failed", "error": error}
         for label, error in unreadable.items()
@@ -31,6 +34,7 @@ def results_table(
     for record in records:
         case, value = record.case, record.value
         row = vars(record) | {
+            **{f"cost_of_{part}": paid for part, paid in record.cost_parts.items()},
             "instance": case.label,
             "trucks": case.trucks,
             "drones": case.drones,
@@ -48,12 +52,22 @@ def results_table(
     return csv_text(columns, ([row.get(column) for column in columns] for row in rows))
 
 
-def fleets_without_plan(label: str, ranges: dict[Fleet, Range]) -> Iterator[str]:
+def fewest_left_over(records: list[Record]) -> dict[Fleet, int]:
+    """Customers, for each fleet with a run that leaves some."""
+    ordered = sorted(records, key=lambda record: -record.left_over)
+    return {record.fleet: record.left_over for record in ordered if record.left_over}
+
+
+def fleets_without_plan(
+    label: str, ranges: dict[Fleet, Range], left_over: Mapping[Fleet, int]
+) -> Iterator[str]:
     for fleet, known in ranges.items():
         if known.value == math.inf:
-            verdict = (
-                "no plan exists (proven)" if known.lower_bound == math.inf else "no plan was found"
-            )
+            proven = known.lower_bound == math.inf
+            verdict = "no plan exists (proven)" if proven else "no plan was found"
+            if fleet in left_over:
+                everyone = "proven: not everyone fits" if proven else "everyone may yet fit"
+                verdict = f"leaves {count(left_over[fleet], 'customer')} over ({everyone})"
             yield f"{label}: {fleet}{'' if fleet.coupling else ', no coupling'}: {verdict}"
 
 
@@ -83,14 +97,19 @@ def deadline_answers(
 
 
 def money_answers(
-    label: str, costs: dict[Fleet, Range], prices: VehiclePrices, deadline: float, unit: str
+    label: str,
+    costs: dict[Fleet, Range],
+    parts: Mapping[Fleet, Mapping[str, float]],
+    prices: VehiclePrices,
+    deadline: float,
+    unit: str,
 ) -> Iterator[str]:
     timely = f" that is back within {duration(deadline, unit)}" if deadline < math.inf else ""
     each = f"at {number(prices.truck)} a truck and {number(prices.drone)} a drone"
     for coupling, kind in _couplings(costs):
         yield f"{label}: the cheapest fleet{kind}{timely}, {each}"
         own = {fleet: known for fleet, known in costs.items() if fleet.coupling == coupling}
-        yield from cheapest_fleet(own, prices)
+        yield from cheapest_fleet(own, parts, prices)
 
 
 def _couplings(ranges: dict[Fleet, Range]) -> Iterator[tuple[bool, str]]:

@@ -316,4 +316,5 @@ def _describe(record: Record, methods: list[Method]) -> str:
     fleet += "" if case.coupling else ", no coupling"
     fleet += f", {case.method.title(methods)}" if len(methods) > 1 else ""
     found = record.error or f"{record.objective} {number(record.value)}"
+    found += f", {record.left_over:,} left over" if record.left_over else ""
     return f"{case.label}, {fleet}, seed {case.options['seed']}: {record.status}, {found}"

@@ -42,6 +42,10 @@ _DAY: tuple[tuple[str, type, str, str], ...] = (
     ("--drones-back-by", str, "HH:MM", "the end of the drones' shift, if that is earlier"),
     ("--open-tours", bool, "", "trucks finish at their last stop"),
 )
+_LEAVING: tuple[tuple[str, type, str, str], ...] = (
+    ("--leave-over", bool, "", "serve as many as possible, by the column priority if there is one"),
+    ("--priority-ranks", bool, "", "1 is the most urgent (default: a larger number counts more)"),
+)
 _AIR: tuple[tuple[str, type, str, str], ...] = (
     ("--zones", list, "FILE", "where drones may not fly: ED-318, ED-269, GeoJSON or KML"),
     ("--permit", list, "ID", "a zone that they may enter, by its identifier or name"),
@@ -51,8 +55,9 @@ _AIR: tuple[tuple[str, type, str, str], ...] = (
 )
 _COSTS: tuple[tuple[str, type, str, str], ...] = (
     ("--objective", str, "WHAT", "makespan or cost (default: makespan, unless a file has prices)"),
-    ("--truck-cost", list, "RATE", "as 1.25/km or 30/h; given twice, they add up"),
+    ("--truck-cost", list, "RATE", "of driving, as 1.25/km or 30/h; given twice, they add up"),
     ("--drone-cost", list, "RATE", "likewise, for each drone of a formation"),
+    ("--wage", list, "RATE", "as 45/h, for each truck from when it leaves until it is back"),
 )
 
 
@@ -79,6 +84,7 @@ class Parser(argparse.ArgumentParser):
     def add_reading(self, without: str = "") -> None:
         self._add_group("reading the instance", tuple(row for row in _READING if row[0] != without))
         self.add_day()
+        self._add_group("where not everyone fits", _LEAVING)
         self._add_group("the air; files and permits may be repeated", _AIR)
         self._add_group("costs", _COSTS)
 
@@ -138,7 +144,8 @@ class Parser(argparse.ArgumentParser):
 
 
 def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    names = [flag[2:].replace("-", "_") for flag, *_ in (*_READING, *_DAY, *_AIR, *_COSTS)]
+    rows = *_READING, *_DAY, *_LEAVING, *_AIR, *_COSTS
+    names = [flag[2:].replace("-", "_") for flag, *_ in rows]
     return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
 
 

@@ -15,6 +15,7 @@ _EXAMPLES = """\
   pdsc-report solution.json -o plan.html              one page with everything
   pdsc-report solution.json -o map.png --figure map   figures as PNG or SVG
   pdsc-report solution.json -o dispatch.csv           each vehicle's stops
+  pdsc-report solution.json -o later.csv --left-over  a list of those who did not fit
   pdsc-report solution.json -o plan.geojson           for latitudes and longitudes
   pdsc-report solution.json -o plan.gpx               a route for each truck's navigation
 
@@ -34,6 +35,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         choices=("map", "timeline", "convergence"),
         help="for PNG and SVG; may be repeated (default: all)",
     )
+    parser.add_argument(
+        "--left-over", action="store_true", help="for CSV: those who are left over, as a new list"
+    )
     return exits.run_command(parser, _report, argv)
 
 
@@ -45,6 +49,7 @@ def _report(arguments: argparse.Namespace) -> int:
     from pdsc.report.page import page
     from pdsc.report.pictures import picture
     from pdsc.report.sheets import dispatch_sheet
+    from pdsc.report.tomorrow import left_over_list
 
     output, kind = arguments.output, Path(arguments.output).suffix.lower().lstrip(".")
     if kind not in _KINDS:
@@ -53,6 +58,8 @@ def _report(arguments: argparse.Namespace) -> int:
         )
     if arguments.figure and kind not in ("png", "svg"):
         raise pdsc.InputError("--figure applies only to PNG and SVG")
+    if arguments.left_over and kind != "csv":
+        raise pdsc.InputError("--left-over writes a list: give -o a name that ends in .csv")
     check_output(output, [arguments.plan, *input_files(arguments.instance, vars(arguments))])
     checked = check_plan(arguments)
     result, violations = checked.result(), checked.violations
@@ -70,6 +77,8 @@ def _report(arguments: argparse.Namespace) -> int:
     elif violations:
         tell("Nothing was written: an invalid plan must not be dispatched.")
         return exits.FAILED
+    elif arguments.left_over:
+        content = left_over_list(result)
     else:
         content = (gpx if kind == "gpx" else dispatch_sheet if kind == "csv" else geojson)(result)
     write_atomically(output, content)

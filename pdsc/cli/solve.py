@@ -21,11 +21,14 @@ _WEAKER = (
     "the proof could not be checked in time or is too large, so a weaker bound is certified; "
     "a longer --time-limit may help"
 )
+_WITHOUT_WAITING = "a certificate cannot count the wage for waiting, so a weaker bound is certified"
 _EXAMPLES = """\
   pdsc-solve                                       the bundled example
   pdsc-solve deliveries.csv --trucks 2 --drones 6  your own list of places
   pdsc-solve deliveries.csv --objective cost --truck-cost 1.25/km --start 08:00 --back-by 17:00
   pdsc-solve deliveries.csv --streets region.osm.pbf
+  pdsc-solve deliveries.csv --start 08:00 --back-by 13:00 --leave-over
+  pdsc-solve longer.csv --start 08:00 --warm-start solution.json --now 11:00 -o again.json
   pdsc-solve 200-r-e.txt --trucks 2 -o plan.json   an ORLab instance
   pdsc-solve 15-r-e.txt --model cp1 --warm-start none
   pdsc-solve 15-r-e.txt --trucks 2 --model milp --write-model milp.mps
@@ -64,6 +67,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         metavar="rnr|none|PLAN",
         help="the search (default), nothing, or a saved plan",
     )
+    solving.add_argument(
+        "--now", metavar="HH:MM", help="keep what has left by then in that plan, and plan the rest"
+    )
     solving.add_argument("--workers", type=int, metavar="N", help="default: all usable cores")
     solving.add_argument("--seed", type=int, default=0, metavar="N", help="default 0")
     parser.add_reading()
@@ -82,6 +88,7 @@ def _solve(arguments: argparse.Namespace) -> int:
     options = flags.reading_options(arguments) | flags.fleet_options(arguments)
     given_plan = None if arguments.warm_start in ("rnr", "none") else arguments.warm_start
     _check_outputs(arguments, [*input_files(arguments.instance, options), given_plan])
+    options |= {"replanning": True} if arguments.now is not None else {}
     instance = flags.read_instance(arguments.instance, arguments.quiet, **options)
     began += instance._shape_source.preparing_seconds if instance._shape_source else 0
     with exits.deferring_interrupts() as interrupted:
@@ -98,6 +105,7 @@ def _solve(arguments: argparse.Namespace) -> int:
                 seed=arguments.seed,
                 certify=arguments.certify,
                 tidy=arguments.tidy,
+                now=arguments.now,
                 as_printed=arguments.as_printed,
                 write_model=arguments.write_model,
                 solver_log=arguments.solver_log and watcher.progress.log,
@@ -122,11 +130,21 @@ def _solve(arguments: argparse.Namespace) -> int:
         finally:
             watcher.progress.clear()
         _save_at_last(result, arguments.output)
-        if result.certificate and (result.certified_bound or 0) < result.lower_bound:
-            watcher.progress.warning(_WEAKER)
+        if _is_weaker_than_stated(result):
+            waits = result.objective == "cost" and result.instance.pays_for_waiting
+            watcher.progress.warning(_WITHOUT_WAITING if waits else _WEAKER)
         for line in summary(result, arguments.output, interrupted.is_set()):
             say(line)
         return interrupted.status
+
+
+def _is_weaker_than_stated(result: pdsc.Result) -> bool:
+    """A day that has begun is never certified, and its summary says so."""
+    claims = (
+        (result.certificate, result.lower_bound),
+        (result.left_over_certificate, result.left_over_bound),
+    )
+    return not result.instance.past and any(own and own["bound"] < bound for own, bound in claims)
 
 
 def _save_at_last(result: pdsc.Result, output: str) -> None:
@@ -190,13 +208,16 @@ class _Watcher:
             f"{seconds:7.1f} s   {result.objective} {number(result.value):>9}   "
             f"bound {number(result.lower_bound, down=True):>9}   gap {result.gap:7.2%}"
         )
+        line += f"   left over {len(result.plan.left_over):,}" if result.plan.left_over else ""
         line += f"   tidying: cost {number(result.cost)}" if result.run["tidy_seconds"] else ""
         self.progress.update(line, news)
 
     def withdraw_bound(self) -> None:
         """After a contradiction the saved plan is still verified, but its bound is in doubt."""
         if saved := self._saved:
-            self._save(dataclasses.replace(saved, lower_bound=0, status="feasible"))
+            self._save(
+                dataclasses.replace(saved, lower_bound=0, left_over_bound=0, status="feasible")
+            )
 
     def _save(self, result: pdsc.Result) -> None:
         from pdsc.formats.text.files import WriteError
@@ -212,4 +233,7 @@ class _Watcher:
 
 
 def _figures(result: pdsc.Result) -> tuple[float, ...]:
-    return result.makespan, result.cost, result.lower_bound
+    from pdsc.plan.costs import priority_left_over
+
+    left_over = priority_left_over(result.instance, result.plan), result.left_over_bound
+    return result.makespan, result.cost, result.lower_bound, *left_over

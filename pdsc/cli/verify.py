@@ -9,11 +9,12 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
-from pdsc.basics.wording import count, duration, listing
+from pdsc.basics.wording import count, duration, listing, number
 from pdsc.cli import exits, flags
 from pdsc.cli.streams import say, tell, warn, write_output
 
 if TYPE_CHECKING:
+    from pdsc.result import Result
     from pdsc.verification import Checked
 
 _EXAMPLES = """\
@@ -67,6 +68,7 @@ def check_plan(arguments: argparse.Namespace, or_no_plan: bool = False) -> Check
     if arguments.instance is None:
         ReadOptions(**options, **fleet).allow_only_fleet("without --instance")
     else:
+        options["replanning"] = True  # the plan may be one that was made again
         instance = flags.read_instance(arguments.instance, **options, **fleet)
     with on_first_compilation(lambda: tell("Compiling the checks, once.")):
         checked = check_file(arguments.plan, instance, fleet, _show_progress, or_no_plan=or_no_plan)
@@ -90,14 +92,23 @@ def _verify(arguments: argparse.Namespace) -> int:
     note = _CAVEAT if checked.certified_bound is None else _CERTIFIED
     no_plan = checked.certified_bound == math.inf
     note = _NO_PLAN if no_plan else note
+    result = None if violations or no_plan else checked.result()
+    left_over = list(result.plan.left_over) if result else []
     if arguments.json:
         verdict = {
             "valid": not violations,
             "makespan": None if checked.makespan is None else plain(checked.makespan),
             "cost": None if checked.cost is None else plain(checked.cost),
+            **({"cost_parts": checked.cost_parts} if checked.cost_parts else {}),
             "objective": checked.objective,
             "violations": [dataclasses.asdict(violation) for violation in violations],
             "certified_bound": None if no_plan else checked.certified_bound,
+            **({"left_over": left_over} if left_over else {}),
+            **(
+                {}
+                if checked.certified_left_over is None
+                else {"certified_left_over": checked.certified_left_over}
+            ),
             **({"no_plan": True} if no_plan else {}),
             **({} if checked.certified_bound is None else {"certificate": _measures(checked)}),
             "note": note,
@@ -115,21 +126,43 @@ def _verify(arguments: argparse.Namespace) -> int:
         cost = f", cost {duration(checked.cost or 0, unit_of(instance, 'cost'))}"
         cost *= instance.has_rates or checked.objective == "cost"
         say(
-            f"Valid: {count(instance.customers, 'customer')} served with "
+            f"Valid: {count(instance.customers - len(left_over), 'customer')} served with "
             f"{count(instance.trucks, 'truck')} and {count(instance.drones, 'drone')}, "
             f"makespan {duration(checked.makespan or 0, instance.time_unit)}{cost}."
         )
-        for line in (*_bounds(checked, unit_of(instance, checked.objective)), note):
+        assert result
+        unit = unit_of(instance, checked.objective)
+        for line in (*_particulars(checked, result), *_bounds(checked, result, unit), note):
             say(line)
     return exits.FAILED if violations else exits.DONE
 
 
-def _bounds(checked: Checked, unit: str) -> Iterator[str]:
-    certified = checked.certified_bound
+def _particulars(checked: Checked, result: Result) -> Iterator[str]:
+    from pdsc import wording
+    from pdsc.instance.wording import moment_text
+
+    if parts := checked.cost_parts:
+        yield f"Its parts: {', '.join(f'{name} {number(paid)}' for name, paid in parts.items())}."
+    if past := checked.instance.past:
+        now, kept = moment_text(checked.instance, past.now), count(len(past.customers), "parcel")
+        yield f"Planned again at {now}: only the {kept} that it keeps left before then."
+    if result.plan.left_over:
+        yield f"Left over, as the instance allows: {wording.left_over_amount(result)}."
+        measure = "fewer than" if checked.instance.priorities is None else "a priority below"
+        if certified := checked.certified_left_over or 0:
+            yield f"Certified: no plan leaves {measure} {number(certified, down=True)} over."
+        if (stated := result.left_over_bound) > certified:
+            yield f"That no plan leaves {measure} {number(stated, down=True)} over is only stated."
+
+
+def _bounds(checked: Checked, result: Result, unit: str) -> Iterator[str]:
+    from pdsc import wording
+
+    certified, plans = checked.certified_bound, f"no plan {wording.scope(result)}".rstrip()
     if certified is not None:
         verdict = "Certified optimal" if checked.certified_optimal else "Certified"
         beats = "costs less than" if checked.objective == "cost" else "ends before"
-        yield f"{verdict}: no plan {beats} {duration(certified, unit, down=True)}."
+        yield f"{verdict}: {plans} {beats} {duration(certified, unit, down=True)}."
         yield _certificate_line(checked)
     if (stated := checked.document.get("lower_bound") or 0) > (certified or 0):
         yield f"The bound of {duration(stated, unit, down=True)} is only stated, not certified."

@@ -22,7 +22,7 @@ from pdsc.formats.text.xml_text import check_xml, may_be_xml
 from pdsc.instance import Instance
 
 _XML_READERS = {"kml": points.parse_kml, "gpx": points.parse_gpx}
-_LIST_OPTIONS = ("column", "unit", "windows_from", "weight", "depot")
+_LIST_OPTIONS = ("column", "unit", "windows_from", "weight", "depot", "priority_ranks")
 
 EXAMPLE = Path(__file__).parent.parent / "examples" / "riverside.csv"
 EXAMPLE_FLEET = {"trucks": 2, "drones": 4}

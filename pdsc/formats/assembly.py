@@ -52,6 +52,7 @@ def build_instance(name: str, places: Places, options: ReadOptions) -> Instance:
         windows=places.windows,
         truck_capacity=places.truck_capacity,
         start=places.start,
+        priorities=places.priorities,
         **places.further,
     )
     instance = with_day_options(instance, options)

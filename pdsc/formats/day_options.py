@@ -16,9 +16,9 @@ from pdsc.instance.formations import with_max_formation
 
 _AS_GIVEN = (
     *("truck_capacity", "reload_time", "start", "open_tours"),
-    *("truck_cost", "drone_cost", "objective"),
+    *("truck_cost", "drone_cost", "wage", "objective", "leave_over"),
 )
-DAY_OPTIONS = (*_AS_GIVEN, "no_reload", "back_by", "drones_back_by", "max_formation")
+DAY_OPTIONS = (*_AS_GIVEN, "no_reload", "back_by", "drones_back_by", "max_formation", "replanning")
 
 
 def with_day_options(instance: Instance, options: ReadOptions) -> Instance:
@@ -30,20 +30,22 @@ def with_day_options(instance: Instance, options: ReadOptions) -> Instance:
     if options.no_reload:
         changes["reload_time"] = None
     if options.truck_capacity is None and instance.truck_capacity is None:
-        options.refuse("without --truck-capacity", "reload_time", "no_reload")
+        if not (options.replanning or instance.past):
+            options.refuse("without --truck-capacity or --now", "reload_time", "no_reload")
     elif instance.weights is None:
         raise InputError("--truck-capacity needs weights; for demands, give --conventions file")
-    if options.drone_cost is not None and options.truck_cost is instance.truck_cost is None:
+    trucks_rates = options.truck_cost, instance.truck_cost, options.wage, instance.wage
+    if options.drone_cost is not None and all(rate is None for rate in trucks_rates):
         changes["notes"] = (*instance.notes, f"{WARNING}without --truck-cost, driving is free.")
     instance = instance.replace(**changes) if changes else instance
     instance = with_max_formation(instance, options.max_formation)
     clock = instance.start, instance.time_unit
     if options.drones_back_by is not None:
-        length = _shift_length(*clock, options.drones_back_by, "--drones-back-by")
+        length = time_from_start(*clock, options.drones_back_by, "--drones-back-by")
         instance = instance.replace(drones_back_by=length)
     if options.back_by is None:
         return instance
-    return with_shift(instance, _shift_length(*clock, options.back_by, "--back-by"))
+    return with_shift(instance, time_from_start(*clock, options.back_by, "--back-by"))
 
 
 def drones_shift(places: Places, options: ReadOptions) -> float:
@@ -51,9 +53,11 @@ def drones_shift(places: Places, options: ReadOptions) -> float:
     start = places.start if options.start is None else clock_of(start_moment(options.start))
     shift = math.inf if places.windows is None else float(places.windows[0, 1])
     if options.back_by is not None:
-        shift = _shift_length(start, "min", options.back_by, "--back-by")
+        shift = time_from_start(start, "min", options.back_by, "--back-by")
     if options.drones_back_by is not None:
-        shift = min(shift, _shift_length(start, "min", options.drones_back_by, "--drones-back-by"))
+        shift = min(
+            shift, time_from_start(start, "min", options.drones_back_by, "--drones-back-by")
+        )
     return shift
 
 
@@ -74,12 +78,12 @@ def with_shift(instance: Instance, length: float) -> Instance:
     return instance.replace(windows=windows)
 
 
-def _shift_length(start: str | None, unit: str, back_by: str | float, flag: str) -> float:
+def time_from_start(start: str | None, unit: str, moment: str | float, flag: str) -> float:
     """From a time of day or, where there is no start, a plain number."""
-    plain = parse_number(str(back_by))
+    plain = parse_number(str(moment))
     if start is None and plain is not None:
         return coerce.real_number(plain, flag, 0, limits.MAX_TIME)
-    end = clock_minutes(back_by, flag)
+    end = clock_minutes(moment, flag)
     if start is None:
         raise InputError(f"{flag} needs the time at which the vehicles leave: --start HH:MM")
     minutes = end - clock_minutes(start, "--start")

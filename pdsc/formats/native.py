@@ -15,6 +15,7 @@ from pdsc.formats.text.files import PathLike, blaming, room_for, write_atomicall
 from pdsc.formats.text.json_text import check_structure, json_pieces, plain_table
 from pdsc.instance import Instance, coerce
 from pdsc.instance.air import Air
+from pdsc.instance.past import Past
 from pdsc.instance.rates import Rate
 from pdsc.plan import plain
 from pdsc.travel import ORLAB_SPEED_KMH, Travel, straight_line
@@ -22,8 +23,7 @@ from pdsc.travel import ORLAB_SPEED_KMH, Travel, straight_line
 INSTANCE_FORMAT = "pdsc-instance"
 PLAN_FORMAT = "pdsc-solution"
 NO_PLAN_FORMAT = "pdsc-no-plan"
-PLAN_VERSIONS = {"makespan": 1, "cost": 2}
-_VERSIONS = {INSTANCE_FORMAT: (1, 2, 3, 4), PLAN_FORMAT: (1, 2), NO_PLAN_FORMAT: (1,)}
+_VERSIONS = {INSTANCE_FORMAT: (1, 2, 3, 4), PLAN_FORMAT: (1, 2, 3), NO_PLAN_FORMAT: (1,)}
 _FIELDS = [field for field in dataclasses.fields(Instance) if field.name[0] != "_"]
 _KEYS = [field.name for field in _FIELDS]
 _SINCE = {field.name: field.metadata.get("version", 1) for field in _FIELDS}
@@ -84,7 +84,7 @@ def instance_to_document(instance: Instance, arrays: bool = False) -> dict[str, 
             document[key] = value if arrays else plain_table(value)
         elif isinstance(value, Travel):
             document[key] = dataclasses.asdict(value)
-        elif isinstance(value, Air):
+        elif isinstance(value, Air | Past):
             document[key] = value.to_document()
         elif isinstance(value, Rate):
             document[key] = {part: plain(amount) for part, amount in value._asdict().items()}

@@ -25,6 +25,7 @@ class Places:
     truck_only: np.ndarray | None = None
     windows: Floats | None = None
     start: str | None = None
+    priorities: Floats | None = None
     notes: list[str] = field(default_factory=list)
 
     physical: bool = True  # kilometres, kilograms and minutes, as opposed to a benchmark's units

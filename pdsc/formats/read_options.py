@@ -20,7 +20,7 @@ AIR_OPTIONS = ("zones", "terrain", "wind")
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """The keyword arguments of `pdsc.read`. Each but `on_message` is a flag too."""
+    """The keyword arguments of `pdsc.read`. Each but the last two is a flag too."""
 
     trucks: int | None = None
     drones: int | None = None
@@ -52,13 +52,17 @@ class ReadOptions:
     drones_back_by: str | float | None = None
     truck_cost: str | Sequence[str] | Mapping[str, float] | None = None
     drone_cost: str | Sequence[str] | Mapping[str, float] | None = None
+    wage: str | Sequence[str] | Mapping[str, float] | None = None
     objective: str | None = None
+    leave_over: bool | None = None
+    priority_ranks: bool | None = None
     streets: PathLike | None = None
     zones: PathLike | Sequence[PathLike] | None = None
     permit: str | Sequence[str] | None = None
     zone_margin: float | None = None
     terrain: PathLike | Sequence[PathLike] | None = None
     wind: str | None = None
+    replanning: bool | None = None  # the list is for `now`, so trucks reload without a capacity too
     on_message: Callable[[str], None] | None = None  # hears how work on the streets goes
 
     def __post_init__(self) -> None:
@@ -86,6 +90,9 @@ class ReadOptions:
             start_moment(self.start)
         rates.rate(self.truck_cost, "--truck-cost")
         rates.rate(self.drone_cost, "--drone-cost")
+        rates.wage(self.wage, "--wage")
+        if not self.leave_over:
+            self.refuse("without --leave-over", "priority_ranks")
         if self.objective is not None:
             rates.objective(self.objective, "--objective")
         if self.conventions not in (None, "classic", "file"):

@@ -16,6 +16,7 @@ from pdsc.errors import InputError
 from pdsc.instance import fields, rates
 from pdsc.instance.air import Air, clean_air
 from pdsc.instance.fields import anywhere, field
+from pdsc.instance.past import Past, clean_past
 from pdsc.instance.rates import Rate
 from pdsc.instance.rules import DayRules
 from pdsc.travel import Travel
@@ -32,6 +33,9 @@ class ShapeSource(Protocol):
 
     def shapes_of(self, tours: Sequence[Sequence[int]]) -> Mapping[str, Any]:
         """As in the JSON format."""
+
+    def between(self, places: Floats) -> "ShapeSource":
+        """The same streets, for other places."""
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -77,6 +81,10 @@ class Instance:
     turnaround: float = field(fields.duration, 0, version=4, explains="drone_times")
     charge_times: Floats | None = field(fields.drops, version=4, explains="drone_times")
     air: Air | None = field(clean_air, version=4)
+    wage: Rate | None = field(anywhere(rates.wage), version=4)
+    leave_over: bool = field(fields.flag, False, version=4)
+    priorities: Floats | None = field(fields.priorities, version=4)
+    past: Past | None = field(clean_past, version=4)
     _shape_source: ShapeSource | None = None  # this is not stored
 
     if TYPE_CHECKING:  # each field is taken in many forms, such as lists for an array
@@ -163,7 +171,16 @@ class Instance:
 
     @property
     def has_rates(self) -> bool:
-        return self.truck_cost is not None or self.drone_cost is not None
+        return any(rate is not None for rate in (self.truck_cost, self.drone_cost, self.wage))
+
+    @property
+    def wage_per_unit(self) -> float:
+        """Of time."""
+        return self.wage.per_hour / self._units_per_hour if self.wage else 0.0
+
+    @property
+    def pays_for_waiting(self) -> bool:
+        return self.wage_per_unit > 0 and (self.day_rules.windows or self.day_rules.past)
 
     def driving_costs(self, origins: ArrayLike, destinations: ArrayLike) -> Floats:
         """Like `driving_times`, which they are without rates. A missing road is infinite."""
@@ -189,8 +206,11 @@ class Instance:
         return np.where(missing, np.inf, each * np.arange(1, each.shape[1] + 1))
 
     def _charged(self, rate: Rate, km: Floats, times: Floats) -> Floats:
-        units_per_hour = round(60 / MINUTES_PER_UNIT.get(self.time_unit, 1))
-        return rate.per_km * km + rate.per_hour * times / units_per_hour
+        return rate.per_km * km + rate.per_hour * times / self._units_per_hour
+
+    @property
+    def _units_per_hour(self) -> int:
+        return round(60 / MINUTES_PER_UNIT.get(self.time_unit, 1))
 
     @cached_property
     def flight_times(self) -> Floats:
@@ -210,6 +230,11 @@ class Instance:
         return np.zeros(self.customers + 1) if self.service_times is None else self.service_times
 
     @cached_property
+    def worths(self) -> Floats:
+        """`priorities`, where an instance without them has ones."""
+        return np.ones(self.customers + 1) if self.priorities is None else self.priorities
+
+    @cached_property
     def opening_hours(self) -> Floats:
         """`windows`, where an instance without them is open from 0 for ever."""
         always = np.tile([0.0, np.inf], (self.customers + 1, 1))
@@ -224,7 +249,8 @@ class Instance:
     @property
     def reloads(self) -> bool:
         """Whether a tour may call at the depot."""
-        return self.truck_capacity is not None and self.reload_time is not None
+        has_cause = self.truck_capacity is not None or self.past is not None
+        return has_cause and self.reload_time is not None
 
     @cached_property
     def day_rules(self) -> DayRules:
@@ -236,6 +262,7 @@ class Instance:
             capacity=self.truck_capacity is not None,
             open_tours=self.open_tours,
             missing_roads=self.truck_times is not None and bool(self.truck_times.max() == np.inf),
+            past=self.past is not None,
         )
 
     @property
@@ -262,6 +289,8 @@ def _check_day(instance: Instance) -> None:
         raise InputError("a truck_capacity needs weights")
     if instance.start and instance.time_unit not in MINUTES_PER_UNIT:
         raise InputError("a start needs a time_unit of s, min or h")
+    if instance.past:
+        instance.past.check_fleet(instance.trucks, instance.drones)
     if instance.air and not (instance.geographic and instance.coordinates is not None):
         raise InputError("air needs coordinates that are geographic")
     for key in ("drop_times", "charge_times"):
@@ -293,13 +322,24 @@ def _check_costs(instance: Instance) -> None:
         )
     if drones.per_km and instance.coordinates is None:
         raise InputError("the drones' rate per km needs coordinates; give a rate per hour")
-    if (trucks.per_hour or drones.per_hour) and instance.time_unit not in MINUTES_PER_UNIT:
+    hourly = trucks.per_hour or drones.per_hour or instance.wage_per_unit
+    if hourly and instance.time_unit not in MINUTES_PER_UNIT:
         raise InputError("a rate per hour needs a time_unit of s, min or h")
     nodes = np.arange(instance.customers + 1)
     origins = nodes[:1] if times is None and distances is None else nodes
     for costs in (
         instance.flight_costs,
+        np.array(instance.wage_per_unit and instance.wage_per_unit * _longest_time(instance)),
         *(instance.driving_costs(node, nodes) for node in origins),
     ):
         if costs.max(initial=0, where=np.isfinite(costs)) > limits.MAX_COST:
             raise InputError(f"at these rates a leg or flight costs more than {limits.MAX_COST:g}")
+
+
+def _longest_time(instance: Instance) -> float:
+    """Of a leg, a stop, a reload or a wait."""
+    roads = instance.truck_times
+    legs = instance.driving_times(0, np.arange(instance.customers + 1)) if roads is None else roads
+    waits = instance.opening_hours[:, 0], np.array(instance.past.now if instance.past else 0)
+    tables = legs, instance.stop_times, np.array(instance.reload_time or 0), *waits
+    return max(float(table.max(initial=0, where=np.isfinite(table))) for table in tables)

@@ -1,13 +1,11 @@
 """What an instance keeps of the air, so that verifying and reporting need no other file."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pdsc.basics.arrays import Floats, sums
-from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 from pdsc.instance import coerce
 from pdsc.instance.fields import one_text
@@ -69,7 +67,7 @@ def clean_air(value: Any, what: str, nodes: int) -> Air | None:
 
 
 def _from_document(document: Any, what: str) -> Air:
-    _check_keys(document, what, _KEYS)
+    coerce.keys(document, what, _KEYS)
     zones, profiles = coerce.sized(document.get("zones", []), f"{what}.zones"), None
     if document.get("profiles") is not None:
         profiles = _lines(document["profiles"], f"{what}.profiles", (1e8, 1e5))
@@ -83,7 +81,7 @@ def _from_document(document: Any, what: str) -> Air:
 
 
 def _zone(document: Any, what: str) -> Zone:
-    _check_keys(document, what, _ZONE_KEYS)
+    coerce.keys(document, what, _ZONE_KEYS)
     listed = coerce.sized(document.get("polygons"), f"{what}.polygons")
     polygons = [_lines(rings, f"{what}.polygons") for rings in listed]
     if not polygons or not all(rings and min(map(len, rings)) > 2 for rings in polygons):
@@ -91,13 +89,6 @@ def _zone(document: Any, what: str) -> Zone:
     name, identifier = (one_text(document.get(key, ""), f"{what}.{key}") for key in ("name", "id"))
     overflown = coerce.flag(document.get("overflown", False), f"{what}.overflown")
     return Zone(name, identifier, overflown, polygons)
-
-
-def _check_keys(document: Any, what: str, known: set[str]) -> None:
-    if not isinstance(document, Mapping):
-        raise InputError(f"{what} must be an object, not {shown(document)}")
-    for key in document.keys() - known:
-        raise InputError(f"the key {shown(key)} of {what} is unknown")
 
 
 def _lines(rows: Any, what: str, largest: tuple[float, float] = (90, 180)) -> list[Floats]:

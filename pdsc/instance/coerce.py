@@ -1,6 +1,6 @@
 """Turning what a caller passed into clean numbers, or into an error that names the entry."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -48,6 +48,14 @@ def sized(values: Any, what: str, length: int | None = None) -> Any:
     if length is not None and len(values) != length:
         raise InputError(f"{what} has {len(values)} entries, but needs {length}")
     return values
+
+
+def keys(document: Any, what: str, known: set[str]) -> None:
+    """Check that it is an object, with no other keys than these."""
+    if not isinstance(document, Mapping):
+        raise InputError(f"{what} must be an object, not {shown(document)}")
+    for key in document.keys() - known:
+        raise InputError(f"the key {shown(key)} of {what} is unknown")
 
 
 def numbers(

@@ -117,6 +117,14 @@ def per_node(values: Any, what: str, nodes: int) -> Floats | None:
     return None if values is None else coerce.numbers(values, what, nodes, 0, limits.MAX_TIME)
 
 
+def priorities(values: Any, what: str, nodes: int) -> Floats | None:
+    """The depot's is of no account."""
+    if values is None:
+        return None
+    own = [1, *coerce.sized(values, what, nodes)[1:]]
+    return coerce.numbers(own, what, nodes, 1 / limits.MAX_PRIORITY, limits.MAX_PRIORITY)
+
+
 def one_text(value: Any, what: str, _: int = 0) -> str:
     if not isinstance(value, str):
         raise InputError(f"{what} must be text, not {shown(value)}")

@@ -1,4 +1,4 @@
-"""What driving and flying cost."""
+"""What driving, flying and drivers cost."""
 
 import re
 from collections.abc import Mapping
@@ -46,6 +46,12 @@ def rate(value: Any, what: str) -> Rate | None:
         if 0 < amount < 1 / limits.MAX_RATE or sums[field] > limits.MAX_RATE:
             coerce.real_number(sums[field], name, 1 / limits.MAX_RATE, limits.MAX_RATE)
     return Rate(**sums)
+
+
+def wage(value: Any, what: str) -> Rate | None:
+    if (paid := rate(value, what)) and paid.per_km:
+        raise InputError(f"{what} must be a rate for time, such as 45/h; for km, give --truck-cost")
+    return paid
 
 
 def objective(value: Any, what: str) -> str:

@@ -9,6 +9,7 @@ _NAMES = {
     "capacity": "a truck capacity",
     "open_tours": "open tours",
     "missing_roads": "missing roads",
+    "past": "a day that has begun",
 }
 
 
@@ -22,6 +23,7 @@ class DayRules:
     capacity: bool
     open_tours: bool
     missing_roads: bool
+    past: bool
 
     def __bool__(self) -> bool:
         return any(vars(self).values())
@@ -29,7 +31,7 @@ class DayRules:
     @property
     def beyond_legs(self) -> bool:
         """The other rules are only a matter of the legs' times and of the deadline."""
-        return self.windows or self.capacity
+        return self.windows or self.capacity or self.past
 
     def names(self) -> tuple[str, ...]:
         return tuple(_NAMES[rule] for rule, applies in vars(self).items() if applies)

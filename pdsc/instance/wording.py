@@ -1,6 +1,6 @@
 """An instance in a planner's words."""
 
-from pdsc.basics.wording import count
+from pdsc.basics.wording import count, duration
 from pdsc.instance import Instance
 
 
@@ -12,3 +12,15 @@ def unit_of(instance: Instance, objective: str) -> str:
 def fleet_size(instance: Instance) -> str:
     fleet = f"{count(instance.trucks, 'truck')}, {count(instance.drones, 'drone')}"
     return f"{count(instance.customers, 'customer')}, {fleet}"
+
+
+def moment_text(instance: Instance, time: float) -> str:
+    """The time of day, or else the time from the start."""
+    return instance.clock(time) or duration(time, instance.time_unit)
+
+
+def unpaid_time(instance: Instance) -> str:
+    hourly = instance.truck_cost and instance.truck_cost.per_hour
+    if not hourly or instance.wage is not None:
+        return ""
+    return "--truck-cost pays only for driving: stops and waiting are free without --wage."

@@ -16,21 +16,29 @@ class Mission:
 
 @dataclass(frozen=True)
 class Plan:
-    """Tours that start and end with the depot, 0, and missions in the order of their starts."""
+    """Tours that start and end with the depot, 0, and missions in the order of their starts.
+
+    `departures` has a time for each trip of each tour. Without them, a truck leaves at 0, and
+    again as soon as it has reloaded.
+    """
 
     tours: tuple[tuple[int, ...], ...]
     missions: tuple[Mission, ...]
     makespan: float
+    departures: tuple[tuple[float, ...], ...] = ()
+    left_over: tuple[int, ...] = ()
 
     def to_document(self) -> dict[str, Any]:
         """The plan as plain data, with the keys of the JSON format."""
         return {
             "makespan": self.makespan,
             "tours": [list(tour) for tour in self.tours],
+            **({"departures": list(map(list, self.departures))} if self.departures else {}),
             "missions": [
                 {"customer": m.customer, "drones": list(m.drones), "start": m.start, "end": m.end}
                 for m in self.missions
             ],
+            **({"left_over": [{"customer": c} for c in self.left_over]} if self.left_over else {}),
         }
 
 

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pdsc.basics.arrays import Ints
+from pdsc.basics.arrays import Floats, Ints
 from pdsc.instance import Instance
 from pdsc.plan import Plan, plain
+from pdsc.plan.timetable import timetables
 
 
 class Driving(NamedTuple):
@@ -35,9 +36,33 @@ def driving(instance: Instance, plan: Plan) -> Driving:
 
 def cost_of(instance: Instance, plan: Plan) -> float:
     """Infinite if it uses a road or a formation that there is not."""
+    return plain(math.fsum(np.concatenate(_payments(instance, plan))))
+
+
+def cost_parts(instance: Instance, plan: Plan) -> dict[str, float]:
+    """Those for which the instance has a rate."""
+    rates = instance.truck_cost, instance.wage, instance.drone_cost
+    parts = zip(("driving", "wages", "flying"), _payments(instance, plan), rates, strict=True)
+    return {name: plain(math.fsum(paid)) for name, paid, rate in parts if rate is not None}
+
+
+def duties(instance: Instance, plan: Plan) -> Floats:
+    """For each truck that is used, the time from when it leaves until it is back."""
+    days = timetables(instance, plan).values()
+    return np.array([day.done[-1] - day.departures[0] for day in days])
+
+
+def priority_left_over(instance: Instance, plan: Plan) -> float:
+    return plain(math.fsum(instance.worths[list(plan.left_over)])) if plan.left_over else 0
+
+
+def _payments(instance: Instance, plan: Plan) -> tuple[Floats, Floats, Floats]:
+    """For each leg, each driver and each mission."""
+    wage = instance.wage_per_unit
+    wages = wage * duties(instance, plan) if wage else np.zeros(0)
     table = instance.flight_costs
     flights = [
         table[m.customer - 1, len(m.drones) - 1] if 0 < len(m.drones) <= table.shape[1] else np.inf
         for m in plan.missions
     ]
-    return plain(math.fsum([*instance.driving_costs(*driven_legs(instance, plan)), *flights]))
+    return instance.driving_costs(*driven_legs(instance, plan)), wages, np.array(flights, float)

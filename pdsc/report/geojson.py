@@ -55,6 +55,9 @@ def geojson(result: Result) -> str:
         times |= {"launch": mission.start + turnaround} if turnaround else {}
         features.append(feature([], line, kind="flight", **times, **who, **flown))
         features.append(feature([mission.customer], kind="customer", **who))
+    for customer, (rule, _, reason) in result._obstacles.items():
+        who = {"customer": customer, "name": instance.label(customer)}
+        features.append(feature([customer], kind="left over", **who, rule=rule, reason=reason))
     features += map(_zone, instance.air.zones if instance.air else ())
     credit = {"attribution": CREDIT} if shapes.legs else {}
     return dump_json({"type": "FeatureCollection", **credit, "features": features}) + "\n"

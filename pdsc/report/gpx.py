@@ -23,7 +23,7 @@ def gpx(result: Result) -> bytes:
     days = truck_stops(result)
     for truck, stops in days.items():
         route = _with_texts(SubElement(root, "rte"), name=f"Truck {truck}")
-        leaving = f"Leave at {_time(result, 0)}"
+        leaving = f"Leave at {_time(result, stops[0].departure)}"
         _with_texts(_point(route, "rtept", places[0]), name=instance.label(0), desc=leaving)
         for order, stop in enumerate(stops, 1):
             name = f"{order}. {instance.label(stop.node)}{stop.label_suffix}"

@@ -66,9 +66,8 @@ def plot_map(result: Result, ax: Axes | None = None) -> Axes:
         ax.plot(*flown.T, marker, label=figures.formation_label(size, largest), zorder=3, **style)
 
     if missed := unserved(result):
-        ax.plot(
-            *points[missed].T, "x", color="black", markersize=9, mew=2, label="Not served", zorder=4
-        )
+        label = unserved_label(result)
+        ax.plot(*points[missed].T, "x", color="black", markersize=9, mew=2, label=label, zorder=4)
     ax.plot(*points[0], "*", color="black", mec="white", markersize=18, label="Depot", zorder=5)
     _label_places(ax, result, ground)
     mark_stops(ax, range(1, len(points)), points[1:].tolist(), 4 + 8 * scale)
@@ -81,6 +80,10 @@ def unserved(result: Result) -> list[int]:
     served = {node for tour in result.plan.tours for node in tour}
     served |= {mission.customer for mission in result.plan.missions}
     return [node for node in range(1, result.instance.customers + 1) if node not in served]
+
+
+def unserved_label(result: Result) -> str:
+    return "Left over" if unserved(result) == list(result.plan.left_over) else "Not served"
 
 
 def _frame(ax: Axes, ground: Ground, geographic: bool, in_km: bool) -> None:

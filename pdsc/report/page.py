@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from pathlib import Path
 
+from pdsc import wording
 from pdsc.basics.wording import (
     NO_FLY_REASONS,
     certification,
@@ -15,7 +16,7 @@ from pdsc.basics.wording import (
     hours_and_minutes,
     one_line,
 )
-from pdsc.instance.wording import fleet_size, unit_of
+from pdsc.instance.wording import fleet_size, unit_of, unpaid_time
 from pdsc.plan.costs import driving
 from pdsc.plan.launches import depot_needs
 from pdsc.report.figures import time_label
@@ -66,6 +67,13 @@ def page(result: Result, violations: Sequence[Violation]) -> str:
         f"<style>{Path(__file__).with_suffix('.css').read_text()}</style></head><body>",
         f'<h1>{title}</h1><p class="quiet">{fleet_size(instance)}</p>',
         *(_violations(violations) if violations else _headline(result)),
+        *_list(
+            "What has changed",
+            (f"{who}: {text}" for who, text in wording.vehicle_changes(result).items()),
+        ),
+        *_list(
+            "Left over", (f"{instance.label(c)}: {m.reason}" for c, m in result._obstacles.items())
+        ),
         *_plots(result, maps),
         *height_section(result),
         *_list("Customers that no drone can serve", _no_flight(result)),
@@ -97,30 +105,44 @@ def _headline(result: Result) -> Iterator[str]:
     numbers |= cost if for_cost else {}
     numbers |= {"Lower bound": bound, "Gap": f"{result.gap:.1%}"}
     numbers |= cost if result.instance.has_rates else {}
+    numbers |= {"Left over": f"{len(result.plan.left_over):,}"} if result.plan.left_over else {}
     yield '<dl class="figures">'
     yield from (f"<div><dt>{name}</dt><dd>{value}</dd></div>" for name, value in numbers.items())
-    better, spend = ("cheaper", "cost") if for_cost else ("faster", "take")
-    if result.status == "optimal":
-        verdict = f"This plan is optimal: no plan with this fleet is {better}."
-    elif result.lower_bound > 0:
-        verdict = (
-            f"No plan with this fleet can {spend} less than {bound}, "
-            f"so a better one could save at most {result.gap:.1%}."
-        )
-    else:
-        verdict = "There is no lower bound, so a better plan may exist."
     driven = driving_text(*driving(result.instance, result.plan), unit)
     flown, ending = len(result.plan.missions), "done" if result.instance.open_tours else "back"
+    by_truck = result.instance.customers - flown - len(result.plan.left_over)
     needs = (
         f" At the depot, allow for {depot_needs(result.instance, result.plan)}." if flown else ""
     )
     yield (
-        f"</dl><p>Everyone is {ending} after {makespan}. {verdict} Trucks serve "
-        f"{count(result.instance.customers - flown, 'customer')}, and drones {flown:,}. "
+        f"</dl><p>Everyone is {ending} after {makespan}. {_text(_verdict(result))} Trucks serve "
+        f"{count(by_truck, 'customer')}, and drones {flown:,}. "
         f"Together, the trucks drive {driven}.{needs}</p>"
-        '<p class="quiet">The plan has been verified. Its bound is '
-        f"{certification(result.lower_bound, result.certified_bound, own_unit)}.</p>"
     )
+    if parts := wording.cost_in_parts(result):
+        yield f"<p>Of the cost: {_text(parts)}. {unpaid_time(result.instance)}</p>"
+    proof = f"Its bound is {certification(result.lower_bound, result.certified_bound, own_unit)}."
+    if result.plan.left_over:
+        amount, verdict = wording.left_over_amount(result), wording.left_over_verdict(result)
+        yield f"<p>Left over: {amount} ({_text(verdict)}).</p>"
+        proof += f" That on what is left over is {wording.left_over_certification(result)}."
+    yield f'<p class="quiet">The plan has been verified. {proof}</p>'
+
+
+def _verdict(result: Result) -> str:
+    better, spend = ("cheaper", "cost") if result.objective == "cost" else ("faster", "take")
+    plan = f"plan with this fleet {wording.scope(result)}".rstrip()
+    if result.status == "optimal":
+        return f"This plan is optimal: no {plan} is {better}."
+    if wording.is_best_in_scope(result):
+        return f"No {plan} is {better}."
+    if result.lower_bound > 0:
+        bound = duration(result.lower_bound, unit_of(result.instance, result.objective), down=True)
+        return (
+            f"No {plan} can {spend} less than {bound}, "
+            f"so a better one could save at most {result.gap:.1%}."
+        )
+    return "There is no lower bound, so a better plan may exist."
 
 
 def _violations(violations: Sequence[Violation]) -> Iterator[str]:

@@ -12,7 +12,7 @@ from pdsc.basics.wording import one_line
 from pdsc.report import figures
 from pdsc.report.ground import Ground, arrows, wound
 from pdsc.report.labels import SIDES, Label, find_room, labels_of
-from pdsc.report.map import MOST_ARROWS, marker_scale, unserved
+from pdsc.report.map import MOST_ARROWS, marker_scale, unserved, unserved_label
 from pdsc.report.stops import stop_details, vehicle_stops
 from pdsc.result import Result
 from pdsc.streets.shapes import WATER
@@ -120,7 +120,7 @@ class PageMap:
         if self._ground.zones:
             yield f"<span>{_swatch(_ZONE)}Drone zone</span>"
         if unserved(self._result):
-            yield f"<span>{_swatch(_CROSS)}Not served</span>"
+            yield f"<span>{_swatch(_CROSS)}{unserved_label(self._result)}</span>"
         yield f"<span>{_swatch(_DEPOT)}Depot</span>"
         yield '<span class="tools" hidden><select aria-label="Vehicle">'
         yield '<option value="">All vehicles</option>'

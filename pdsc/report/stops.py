@@ -8,7 +8,7 @@ import numpy as np
 from pdsc.basics.wording import duration, number, one_line
 from pdsc.instance import Instance
 from pdsc.plan.launches import turnaround_of
-from pdsc.plan.timetable import loads, timetable
+from pdsc.plan.timetable import loads, timetables
 from pdsc.result import Result
 
 
@@ -36,8 +36,9 @@ def truck_stops(result: Result) -> dict[int, list[Stop]]:
     if instance.truck_times is not None and result.status == "invalid":
         drawable = np.nan_to_num(instance.truck_times, posinf=0)  # a missing road takes no time
         instance = instance.replace(truck_times=drawable)
+    times_of = timetables(instance, result.plan)
     for truck, tour in enumerate(result.plan.tours):
-        if len(tour) > 1:
+        if truck in times_of:
             activities = ["delivery" if node else "reload" for node in tour[1:]]
             activities[-1] = "delivery" if tour[-1] else "return"
             carried = (
@@ -45,7 +46,7 @@ def truck_stops(result: Result) -> dict[int, list[Stop]]:
                 if instance.weights is None
                 else loads(instance, tour).tolist()
             )
-            times = (column.tolist() for column in timetable(instance, tour))
+            times = (column.tolist() for column in times_of[truck])
             stops = list(map(Stop, tour[1:], *times, activities, carried))
             days[truck] = (
                 stops[:-1] if instance.open_tours and not tour[-1] and len(stops) > 1 else stops
@@ -115,4 +116,6 @@ def stop_details(result: Result) -> dict[int, str]:
             if instance.weights is not None:
                 lines.append(f"Parcel {weight_text(instance, instance.weights[stop.node])}")
             details[stop.node] = "\n".join(lines)
+    for customer, misfit in result._obstacles.items():
+        details[customer] = f"{one_line(instance.label(customer))}\nLeft over: {misfit.reason}"
     return details

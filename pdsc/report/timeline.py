@@ -47,6 +47,12 @@ def plot_timeline(result: Result, ax: Axes | None = None) -> Axes:
     waits = [
         (s.arrival, s.served, row, row) for row in days for s in days[row] if s.served > s.arrival
     ]
+    waits += [
+        (last.done, stop.departure, row, row)
+        for row, stops in days.items()
+        for last, stop in pairwise(stops)
+        if stop.departure > last.done
+    ]
     flights = {trucks + drone: stops for drone, stops in drone_stops(result).items()}
     waits += [
         (free, stop.departure, row, row)
@@ -79,6 +85,8 @@ def plot_timeline(result: Result, ax: Axes | None = None) -> Axes:
     )
 
     ax.axvline(result.makespan, color=figures.INK, linewidth=1, linestyle="--", label="Makespan")
+    if past := result.instance.past:
+        ax.axvline(past.now, color=figures.INK, linewidth=1, linestyle=":", label="Planned again")
     every = len(names) // _MOST_ROW_LABELS + 1
     ax.set_yticks(range(0, len(names), every), names[::every], fontsize=9 if len(names) < 30 else 7)
     ax.set(xlim=(min([0, *(m.start for m in missions)]), 1.02 * end), ylim=(len(names) - 0.4, -0.6))
@@ -96,7 +104,11 @@ def _truck_rows(result: Result) -> int:
 
 def _draw_trucks(ax: Axes, instance: Instance, days: dict[int, list[Stop]], end: float) -> None:
     for truck, stops in days.items():
-        _boxes(ax, [(0, stops[-1].done, truck, truck)], facecolor=figures.truck_colour(truck))
+        _boxes(
+            ax,
+            [(stops[0].departure, stops[-1].done, truck, truck)],
+            facecolor=figures.truck_colour(truck),
+        )
         if len(stops) <= _MOST_DIVIDED_STOPS:
             served = [stop.served for stop in stops if stop.node]
             ax.vlines(served, truck - _HALF_ROW, truck + _HALF_ROW, color="white", linewidth=0.7)

@@ -15,7 +15,13 @@ from pdsc.instance import Instance
 from pdsc.plan import plain
 from pdsc.solver.reduction.problem import Reduction
 from pdsc.solver.reduction.rules import load_scale
-from pdsc_verifier.certificates import LimitError, RejectedError, Watch, certified_bound
+from pdsc_verifier.certificates import (
+    LimitError,
+    RejectedError,
+    Watch,
+    certified_bound,
+    objective_of,
+)
 from pdsc_verifier.world import World
 
 _SHARE_PER_TRY = 0.7  # of the time that is left, so that a weaker bound can still be checked
@@ -93,7 +99,8 @@ class Proofs:
             if reduction.problem.rules:
                 units["load_unit"] = load_scale(instance).tick
             if reduction.cost_scale:
-                units["cost_unit"] = reduction.cost_scale.tick
+                key = "priority_unit" if reduction.problem.leaves_over else "cost_unit"
+                units[key] = reduction.cost_scale.tick
             certificate = {
                 "bound": plain(stated) if stated < math.inf else None,
                 **{key: plain(unit) for key, unit in units.items()},
@@ -118,10 +125,10 @@ class Proofs:
 
 def _is_checked_in_time(instance: Instance, certificate: dict[str, Any], watch: Watch) -> bool:
     world = World(instance_to_document(instance, arrays=True))
+    served = set().union(*certificate["sites"])
+    left_over = [customer for customer in range(1, world.customers + 1) if customer not in served]
     try:
-        certified_bound(
-            world, certificate, watch, "cost" if "cost_unit" in certificate else "makespan"
-        )
+        certified_bound(world, certificate, watch, objective_of(certificate), left_over)
     except LimitError:
         return False
     except RejectedError as error:

@@ -32,6 +32,10 @@ def evaluate(instance: Instance, tours: Iterable[Any], missions: Iterable[Any] =
         legs = instance.driving_times([0, *tour], [*tour, 0])
         if np.isinf(legs[: len(legs) - instance.open_tours]).any():
             raise InputError(f"tours[{truck}] drives a leg on which there is no road")
+    if instance.past:  # what is kept may be listed too
+        kept = set(instance.past.customers)
+        stops = [np.trim_zeros([stop for stop in tour if stop not in kept]) for tour in stops]
+        flights = [flight for flight in flights if flight[0] not in kept]
     plan = timed_plan(instance, stops, flights)
     by_start = sorted(plan.missions, key=lambda mission: (mission.start, mission.end))
     plan = dataclasses.replace(plan, missions=tuple(by_start))

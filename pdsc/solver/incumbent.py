@@ -52,7 +52,7 @@ class Incumbent:
         self.close_searches: dict[int, bool] = {}  # whether each has all but found a better plan
         self.handed_over: float | None = None  # the value with which an exact model began
         self.attempt: Plan | None = None  # breaks a rule, but comes close
-        self._rank = 0
+        self._rank, self._shortfall = 0, math.inf
         self._improvements: Counter[int] = Counter()
         self._lock = threading.Lock()
 
@@ -89,11 +89,14 @@ class Incumbent:
         """Keep a better plan. Of equal ones the lowest rank wins, whichever came first."""
         if self._parent:
             self._parent.offer(plan, found_by, rank)
-        value = self.objective.value(plan)
+        shortfall, value = self.objective.shortfall(plan), self.objective.value(plan)
         with self._lock:
-            if (value, rank) < (self.standing.value, self._rank):
-                self._rank = rank
-                self._update(self.standing._replace(plan=plan, value=value, found_by=found_by))
+            if (shortfall, value, rank) < (self._shortfall, self.standing.value, self._rank):
+                new = self.standing._replace(plan=plan, value=value, found_by=found_by)
+                if value > self.standing.value:  # it serves more, and its story begins here
+                    new = new._replace(found_at=round(self.clock.seconds, 3), history=())
+                self._shortfall, self._rank = shortfall, rank
+                self._update(new)
 
     def exchange(self, plan: Plan, found_by: str) -> None:
         """Take a plan that has some other merit. Only a better one is credited."""

@@ -65,11 +65,6 @@ class Options:
         """Whether the search runs on its own, and then hands over to a model."""
         return self.warm_start == "rnr" and self.is_single_model
 
-    @property
-    def proves_apart(self) -> bool:
-        """Whether the provers must follow, as a checker can follow nothing else."""
-        return self.certify and self.model != "auto"
-
 
 def _by_name(stated: Any) -> dict[str, str]:
     if isinstance(stated, Mapping):

@@ -8,12 +8,14 @@ from functools import partial
 from typing import NamedTuple
 
 from pdsc.basics.waiting import in_background
+from pdsc.plan.past import kept_plan
 from pdsc.solver.clock import Clock
-from pdsc.solver.compiling.kernels import compile_kernels
+from pdsc.solver.compiling.kernels import compile_kernels, search_part
 from pdsc.solver.engines import line_up, methods, provers
 from pdsc.solver.engines.search import come_close
 from pdsc.solver.engines.tidy import tidy
 from pdsc.solver.incumbent import Context, Incumbent, check_agreement
+from pdsc.solver.objective import LeftOver
 from pdsc.solver.options import Options
 from pdsc.solver.run import PhaseRecord, Run
 
@@ -21,6 +23,7 @@ _CHECKING_SHARE = 0.15  # of the time limit
 _LEAST_CHECKING_SECONDS = 0.25
 _TIDYING_SHARE = 0.07  # of the engines' time, at the least
 _METHOD_SHARE = 0.6  # of the time limit, if the provers must follow
+_LEAVING_SHARE = 0.8  # of the method's time, at the most
 
 
 class Phase(NamedTuple):
@@ -42,7 +45,7 @@ def perform(phases: Iterable[Phase], run: Run) -> None:
 
 
 def engines_share(run: Run) -> float:
-    return 1 - _CHECKING_SHARE if run.options.certify else 1.0
+    return 1 - _CHECKING_SHARE if run.can_certify else 1.0
 
 
 def _untidy_share(run: Run) -> float:
@@ -50,14 +53,34 @@ def _untidy_share(run: Run) -> float:
 
 
 def _method_share(run: Run) -> float:
-    return _METHOD_SHARE if run.options.proves_apart else _untidy_share(run)
+    return _METHOD_SHARE if _proves_apart(run) else _untidy_share(run)
+
+
+def _proves_apart(run: Run) -> bool:
+    """Whether the provers must follow, as a checker can follow nothing else."""
+    return run.can_certify and (run.options.model != "auto" or _pays_for_waiting(run))
+
+
+def _pays_for_waiting(run: Run) -> bool:
+    return run.options.objective == "cost" and run.instance.pays_for_waiting
+
+
+def _second_proof_share(run: Run) -> float:
+    """The provers know no cost of waiting, and may never meet a plan that the model has proven."""
+    if not _pays_for_waiting(run):
+        return _untidy_share(run)
+    spent = max((record.ended for record in run.records if record.ended < math.inf), default=0)
+    return min(
+        (2 * spent + _LEAST_CHECKING_SECONDS) / max(run.time_limit, 1e-9), _untidy_share(run)
+    )
 
 
 def _tidies(run: Run) -> bool:
     options = run.options
     cold = options.is_single_model and options.warm_start == "none"  # the model's plan alone
     wanted = options.tidy and options.objective == "makespan" and not cold
-    return wanted and run.incumbent.standing.plan is not None
+    plan = run.incumbent.standing.plan
+    return wanted and plan is not None and len(plan.left_over) < len(run.order)
 
 
 def _lacks_first_plan(run: Run) -> bool:
@@ -70,7 +93,7 @@ def _can_improve(run: Run) -> bool:
 
 def _can_prove_again(run: Run) -> bool:
     known = run.incumbent.standing.plan or run.incumbent.attempt
-    return bool(run.options.proves_apart and known and _has_room(run))
+    return bool(_proves_apart(run) and known and _has_room(run))
 
 
 def _has_room(run: Run) -> bool:
@@ -82,9 +105,14 @@ def _prepare(run: Run, incumbent: Incumbent | None = None) -> None:
     """Reduce the instance, and load the kernels."""
     options, incumbent = run.options, incumbent or run.incumbent
     objective, best = incumbent.objective, incumbent.standing.plan
-    proofs = run.proofs[objective] if options.certify and not options.proves_apart else None
+    is_apart = options.model != "auto" if incumbent is run.leaving else _proves_apart(run)
+    proofs = run.proofs[objective] if run.can_certify and not is_apart else None
     run.context = Context(objective.reduction(run.order, best), incumbent, proofs)
-    parts = ["search under rules" if run.context.problem.rules else "search"]
+    if run.instance.past and incumbent is run.incumbent:
+        incumbent.raise_bound(objective.value(kept_plan(run.instance)), "trips that have left")
+    if incumbent.standing.optimal:
+        return
+    parts = [search_part(run.context.problem.rules)]
     parts += line_up.kernels_needed(run.context) if options.model == "auto" else []
     with nullcontext() if best else run.clock.keeping_a_turn():
         compile_kernels(parts, run.assistant if options.workers > 1 else None)
@@ -100,6 +128,15 @@ def _find_a_plan(run: Run) -> None:
     if options.searches_first:
         methods.warm_start(run.context, options)
     _improve(run, options)
+
+
+def _leave_over(run: Run) -> None:
+    run.leaving = run.records[-1].incumbent = run.incumbent.aside(LeftOver(run.instance))
+    _prepare(run, run.leaving)
+    if run.options.searches_first:
+        methods.warm_start(run.context, run.options)
+    if not run.leaving.finished:
+        _improve(run)
 
 
 def _improve(run: Run, options: Options | None = None) -> None:
@@ -145,7 +182,7 @@ def _prove_again(run: Run) -> None:
 
 def _tidy(run: Run) -> None:
     """An early proof must leave its certificate time to be checked."""
-    shared = run.options.certify and run.incumbent.standing.optimal
+    shared = run.can_certify and run.incumbent.standing.optimal
     seconds = run.clock.time_left() / (2 if shared else 1)
     tidy(run.context.reduction, run.incumbent, run.options, seconds)
 
@@ -153,12 +190,23 @@ def _tidy(run: Run) -> None:
 def _certify(run: Run) -> None:
     proofs, clock = run.proofs[run.objective_at_hand], run.clock
     end = max(run.time_limit, clock.seconds + _LEAST_CHECKING_SECONDS)
+    if run.leaving and run.leaves_over:
+        half_way = (clock.seconds + end) / 2
+        run.left_over_certificate = run.proofs[run.leaving.objective].certificate_in_time(
+            run.instance, lambda: half_way - clock.seconds, run.stop
+        )
     run.certificate = proofs.certificate_in_time(
         run.instance, lambda: end - clock.seconds, run.stop
     )
 
 
 PHASES = (
+    Phase(
+        "leave over",
+        lambda run: run.leaves_over,
+        _leave_over,
+        lambda run: _LEAVING_SHARE * _method_share(run),
+    ),
     Phase(
         "find a plan",
         lambda run: _lacks_first_plan(run) and not run.incumbent.finished,
@@ -190,7 +238,7 @@ PHASES = (
         "prove again",
         lambda run: not _lacks_first_plan(run) and _can_prove_again(run),
         _prove_again,
-        _untidy_share,
+        _second_proof_share,
     ),
     Phase(
         "explain",

@@ -8,9 +8,11 @@ from importlib import metadata
 from typing import Any
 
 from pdsc.errors import InternalError
+from pdsc.plan import Plan
 from pdsc.result import Result
 from pdsc.solver.incumbent import Standing
 from pdsc.solver.run import PhaseRecord, Run
+from pdsc.solver.warm_start import WarmStart
 from pdsc.verification import verify
 from pdsc.version import __version__
 
@@ -27,10 +29,10 @@ _UNSTATED = {
 
 class Reporter:
     def __init__(
-        self, run: Run, listener: Callable[[Result], None] | None, replanned: str | None
+        self, run: Run, listener: Callable[[Result], None] | None, start: WarmStart | None
     ) -> None:
         self._run, self._incumbent = run, run.incumbent
-        self._listener, self._replanned = listener, replanned
+        self._listener, self._start = listener, start
         self._verified: Standing | None = None
         self._next_news = self._next_heartbeat = 0.0
 
@@ -39,8 +41,11 @@ class Reporter:
         if not standing.plan:
             return None
         instance, objective = self._run.instance, self._run.options.objective
-        status, story = "optimal" if standing.optimal else "feasible", self._story(standing)
+        least, is_least = self._least_left_over(standing.plan)
+        status = "optimal" if standing.optimal and is_least else "feasible"
+        story = self._story(standing)
         result = Result(instance, standing.plan, standing.bound, status, story, None, objective)
+        result = dataclasses.replace(result, left_over_bound=least)
         if standing is not self._verified and (violations := verify(instance, result)):
             raise InternalError(f"the {standing.found_by} made an invalid plan: {violations[0]}")
         self._verified = standing
@@ -58,6 +63,14 @@ class Reporter:
             spent = 0.0 if first else now - began
             self._next_news = now + max(min(20 * spent, 2.0), 5 * spent)
             self._next_heartbeat = now + max(_HEARTBEAT_SECONDS, 5 * spent)
+
+    def _least_left_over(self, plan: Plan) -> tuple[float, bool]:
+        """A bound on that priority, and whether the plan meets it."""
+        leaving = self._run.leaving
+        if not (plan.left_over and leaving):
+            return 0, not plan.left_over
+        bound, amount = leaving.standing.bound, leaving.objective.value(plan)
+        return bound, bound >= amount * (1 - leaving.allowed_gap)
 
     def _story(self, standing: Standing) -> dict[str, Any]:
         run, history = self._run, standing.history
@@ -82,7 +95,19 @@ class Reporter:
                 list(moment)
                 for moment in (*history[: -1 : len(history) // _MOST_HISTORY + 1], history[-1])
             ],
-        } | ({"replanned": self._replanned} if self._replanned else {})
+        } | self._dispatch_story(standing)
+
+    def _dispatch_story(self, standing: Standing) -> dict[str, Any]:
+        story: dict[str, Any] = {}
+        leaving, start, plan = self._run.leaving, self._start, standing.plan
+        if start and start.changes:
+            story["replanned"] = start.changes
+        if start and start.vehicles and plan:
+            story["changes"] = start.vehicles(plan)
+        if leaving and plan and plan.left_over:
+            story["left_over_proved_by"] = leaving.standing.proved_by
+            story["optimal_for_those_served"] = standing.optimal
+        return story
 
 
 def _phase(run: Run, record: PhaseRecord, latest: Standing) -> dict[str, Any]:

@@ -48,6 +48,8 @@ class Run:
         self.incumbent = Incumbent(self.clock, OBJECTIVES[options.objective](instance))
         self.proofs = defaultdict[Objective, Proofs](Proofs)
         self.certificate: dict[str, Any] | None = None
+        self.leaving: Incumbent | None = None  # of the least priority to leave over
+        self.left_over_certificate: dict[str, Any] | None = None
         self.records: list[PhaseRecord] = []
 
     @property
@@ -55,6 +57,16 @@ class Run:
         objective = self.incumbent.objective
         lacking = objective.needs_a_plan and not self.incumbent.standing.plan
         return AnyPlan(self.instance) if lacking else objective
+
+    @property
+    def leaves_over(self) -> bool:
+        plan = self.incumbent.standing.plan
+        return bool(plan and plan.left_over)
+
+    @property
+    def can_certify(self) -> bool:
+        """The checker does not know when vehicles are ready."""
+        return self.options.certify and not self.instance.past
 
     @property
     def is_concluded(self) -> bool:

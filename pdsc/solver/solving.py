@@ -15,18 +15,19 @@ from pdsc.formats.plausibility import WARNING
 from pdsc.formats.text.files import PathLike
 from pdsc.instance import Instance
 from pdsc.plan import Plan
+from pdsc.plan.misfits import misfits
 from pdsc.result import Result, with_shapes
 from pdsc.solver.compiling.notice import on_first_compilation
 from pdsc.solver.cores import usable_cores
-from pdsc.solver.misfits import misfits
 from pdsc.solver.models.checks import check_model_file, check_model_fits, check_solver_options
 from pdsc.solver.options import Options
 from pdsc.solver.phases import PHASES, Phase, engines_share, perform
+from pdsc.solver.replanning import planned_again
 from pdsc.solver.reporter import Reporter
 from pdsc.solver.run import Run, Wishes
-from pdsc.solver.timing import first_plan
+from pdsc.solver.timing import first_plan, timed_plan, without_misfits
 from pdsc.solver.warm_start import WarmStart, warm_start_from
-from pdsc.verification import check_ways
+from pdsc.verification import check_past, check_ways
 
 _GRACE_SECONDS = 0.25  # for the engines to report after the deadline
 _COMPILING = "Compiling: this takes some seconds, once, and is outside the time limit."
@@ -45,6 +46,7 @@ def solve(
     certify: bool = False,
     objective: str | None = None,
     tidy: bool = True,
+    now: str | float | None = None,
     as_printed: bool = False,
     write_model: PathLike | None = None,
     solver_log: bool | Callable[[str], None] = False,
@@ -61,6 +63,8 @@ def solve(
     and of a router that fails to give the shapes.
     The `objective` is "makespan" or "cost", and by default the instance's. With `tidy`, a plan for
     the makespan is then made cheaper without ending later.
+    With `now`, what has left by then in the plan of `warm_start` is kept. The result's instance is
+    then the whole day, with its `past`.
     With `certify`, the final result has a certificate of its bound, or else of a weaker one.
     A single model can be written to a file, and its solver takes options. The solver's log goes
     line by line to the function that is given, or else to standard error.
@@ -81,17 +85,24 @@ def solve(
         as_printed=bool(as_printed),
         solver_option=solver_option,
     )
+    given = None
+    if now is not None:
+        if not (warm_start and kind == "plan"):
+            raise InputError("--now needs the plan that is under way: --warm-start PLAN")
+        instance, given = planned_again(instance, warm_start, now)
     check_model_fits(instance, model)
     check_solver_options(options)
     if write_model is not None:
         check_model_file(write_model, model)
     tell, log = on_message or (lambda _: None), _log(solver_log, options)
-    given = warm_start_from(instance, warm_start) if warm_start and kind == "plan" else None
+    if warm_start and kind == "plan" and not given:
+        given = warm_start_from(instance, warm_start)
     wishes = Wishes(stop or threading.Event(), _start_up, write_model, log, tell)
     run = Run(instance, options, wishes)
-    reporter = Reporter(run, on_progress, given.changes if given else None)
+    reporter = Reporter(run, on_progress, given)
     with run.clock.excusing_compilation(), on_first_compilation(lambda: tell(_COMPILING)):
         check_ways(instance)
+        check_past(instance)
         _offer_first_plan(run, given)
         reporter.report()  # from here on, an interrupted run has a plan, unless rules forbid it
         try:
@@ -105,16 +116,25 @@ def solve(
             run.assistant.dismiss()
         if not (result := reporter.result()):
             raise _no_plan(run)
-    result = dataclasses.replace(result, certificate=run.certificate)
+    result = dataclasses.replace(
+        result, certificate=run.certificate, left_over_certificate=run.left_over_certificate
+    )
     return with_shapes(result, instance._shape_source, lambda text: tell(WARNING + text))
 
 
 def _offer_first_plan(run: Run, given: WarmStart | None) -> None:
     instance, options = run.instance, run.options
+    plans, source = list[Plan](), "warm start" if given else "nearest-neighbour rule"
+    may_leave_over = instance.leave_over and bool(instance.day_rules)
     if given:
-        run.incumbent.consider(instance, given.plan, "warm start")
-    elif options.warm_start == "rnr" or options.model == "auto" or not instance.customers:
-        run.incumbent.consider(instance, first_plan(instance, run.order), "nearest-neighbour rule")
+        plans = given.plans
+    elif options.warm_start == "rnr" or options.model == "auto" or may_leave_over or not run.order:
+        plans = [first_plan(instance, run.order)]
+    for plan in plans:
+        run.incumbent.consider(instance, plan, source)
+    if may_leave_over and not run.incumbent.standing.plan:
+        for plan in (without_misfits(instance, plans[0]), timed_plan(instance, [], [])):
+            run.incumbent.consider(instance, plan, source)
 
 
 def _log(wish: bool | Callable[[str], None], options: Options) -> Callable[[str], None] | None:
@@ -156,7 +176,10 @@ def _no_plan(run: Run) -> NoPlanError:
     labels = {customer: _naming(instance, customer) for customer in unfit}
     certificate = run.certificate if run.certificate and run.certificate["bound"] is None else None
     seconds = round(run.clock.seconds, 3)
-    return NoPlanError(incumbent.standing.bound, unfit, labels, certificate, stopped, seconds)
+    reasons = {customer: misfit.reason for customer, misfit in unfit.items()}
+    causes = {customer: misfit.cause for customer, misfit in unfit.items()}
+    bound = incumbent.standing.bound
+    return NoPlanError(bound, reasons, labels, certificate, stopped, seconds, causes)
 
 
 def _naming(instance: Instance, customer: int) -> str:

@@ -1,7 +1,7 @@
 """Starting from a given plan, which may be that of a list that has changed since."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Container, Hashable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,15 +12,17 @@ from pdsc.formats.roads.node_labels import label_key
 from pdsc.formats.text.files import PathLike
 from pdsc.instance import Instance
 from pdsc.plan import Plan
+from pdsc.plan.past import open_customers, trucks_ready
 from pdsc.plan.timetable import with_reloads
 from pdsc.result import Result
-from pdsc.solver.timing import timed_plan
+from pdsc.solver.timing import Crew, timed_plan
 from pdsc.verification import load_plan, require_valid, verify
 
 
 class WarmStart(NamedTuple):
-    plan: Plan  # with no needless waiting. A repaired one may break a rule of the day
+    plans: list[Plan]  # with no needless waiting. A repaired one may break a rule of the day
     changes: str | None = None
+    vehicles: Callable[[Plan], dict[str, str]] | None = None  # what a plan changes for each
 
 
 def warm_start_from(instance: Instance, start: PathLike | Plan | Result) -> WarmStart:
@@ -40,27 +42,34 @@ def warm_start_from(instance: Instance, start: PathLike | Plan | Result) -> Warm
         plan = old.plan if isinstance(start, Result) else load_plan(start, instance).plan
         return WarmStart(_retimed(instance, plan))
     require_valid(verify(old.instance, old.plan))
-    changes = "; ".join(_changes(old.instance, instance, matches))
-    return WarmStart(_repaired(instance, old.plan, matches), changes or None)
+    changes = "; ".join(list_changes(old.instance, instance, matches))
+    return WarmStart(repaired(instance, old.plan, matches), changes or None)
 
 
-def _retimed(instance: Instance, plan: Plan) -> Plan:
+def _retimed(instance: Instance, plan: Plan) -> list[Plan]:
     require_valid(verify(instance, plan))
-    return _repaired(instance, plan, {node: node for node in range(1, instance.customers + 1)})
+    return repaired(instance, plan, {node: node for node in range(1, instance.customers + 1)})
 
 
 def _match(old: Instance, new: Instance) -> dict[int, int]:
+    anonymous = not new.names and new.coordinates is None and old.customers == new.customers
+    same = {node: node for node in range(1, new.customers + 1)}
+    return same if anonymous else match_by_name_or_place(old, new, {})
+
+
+def match_by_name_or_place(
+    old: Instance, new: Instance, known: dict[int, int], without: Container[int] = ()
+) -> dict[int, int]:
     """Each old customer's new number: by name and place, then by name, then by place."""
-    matches: dict[int, int] = {}
+    matches = dict(known)
     for by_name, by_place in ((True, True), (True, False), (False, True)):
         waiting, taken = defaultdict[Hashable, list[int]](list), set(matches.values())
         for customer, key in _keys(new, by_name, by_place):
             waiting[key] += [customer] * (customer not in taken)
         for customer, key in _keys(old, by_name, by_place):
-            if customer not in matches and waiting[key]:
+            if customer not in matches and customer not in without and waiting[key]:
                 matches[customer] = waiting[key].pop(0)
-    anonymous = not new.names and new.coordinates is None and old.customers == new.customers
-    return {node: node for node in range(1, new.customers + 1)} if anonymous else matches
+    return matches
 
 
 def _keys(instance: Instance, by_name: bool, by_place: bool) -> Iterator[tuple[int, Hashable]]:
@@ -72,9 +81,11 @@ def _keys(instance: Instance, by_name: bool, by_place: bool) -> Iterator[tuple[i
             yield customer, (name, place)
 
 
-def _changes(old: Instance, new: Instance, matches: dict[int, int]) -> Iterator[str]:
+def list_changes(
+    old: Instance, new: Instance, matches: dict[int, int], served: Container[int] = ()
+) -> Iterator[str]:
     gained = sorted(set(range(1, new.customers + 1)) - set(matches.values()))
-    lost = [customer for customer in range(1, old.customers + 1) if customer not in matches]
+    lost = [c for c in range(1, old.customers + 1) if c not in matches and c not in served]
     moved = [
         now
         for before, now in matches.items()
@@ -91,22 +102,33 @@ def _changes(old: Instance, new: Instance, matches: dict[int, int]) -> Iterator[
             yield f"{count(len(customers), 'customer')} {what} ({names})"
 
 
-def _repaired(instance: Instance, plan: Plan, matches: dict[int, int]) -> Plan:
-    """Keep what still applies, and give each other customer to a truck."""
-    known = matches | {0: 0}
+def repaired(
+    instance: Instance, plan: Plan, matches: dict[int, int], same_drones: bool = False
+) -> list[Plan]:
+    """Keep what still applies, and give each other customer to a truck, or else leave it over."""
+    left = set(open_customers(instance))
+    known = {old: new for old, new in matches.items() if new in left} | {0: 0}
     tours = [[known[stop] for stop in tour[1:-1] if stop in known] for tour in plan.tours]
-    tours = [[stop for stop in tour if stop or instance.reloads] for tour in tours if any(tour)]
+    tours = [[stop for stop in tour if stop or instance.reloads] for tour in tours]
+    tours = tours if instance.past else [tour for tour in tours if any(tour)]
     tours = [*tours, *([] for _ in range(instance.trucks))][: instance.trucks]
-    flights = []
+    flights: list[tuple[int, Crew]] = []
     for mission in sorted(plan.missions, key=lambda mission: (mission.start, mission.end)):
-        customer, size = matches.get(mission.customer), len(mission.drones)
+        customer, size = known.get(mission.customer), len(mission.drones)
         if customer and np.isfinite(instance.flight_times[customer - 1, size - 1 : size]).any():
-            flights.append((customer, size))
-    served = {stop for tour in tours for stop in tour} | {customer for customer, _ in flights}
-    for customer in range(1, instance.customers + 1):
-        if customer not in served:
-            _insert(instance, tours, customer)
-    return timed_plan(instance, [with_reloads(instance, tour) for tour in tours], flights)
+            is_there = same_drones and max(mission.drones) < instance.drones
+            flights.append((customer, list(mission.drones) if is_there else size))
+
+    def timed() -> Plan:
+        return timed_plan(instance, [with_reloads(instance, tour) for tour in tours], flights)
+
+    without_others = [timed()] if instance.leave_over else []
+    able = [
+        tour for tour, ready in zip(tours, trucks_ready(instance), strict=True) if ready < np.inf
+    ]
+    for customer in sorted(left.difference(*tours, (customer for customer, _ in flights))):
+        _insert(instance, able or tours, customer)
+    return [timed(), *without_others]
 
 
 def _insert(instance: Instance, tours: list[list[int]], customer: int) -> None:

@@ -1,5 +1,6 @@
 """Road times, distances and shapes from OSRM: on a map file, or from a server."""
 
+import copy
 import os
 from collections.abc import Callable, Sequence
 from itertools import pairwise
@@ -32,11 +33,17 @@ class Streets:
     def preparing_seconds(self) -> float:
         return self.router.preparing_seconds
 
+    def between(self, places: Floats) -> "Streets":
+        other = copy.copy(self)
+        other.places, other._legs = places, {}
+        return other
+
     def table(self, name: Callable[[int], str], on_message: Callable[[str], None]) -> Any:
         """In the form of OSRM's reply."""
         return full_table(self.router, self.places, name, on_message)
 
     def shapes_of(self, tours: Sequence[Sequence[int]]) -> dict[str, Any]:
+        tours = [tour for tour in tours if any(tour)]
         for tour in tours:
             if not self._legs.keys() >= set(pairwise(tour)):
                 lines = legs_of(self.router, self.places[list(tour)])

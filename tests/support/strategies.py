@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import pdsc
 from pdsc.solver.clock import Clock
 from pdsc.solver.engines import provers
-from pdsc.solver.engines.drone_fit import DroneFit
+from pdsc.solver.engines.stay_fit import fit_for
 from pdsc.solver.engines.tree import Tree
 from pdsc.solver.incumbent import Context, Incumbent
 from pdsc.solver.models.start import Start
@@ -124,7 +124,7 @@ def finish(work):
 
 def grown(context, relax, goal, most_nodes=np.inf):
     """A tree that has met its goal, or has refuted it, or is stuck."""
-    tree = Tree(context, relax(context, goal), DroneFit(context, goal.deadline, 1, new_rng(0)))
+    tree = Tree(context, relax(context, goal), fit_for(context, goal.deadline, new_rng(0)))
     while context.goal.target >= goal.target >= tree.cases.bound or not tree.cases.nodes:
         if tree.is_stuck or tree.cases.nodes >= most_nodes:
             break

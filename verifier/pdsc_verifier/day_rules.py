@@ -17,30 +17,46 @@ class Drive(NamedTuple):
     tour: list[int]
     legs: list[float]  # with the service at their ends
     begins: list[float]  # the service at each stop after the first
+    ready: list[float]  # to leave on each trip
+    departures: list[float]  # as stated, or else as soon as it is ready
     end: float
-    cost: float
+    cost: float  # of its driving
+
+    @property
+    def duty(self) -> float:
+        """From when it leaves until it is back."""
+        return self.end - max(self.departures[0], 0) if self.departures and any(self.tour) else 0
 
 
-def drive(world: World, truck: int, tour: list[int]) -> Drive:
-    """A truck leaves at 0, and waits where it is early."""
+def drive(world: World, truck: int, tour: list[int], stated: list[float]) -> Drive:
+    """A truck waits where it is early. No departure that is `stated` makes it leave too soon."""
     rules, ends = world.rules, (np.array(tour[:-1], np.int64), np.array(tour[1:], np.int64))
     legs, costs = measured(world.roads, *ends), world.tariff.legs(*ends)
     if rules.open_tours and len(legs) and not tour[-1]:
         legs[-1] = costs[-1] = 0
-    stops, now, begins = tour[1:], 0.0, []
+    stops, now, holds = tour[1:], 0.0, world.past.holds if world.past else {}
+    begins, ready, departures = list[float](), list[float](), list[float]()
     services, openings = world.roads.service[stops].tolist(), rules.windows[stops, 0].tolist()
     for index, leg in enumerate(legs.tolist()):
+        goes_on = index < len(stops) - 1
+        if not tour[index]:
+            departures.append(stated[len(ready)] if stated else now)
+            ready.append(now)
+            now = max(now, departures[-1])
+        elif goes_on:
+            now = max(now, holds.get(tour[index], 0.0))
         now = max(now + leg, openings[index] + services[index]) if stops[index] else now + leg
         begins.append(now - services[index])
-        if not stops[index] and index < len(stops) - 1 and rules.reload_time < np.inf:
+        if not stops[index] and goes_on and rules.reload_time < np.inf:
             now += rules.reload_time
-    return Drive(truck, tour, legs.tolist(), begins, now, float(costs.sum()))
+    return Drive(truck, tour, legs.tolist(), begins, ready, departures, now, float(costs.sum()))
 
 
 def truck_violations(world: World, drive: Drive) -> Iterator[Violation]:
     if np.inf in drive.legs:
         yield from _missing_roads(world, drive)
     else:
+        yield from _early_departures(world, drive)
         yield from _late_stops(world, drive)
         shift = world.rules.windows[0, 1]
         yield from _overtime(world, f"truck {drive.truck}", drive.end, shift, truck=drive.truck)
@@ -101,6 +117,16 @@ def _missing_roads(world: World, drive: Drive) -> Iterator[Violation]:
         origin, destination = (world.customer(node) if node else "the depot" for node in ends)
         message = f"truck {drive.truck} drives from {origin} to {destination}, but there is no road"
         yield Violation("no-road", message, ends[1] or ends[0], truck=drive.truck)
+
+
+def _early_departures(world: World, drive: Drive) -> Iterator[Violation]:
+    for ready, departure in zip(drive.ready, drive.departures, strict=True):
+        if departure < ready and exceeds(ready, departure):
+            message = (
+                f"truck {drive.truck} leaves at {world.moment(departure)}, "
+                f"but is ready only at {world.moment(ready)}"
+            )
+            yield Violation("departure", message, truck=drive.truck)
 
 
 def _late_stops(world: World, drive: Drive) -> Iterator[Violation]:

@@ -1,21 +1,21 @@
 """The rules that a plan must keep."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from pdsc_verifier import day_rules, kernels
-from pdsc_verifier.certificates import LimitError, RejectedError, Watch, certified_bound
+from pdsc_verifier import day_rules, dispatch_rules, kernels
+from pdsc_verifier.certificates import LEFT_OVER, LimitError, RejectedError, Watch, certified_bound
 from pdsc_verifier.claims import Claims, Flight
 from pdsc_verifier.findings import DocumentError, Violation, quoted
-from pdsc_verifier.tolerance import OPTIMALITY_GAP, exceeds
+from pdsc_verifier.tolerance import OPTIMALITY_GAP, differ, exceeds
 from pdsc_verifier.world import World, check_version
 
-_VERSIONS = (1, 2)
+_VERSIONS = (1, 2, 3)
 NO_PLAN_FORMAT = "pdsc-no-plan"
 
 
@@ -27,6 +27,8 @@ class Verdict:
     certified_optimal: bool = False
     cost: float | None = None  # like the makespan
     objective: str = "makespan"
+    cost_parts: Mapping[str, float] | None = None  # those for which there is a rate
+    certified_left_over: float | None = None  # no plan leaves less priority over
 
 
 def check(instance: Any, plan: Any) -> list[Violation]:
@@ -39,13 +41,29 @@ def judge(instance: Any, plan: Any, watch: Watch | None = None) -> Verdict:
     world = World(instance)
     check_version(plan, "plan", _VERSIONS)
     if isinstance(plan, Mapping) and plan.get("format") == NO_PLAN_FORMAT:
-        bound, violations = _certified(world, plan.get("certificate"), watch, "makespan")
-        if bound is not None and bound < np.inf:
-            bound = None
-            violations = [Violation("certificate", "the certificate allows for a plan")]
-        return Verdict(violations, None, bound)
+        return _judge_no_plan(world, plan.get("certificate"), watch)
     claims = Claims(world, plan)
-    drives = [day_rules.drive(world, truck, tour) for truck, tour in claims.tours.items()]
+    verdict = _judge_plan(world, claims)
+    if claims.left_over_certificate is not None:
+        verdict = _with_left_over_proof(world, claims, verdict, watch)
+    if isinstance(plan, Mapping) and plan.get("certificate") is not None:
+        verdict = _with_proof(world, claims, verdict, plan["certificate"], watch)
+    return verdict
+
+
+def _judge_no_plan(world: World, certificate: Any, watch: Watch | None) -> Verdict:
+    bound, violations = _certified(world, certificate, watch, "makespan")
+    if bound is not None and (bound < np.inf or world.rules.leave_over):
+        who = "the certificate" if bound < np.inf else "leaving customers over"
+        bound, violations = None, [Violation("certificate", f"{who} allows for a plan")]
+    return Verdict(violations, None, bound)
+
+
+def _judge_plan(world: World, claims: Claims) -> Verdict:
+    drives = [
+        day_rules.drive(world, truck, tour, claims.departures.get(truck, []))
+        for truck, tour in claims.tours.items()
+    ]
     mistimed = [
         *_missions(world, claims.flights),
         *_clashes(world, claims.flights),
@@ -54,8 +72,13 @@ def judge(instance: Any, plan: Any, watch: Watch | None = None) -> Verdict:
     flights = claims.flights if mistimed else day_rules.as_flown(world, claims.flights)
     last_back = max([0.0, *(drive.end for drive in drives), *(flight.end for flight in flights)])
     makespan = last_back if claims.complete and last_back < np.inf else None
-    cost = _cost(world, drives, flights) if claims.complete else None
-    verdict = Verdict([], makespan, cost=cost, objective=claims.objective)
+    verdict, parts = (
+        Verdict([], makespan, objective=claims.objective),
+        _costs(world, drives, flights),
+    )
+    if claims.complete and (cost := sum(parts.values())) < np.inf:
+        rated = {part: parts[part] for part in world.tariff.parts}
+        verdict = replace(verdict, cost=cost, cost_parts=rated)
     violations = [
         *claims.violations,
         *_tour_shapes(world, claims),
@@ -66,10 +89,26 @@ def judge(instance: Any, plan: Any, watch: Watch | None = None) -> Verdict:
         *day_rules.late_flights(world, flights),
         *_totals(world, claims, verdict),
         *_summary(world, claims),
+        *dispatch_rules.changes_to_the_past(world, drives, claims.flights),
+        *dispatch_rules.left_over_claims(world, claims),
     ]
-    if not isinstance(plan, Mapping) or plan.get("certificate") is None:
-        return replace(verdict, violations=violations)
-    bound, rejection = _certified(world, plan["certificate"], watch, claims.objective)
+    return replace(verdict, violations=violations)
+
+
+def _with_left_over_proof(
+    world: World, claims: Claims, verdict: Verdict, watch: Watch | None
+) -> Verdict:
+    bound, found = _certified(world, claims.left_over_certificate, watch, LEFT_OVER)
+    if bound is not None and (found := [*dispatch_rules.bound_above(world, claims, bound)]):
+        bound = None
+    return replace(verdict, violations=[*verdict.violations, *found], certified_left_over=bound)
+
+
+def _with_proof(
+    world: World, claims: Claims, verdict: Verdict, certificate: Any, watch: Watch | None
+) -> Verdict:
+    violations = verdict.violations
+    bound, rejection = _certified(world, certificate, watch, claims.objective, claims.left_over)
     if bound is None:
         return replace(verdict, violations=[*violations, *rejection])
     stated = getattr(claims, claims.objective)
@@ -78,14 +117,19 @@ def judge(instance: Any, plan: Any, watch: Watch | None = None) -> Verdict:
             found = _bound_above(world, claims, "certified", bound, value)
             return replace(verdict, violations=[*violations, found])
     optimal = not violations and _closes(world, claims, bound, stated or 0)
-    return replace(verdict, violations=violations, certified_bound=bound, certified_optimal=optimal)
+    optimal &= dispatch_rules.is_least(world, claims, verdict.certified_left_over or 0)
+    return replace(verdict, certified_bound=bound, certified_optimal=optimal)
 
 
 def _certified(
-    world: World, certificate: Any, watch: Watch | None, objective: str
+    world: World,
+    certificate: Any,
+    watch: Watch | None,
+    objective: str,
+    left_over: Sequence[int] = (),
 ) -> tuple[float | None, list[Violation]]:
     try:
-        return certified_bound(world, certificate, watch or Watch(), objective), []
+        return certified_bound(world, certificate, watch or Watch(), objective, left_over), []
     except RejectedError as error:
         return None, [
             Violation("certificate", f"the certificate does not prove its bound: {error}")
@@ -98,12 +142,16 @@ def _ids(values: Any) -> np.ndarray:
     return np.fromiter(values, np.int64)
 
 
-def _cost(world: World, drives: list[day_rules.Drive], flights: list[Flight]) -> float | None:
+def _costs(world: World, drives: list[day_rules.Drive], flights: list[Flight]) -> dict[str, float]:
     flying = np.zeros(len(flights))
     customers, sizes = _ids(f.customer for f in flights), _ids(f.size for f in flights)
     kernels.time_flights(world.tariff.flights, customers, sizes, flying)
-    cost = sum(drive.cost for drive in drives) + float(flying.sum())
-    return cost if cost < np.inf else None
+    wage = world.tariff.wage
+    return {
+        "driving": sum(drive.cost for drive in drives),
+        "wages": wage * sum(drive.duty for drive in drives) if wage else 0.0,
+        "flying": float(flying.sum()),
+    }
 
 
 def _tour_shapes(world: World, claims: Claims) -> Iterator[Violation]:
@@ -117,7 +165,7 @@ def _tour_shapes(world: World, claims: Claims) -> Iterator[Violation]:
         if len(tour) < 2 or tour[0] or tour[-1]:
             yield Violation("open-tour", f"{where} must start and end at the depot, 0", truck=truck)
         if 0 in tour[1:-1] and world.rules.reload_time == np.inf:
-            loaded_once = world.rules.capacity < np.inf
+            loaded_once = world.rules.capacity < np.inf or world.past
             rule = "reloading is not allowed" if loaded_once else "a truck drives only one tour"
             message = f"{where} calls at the depot on the way, but {rule}"
             yield Violation("depot-in-tour", message, truck=truck)
@@ -126,9 +174,13 @@ def _tour_shapes(world: World, claims: Claims) -> Iterator[Violation]:
 def _visits(world: World, claims: Claims) -> Iterator[Violation]:
     served = chain(*claims.tours.values(), claims.untimed, (f.customer for f in claims.flights))
     visits = np.bincount(_ids(served), minlength=world.customers + 1)
-    for customer in (np.flatnonzero(visits[1:] != 1) + 1).tolist():
+    listed = np.bincount(_ids(claims.left_over), minlength=world.customers + 1)
+    for customer in (np.flatnonzero((visits + listed)[1:] != 1) + 1).tolist():
         who, count = world.customer(customer), visits[customer]
-        if count:
+        if listed[customer]:
+            fault = "served, but listed" if count else "listed twice"
+            yield Violation("left-over", f"{who} is {fault} as left over", customer)
+        elif count:
             yield Violation("served-twice", f"{who} is served {count} times", customer)
         else:
             yield Violation("unserved", f"{who} is not served", customer)
@@ -161,7 +213,8 @@ def _missions(world: World, flights: list[Flight]) -> Iterator[Violation]:
 
 
 def trespasses(world: World, customers: list[int]) -> Iterator[Violation]:
-    """Those of missions to these customers."""
+    """Those of missions to these customers. A zone may be newer than a mission that is kept."""
+    customers = [c for c in customers if not (world.past and c in world.past.missions)]
     for customer, zone in world.air.zones_entered(customers) if world.air else ():
         message = f"the way to {world.customer(customer)} enters the zone {quoted(zone)}"
         yield Violation("zone", message, customer)
@@ -184,13 +237,13 @@ def _clashes(world: World, flights: list[Flight]) -> Iterator[Violation]:
 
 def _totals(world: World, claims: Claims, truth: Verdict) -> Iterator[Violation]:
     stated, makespan = claims.makespan, truth.makespan
-    if stated is not None and makespan is not None and _differ(stated, makespan):
+    if stated is not None and makespan is not None and differ(stated, makespan):
         message = (
             f"the plan states a makespan of {world.time(stated)}, "
             f"but the last vehicle is back at {world.time(makespan)}"
         )
         yield Violation("makespan", message)
-    if claims.cost is not None and truth.cost is not None and _differ(claims.cost, truth.cost):
+    if claims.cost is not None and truth.cost is not None and differ(claims.cost, truth.cost):
         message = f"the plan states a cost of {claims.cost:.12g}, but it costs {truth.cost:.12g}"
         yield Violation("cost", message)
 
@@ -222,10 +275,6 @@ def _bound_above(world: World, claims: Claims, kind: str, bound: float, value: f
 
 def _amount(world: World, claims: Claims, value: float) -> str:
     return f"{value:.12g}" if claims.objective == "cost" else world.time(value)
-
-
-def _differ(one: float, other: float) -> bool:
-    return exceeds(one, other) or exceeds(other, one)
 
 
 def _closes(world: World, claims: Claims, bound: float | None, value: float) -> bool:

@@ -10,6 +10,7 @@ from pdsc_verifier.air import Air
 from pdsc_verifier.findings import DocumentError
 from pdsc_verifier.tables import table_of
 
+RATES = {"driving": "truck_cost", "wages": "wage", "flying": "drone_cost"}  # by the part of a cost
 _UNITS_PER_HOUR = {"s": 3600, "min": 60, "": 60, "h": 1}
 
 
@@ -21,9 +22,14 @@ class Tariff:
         flights: np.ndarray,
         air: Air | None,
     ) -> None:
-        self.has_rates = any(document.get(key) is not None for key in ("truck_cost", "drone_cost"))
+        self.has_rates = any(document.get(key) is not None for key in RATES.values())
+        self.parts = [part for part, key in RATES.items() if document.get(key) is not None]
         self._per_km, self._per_hour = _rate(document, "truck_cost")
         self._hour = _UNITS_PER_HOUR.get(str(document.get("time_unit", "")), 60)
+        by_km, hourly = _rate(document, "wage")
+        if by_km:
+            raise DocumentError("the instance's wage cannot be per km")
+        self.wage, self._roads = hourly / self._hour, roads
         self._times = roads._replace(service=table_of(0 * roads.service, "service_times", 1))
         self._distances = _distances(document, self._times) if self._per_km else None
         per_km, per_hour = _rate(document, "drone_cost")
@@ -41,6 +47,11 @@ class Tariff:
         costs = np.full(len(times), np.inf)
         costs[road] = self._per_km * km[road] + self._per_hour * times[road] / self._hour
         return costs
+
+    def paid_legs(self, origins: np.ndarray, destinations: np.ndarray) -> np.ndarray:
+        """With the wage for each leg and for the service at its end."""
+        wages = self.wage * measured(self._roads, origins, destinations) if self.wage else 0
+        return self.legs(origins, destinations) + wages
 
     def is_whole(self) -> bool:
         return not self.has_rates and kernels.all_legs_whole(self._times)

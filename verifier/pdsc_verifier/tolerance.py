@@ -21,6 +21,10 @@ def exceeds(later: float, earlier: float) -> bool:
     return later - earlier > min(_SHARE * max(abs(later), abs(earlier)), _MOST)
 
 
+def differ(one: float, other: float) -> bool:
+    return exceeds(one, other) or exceeds(other, one)
+
+
 def surely_accepted(limit: Any) -> Any:
     """Up to this, an amount passes however it is added up. New plans keep to it."""
     return limit + (1 - _DOUBT) * np.minimum(_SHARE * limit, _MOST)

@@ -9,6 +9,7 @@ import numpy as np
 from pdsc_verifier import kernels
 from pdsc_verifier.air import Air
 from pdsc_verifier.findings import DocumentError, quoted
+from pdsc_verifier.past import Past
 from pdsc_verifier.tables import LARGEST, table_of
 from pdsc_verifier.tariff import Tariff
 
@@ -23,6 +24,7 @@ _KEYS = {
     *("windows", "weights", "truck_capacity", "reload_time", "open_tours"),
     *("drones_back_by", "truck_distances", "truck_cost", "drone_cost", "objective"),
     *("turnaround", "charge_times", "air"),
+    *("wage", "leave_over", "priorities", "past"),
 }
 
 
@@ -34,6 +36,8 @@ class Rules(NamedTuple):
     reload_time: float  # infinite if a tour may not call at the depot
     open_tours: bool
     drones_back_by: float
+    leave_over: bool
+    priorities: np.ndarray
 
 
 class World:
@@ -51,6 +55,7 @@ class World:
         self.customers = len(self.roads.service) - 1
         self.flights = _flights(document.get("drone_times"), self.customers)
         self.rules = _rules(document, self.customers + 1, self.flights)
+        self.past = Past.of(document.get("past"))
         self.air = Air(document, self.customers) if document.get("air") is not None else None
         self.tariff = Tariff(document, self.roads, self.flights, self.air)
         names, unit = document.get("names"), document.get("time_unit")
@@ -85,6 +90,8 @@ class World:
                 self.roads.service,
                 rules.drops[:, : self.drones].ravel(),
             ]
+        if self.past:
+            times += [self.past.moments(), self.roads.service]
         values = np.concatenate([*times, [rules.reload_time]])
         return not (values[np.isfinite(values)] % 1).any() and kernels.all_legs_whole(self.roads)
 
@@ -115,7 +122,8 @@ def _rules(document: Mapping[str, Any], nodes: int, flights: np.ndarray) -> Rule
     windows[np.isinf(windows[:, 0]), 0] = 0
     drops = stated("drop_times", flights / 2, gaps=True)
     capacity = float(stated("truck_capacity", np.inf))
-    reloads = capacity < np.inf and document.get("reload_time", 0) is not None
+    has_cause = capacity < np.inf or document.get("past") is not None
+    reloads = has_cause and document.get("reload_time", 0) is not None
     return Rules(
         windows,
         np.where(np.isinf(drops), flights / 2, drops),
@@ -124,6 +132,8 @@ def _rules(document: Mapping[str, Any], nodes: int, flights: np.ndarray) -> Rule
         float(stated("reload_time", 0)) if reloads else np.inf,
         document.get("open_tours") is True,
         float(stated("drones_back_by", np.inf)),
+        document.get("leave_over") is True,
+        stated("priorities", np.ones(nodes)),
     )
 
 

@@ -11,6 +11,7 @@ from pdsc.errors import InputError
 from pdsc.formats.lists import headers, titles, units
 from pdsc.formats.lists.depot import find_depot
 from pdsc.formats.lists.headers import HEADER_ROWS
+from pdsc.formats.lists.priorities import read_priorities
 from pdsc.formats.lists.sheet import Sheet
 from pdsc.formats.lists.unread import warn_of_unread
 from pdsc.formats.lists.windows import read_windows
@@ -60,6 +61,10 @@ def parse_customers(rows: Iterable[Row], options: ReadOptions, separator: str = 
     if not body:
         raise InputError(f"there are no rows below the header in {header.name}")
     notes: list[str] = []
+    if not options.leave_over:
+        if stated.get("priority"):
+            raise InputError("--column priority does not apply without --leave-over")
+        stated = {**stated, "priority": ""}
     columns = headers.interpret(header, body, stated, notes)
     used = {column.position for column in columns.values()}
     body = [row for row in body if not _is_idle(row, used)] or body
@@ -133,6 +138,7 @@ def _places(
     units.judge_stops(sheet, customers, windows.unit, notes)
     units.judge_weights(sheet, customers, options.truck_capacity, notes)
     units.note_assumed_units(sheet, notes)
+    priorities = read_priorities(sheet, customers, options, notes)
     stated = headers.stated_titles(options.titles())
     declined = {role for role, title in stated.items() if not title}
     notes += warn_of_unread(sheet, header, customers, declined, options)
@@ -144,6 +150,7 @@ def _places(
         truck_only=truck_only,
         windows=windows.minutes,
         start=windows.start,
+        priorities=priorities,
         geographic="x" not in sheet.columns,
         names=names or ids,
         ids=ids,

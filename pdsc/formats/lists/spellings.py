@@ -47,6 +47,8 @@ FURTHER = {
     "creneauhoraire plagehoraire ventana ventanahoraria franjahoraria fasciaoraria finestraoraria "
     "janela tijdvenster oknoczasowe",
     "truck_only": "nurlkw keinedrohne camionseulement solocamion sindron",
+    "priority": "priority prio urgency importance prioritylevel priorityrank prioritat "
+    "dringlichkeit priorite prioridad priorita prioridade prioriteit priorytet приоритет",
     "id": "orderid deliveryid orderno ordernumber nummer kundennummer numero",
     "name": "cliente klant klient kund naam namn navn nazwa nimi title empfanger destinataire "
     "destinatario adresse direccion indirizzo endereco adres название имя клиент адрес",
@@ -125,7 +127,8 @@ SIZES = "volum vol m3 cbm cuft cubic cube pallet palette palet litre liter ldm"
 COUNTS = "quantity qty pieces parcels packages boxes crates items units size colli anzahl menge"
 MOST = "max maximum limit"
 TOUR = "distance length duration km mileage route tour driving range"
-OTHER_RULES = "skill priorit preced predecessor"
+OTHER_RULES = "skill preced predecessor"
+PRIORITY = "priorit prio urgency dringlich"
 DELIVERY_DAY = "deliver due schedul liefer livraison entrega consegna"
 NO_WINDOW = (
     f"{PICKUP} actual created updated ordered placed booked shift break lunch pause valid driver "
@@ -144,5 +147,13 @@ STORE = {
     "склад",
 }
 BASE = {*STORE, "station", "base", "dc", "origin", "start", "yard"}  # as a type
+PRIORITIES = {  # what each word counts for
+    4.0: "urgent critical highest veryhigh top dringend sehrhoch kritisch urgente",
+    2.0: "high hi important express yes true x hoch wichtig ja haute elevee alta alto hoog",
+    1.0: "normal medium med standard regular default no false mittel nein normale moyenne media "
+    "medio normaal",
+    0.5: "low lo lowest verylow niedrig gering basse faible baja bajo bassa baixa laag",
+}
+PRIORITY_FILLER = {"priority", "prio", "prioritat"}
 YES = {"1", "x", "y", "yes", "t", "true", "ja", "oui", "si", "wahr", "vrai", "sim", "tak", "да"}
 NO = {"0", "n", "no", "f", "false", "nein", "non", "falsch", "faux", "nao", "nie", "nee", "нет"}

@@ -128,6 +128,7 @@ class _Judge:
     def __init__(self, sheet: Sheet, declined: set[str], options: ReadOptions) -> None:
         self._roles, self._declined = sheet.columns.keys(), declined
         self._has_capacity = options.truck_capacity is not None
+        self._leaves_over = bool(options.leave_over)
         self._weights_count = self._has_capacity or options.weight is not None
 
     def warning(self, column: _Column) -> str | None:
@@ -138,6 +139,8 @@ class _Judge:
         """One that pdsc does not model."""
         if all("".join(words(cell.removesuffix(".0"))) in _UNSET for cell in column.every_cell):
             return None
+        if column.says(spellings.PRIORITY):
+            return self._of_priority(column)
         is_second = titles.is_second(column.title)
         is_size = column.says(spellings.SIZES) or (is_second and role == "weight")
         is_size |= self._has_capacity and column.says(spellings.COUNTS)
@@ -152,12 +155,25 @@ class _Judge:
         elif column.mostly(lambda cell: cell.lower() in spellings.PARTS_OF_DAY):
             rule, instead = "a part of the day", "serves at any time; write it as 8:00-12:00"
         elif column.says(spellings.OTHER_RULES):
-            rule, instead = "priorities, skills or an order", "lets any vehicle serve at any turn"
+            rule, instead = "skills or an order", "lets any vehicle serve at any turn"
         elif column.says(spellings.DELIVERY_DAY) and _has_several_dates(column):
             rule, instead = "several days", "plans all parcels on one"
         else:
             return None
         return f"{column.name} is ignored: pdsc has no rule for {rule}, and {instead}"
+
+    def _of_priority(self, column: _Column) -> str | None:
+        if not self._leaves_over:
+            return (
+                f"{column.name} is ignored: pdsc has no rule for priorities in the order of stops; "
+                "they say who is served under --leave-over"
+            )
+        flag = f"--column {_quoted(f'priority={column.title}')}"
+        return (
+            None
+            if "priority" in self._declined
+            else f"{column.name} is ignored; to use it, give {flag}"
+        )
 
     def _of_role(self, column: _Column, role: str | None) -> str | None:
         if not role or self._declined & (set(ROLES) if role in ROLES else {role}):

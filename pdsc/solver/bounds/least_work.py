@@ -12,6 +12,7 @@ from pdsc_heuristics.data import NEVER
 
 _FEW_THRESHOLDS = 4
 _MOMENTS = 17
+_PRICES = 40
 _ROUNDING = 1e-9
 
 
@@ -37,6 +38,25 @@ def fare_bound(problem: Problem, deadline: int) -> int:
     assert problem.fares
     flying = np.where(problem.flyable(deadline), problem.task(deadline).site_fares(), NEVER)
     return int(np.minimum(_shortest_legs_in(problem.fares.legs), flying).sum())
+
+
+def staying_bound(problem: Problem, deadline: int) -> int:
+    """At any prices for the trucks' and the drones' time, each site pays its cheapest way.
+
+    The vehicles have only so much to sell, and the rest is what staying costs.
+    """
+    stays, limit = problem.stays.astype(float), problem.tour_limit(deadline)
+    drivable = problem.from_depot <= problem.latest(deadline)
+    work = WorkRows(problem, deadline, 0).weights[0]
+    prices, bound = np.append(0, stays.sum() * np.geomspace(1e-3, 30, _PRICES)), 0.0
+    flying = np.where(problem.flyable(deadline), prices[:, None] * work, np.inf)
+    by_other_ways = np.minimum(flying, stays)
+    for costs, rate, spare in _measures(problem):
+        shares = costs / max(problem.trucks * (rate * limit + spare), 1)
+        for price in prices.tolist():
+            paid = np.minimum(by_other_ways, np.where(drivable, price * shares, np.inf)).sum(axis=1)
+            bound = max(bound, (paid * (1 - _ROUNDING) - prices - price).max())
+    return math.ceil(bound)
 
 
 def late_work_bound(problem: Problem) -> int:

@@ -117,6 +117,10 @@ class Master(ABC, Generic[AnyCut]):
         rest = self.room.least_extra(self._weighted_budgets(on_rows)) - right - margin
         return Weights(on_equations, on_rows, unit, float(rest))
 
+    def extra(self, values: Floats) -> float:
+        """That of a solution, in ticks."""
+        return values[_EXTRA] * self.room.cost.divisor / ROW_SCALE if self.room.cost else 0.0
+
     def flight_costs(self, weights: Weights) -> Floats:
         """What the budgets charge for flying each site."""
         costs = np.zeros(len(self.room.flight_shares))

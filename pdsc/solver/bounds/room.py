@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pdsc.basics.arrays import Floats
+from pdsc.solver.bounds.drones.staying import StayingRows
 from pdsc.solver.bounds.drones.work import WorkRow, WorkRows
 from pdsc.solver.bounds.relaxation import ROW_SCALE
 from pdsc.solver.goal import Goal
@@ -39,17 +40,18 @@ class Room:
 
     def __init__(self, problem: Problem, goal: Goal, trucks: int, spare: int) -> None:
         self._problem, self._trucks, self._spare = problem, trucks, spare
-        self.goal, self.work = goal, WorkRows(problem, goal.deadline)
+        self.goal = goal
+        self.work = (StayingRows if problem.leaves_over else WorkRows)(problem, goal.deadline)
         self.divisor = max(self.driving(goal.deadline), 1)
         self.cost = None if goal.cutoff is None else CostRow(max(goal.cutoff, 1))
         self.flight_shares: np.ndarray = np.zeros(problem.sites)  # the coefficients in that row
         if self.cost:
-            fares = problem.task(goal.deadline).site_fares()
+            fares = problem.absence_fares(goal.deadline)
             self.flight_shares = fares * (ROW_SCALE / self.cost.divisor)
 
     def aim_at(self, goal: Goal) -> None:
         if goal.deadline != self.goal.deadline:
-            self.work = WorkRows(self._problem, goal.deadline)
+            self.work = type(self.work)(self._problem, goal.deadline)
         self.goal = goal
 
     def driving(self, deadline: int) -> int:

@@ -22,6 +22,12 @@ def single_customer_bound(problem: Problem) -> int:
     return int(np.minimum(driving, flying).max())
 
 
+def hopeless_bound(problem: Problem, deadline: int) -> int:
+    """A site that nothing can serve even on its own stays."""
+    out_of_reach = problem.from_depot > problem.latest(deadline)
+    return int(problem.absence_fares(deadline)[out_of_reach].sum())
+
+
 class SingleCustomerProof:
     """A checker finds the site for itself."""
 

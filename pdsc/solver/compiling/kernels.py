@@ -28,7 +28,9 @@ from pdsc.solver.compiling.notice import on_first_compilation
 from pdsc.solver.goal import Goal
 from pdsc.solver.reduction.problem import Problem
 from pdsc.solver.reduction.reduce import reduce
-from pdsc_heuristics.data import Draft
+from pdsc_heuristics.data import Draft, Rules
+from pdsc_heuristics.packer import Packer
+from pdsc_heuristics.rng import new_rng
 from pdsc_heuristics.search import Search
 
 _TINY_DRAFT = Draft([np.array([1, 2])], np.zeros(0, np.int64))
@@ -44,6 +46,12 @@ def compile_kernels(parts: list[str], assistant: Assistant | None) -> None:
     load_kernels(parts[1:])
 
 
+def search_part(rules: Rules | None) -> str:
+    if rules and rules.dispatch:
+        return "search for a dispatcher"
+    return "search under rules" if rules else "search"
+
+
 def load_kernels(parts: list[str]) -> None:
     for part in parts:
         PARTS[part]()
@@ -57,6 +65,11 @@ def _search(**rules: Any) -> None:
 def _search_under_rules() -> None:
     _search(windows=[None, (1, 5), None])
     _search(weights=[0, 1, 1], truck_capacity=2)
+
+
+def _search_for_a_dispatcher() -> None:
+    _search(past={"now": 1})
+    Packer(_tiny_problem().task(9), _TINY_DRAFT.missions, 9, new_rng(0))
 
 
 def _orders() -> None:
@@ -111,6 +124,7 @@ PARTS = {
     for part in (
         _search,
         _search_under_rules,
+        _search_for_a_dispatcher,
         _orders,
         _legs,
         _routes,

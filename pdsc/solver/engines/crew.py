@@ -7,8 +7,8 @@ from contextlib import suppress
 from pdsc.solver.bounds.cases import Node, TreeProof
 from pdsc.solver.bounds.relaxation import Relaxation
 from pdsc.solver.engines import Engine
-from pdsc.solver.engines.drone_fit import DroneFit
 from pdsc.solver.engines.search import polish
+from pdsc.solver.engines.stay_fit import fit_for
 from pdsc.solver.engines.tree import Tree
 from pdsc.solver.goal import Goal
 from pdsc.solver.incumbent import Context
@@ -37,7 +37,7 @@ class Crew:
         context, relaxation, cases = self._context, self.lead.relaxation, self.lead.cases
         if cases.root.split and len(cases.dives) == 1 and cases.nodes > _SOLO_NODES:
             for helper in range(self.helpers):
-                fit = DroneFit(context, relaxation.goal.deadline, 1.0, new_rng(seed, helper))
+                fit = fit_for(context, relaxation.goal.deadline, new_rng(seed, helper))
                 self.offered.append(Tree(context, relaxation.twin(), fit, cases))
 
     def promise(self, tree: Tree | None) -> float:
@@ -83,9 +83,7 @@ def _lead(
     context: Context, relaxation: Relaxation, seed: int, most_nodes: float, crew: Crew
 ) -> Engine:
     relaxation.certifiable = context.certifying
-    tree = Tree(
-        context, relaxation, DroneFit(context, relaxation.goal.deadline, 1.0, new_rng(seed))
-    )
+    tree = Tree(context, relaxation, fit_for(context, relaxation.goal.deadline, new_rng(seed)))
     planted_for, steps = relaxation.target, 0
     while context.is_open and tree.cases.nodes < most_nodes:
         if context.goal != relaxation.goal:

@@ -36,18 +36,21 @@ class Day:
         self._context, self._problem, rules = context, context.problem, context.problem.rules
         self.sites, self.trucks, self.plain = self._problem.sites, self._problem.trucks, not rules
         self.timed, self.reloads = self._problem.timed, self._problem.reloads
-        self.large = self.sites >= _FEWEST_FOREST_SITES
+        self.leaving = self._problem.leaves_over  # which the forest and the ascent do not know
+        self.large = self.sites >= _FEWEST_FOREST_SITES and not self.leaving
         self.small = self.sites <= _SMALL_SITES
         self.by_legs = self.sites <= _MOST_LEG_SITES
         self.by_routes = self.sites <= _MOST_ROUTE_SITES
         # Only the sum of the trips then counts, and the leg LP knows every rule.
         self.priced, endless = self._problem.fares is not None, self._problem.endless
-        self.by_walks = _FEWEST_WALK_SITES <= self.sites <= _MOST_WALK_SITES and (
-            self._problem.has_loads or (self.priced and not endless)
-        )
+        walkable = _FEWEST_WALK_SITES <= self.sites <= _MOST_WALK_SITES and not self.leaving
+        self.by_walks = walkable and (self._problem.has_loads or (self.priced and not endless))
         as_one = self.trucks == 1 or (endless and (self.reloads or not self._problem.has_loads))
-        self.one_tour = as_one and not self.timed and self._problem.reloads_evenly
+        fares = self._problem.fares
+        evenly = self._problem.reloads_evenly and not (fares and fares.reloading.any())
+        self.one_tour = as_one and not self.timed and evenly
         self.by_leg_tree = self.one_tour or self.reloads or self.priced
+        self.by_trips = self.by_routes and self.reloads and not self.leaving
         self.by_tours = self.by_routes and not self.one_tour
         many_trips = bool(rules and rules.load.sum() > _MANY_TRIPS * rules.capacity)
         self.large_with_trips = self.large and self.reloads and many_trips
@@ -143,8 +146,8 @@ TABLE = (
     Seat(OWN_LEGS, lambda day: day.by_own_legs, share=0.3, wait=0.3),
     Seat(TOURS, lambda day: day.by_tours and day.timed, share=4.0, wait=0.03),
     Seat(TOURS, lambda day: day.by_tours, share=2.0, wait=0.03),
-    Seat(TRIPS, lambda day: day.by_routes and day.reloads and day.one_tour, share=3.0, wait=0.2),
-    Seat(TRIPS, lambda day: day.by_routes and day.reloads and not day.small, share=0.7, wait=0.5),
+    Seat(TRIPS, lambda day: day.by_trips and day.one_tour, share=3.0, wait=0.2),
+    Seat(TRIPS, lambda day: day.by_trips and not day.small, share=0.7, wait=0.5),
     Seat(
         MODEL,
         lambda day: day.timed and day.by_model and day.trucks == 1 and not day.reloads,

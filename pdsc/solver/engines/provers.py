@@ -4,11 +4,15 @@ from pdsc.basics.arrays import Ints
 from pdsc.solver.bounds.ascent.ascent import Ascent
 from pdsc.solver.bounds.cases import Node, TreeProof
 from pdsc.solver.bounds.forest import Forest
-from pdsc.solver.bounds.least_work import fare_bound, late_work_bound, work_bound
+from pdsc.solver.bounds.least_work import fare_bound, late_work_bound, staying_bound, work_bound
 from pdsc.solver.bounds.legs.leg_lp import LegRelaxation
 from pdsc.solver.bounds.relaxation import Relaxation
 from pdsc.solver.bounds.routes.route_lp import RouteRelaxation
-from pdsc.solver.bounds.single_customer import SingleCustomerProof, single_customer_bound
+from pdsc.solver.bounds.single_customer import (
+    SingleCustomerProof,
+    hopeless_bound,
+    single_customer_bound,
+)
 from pdsc.solver.engines import Engine
 from pdsc.solver.goal import Goal
 from pdsc.solver.incumbent import Context
@@ -16,6 +20,11 @@ from pdsc.solver.incumbent import Context
 
 def cheap_bounds(context: Context) -> None:
     problem = context.problem
+    if problem.leaves_over:
+        hopeless = hopeless_bound(problem, context.horizon)
+        context.prove(hopeless, "customers that nothing can serve", SingleCustomerProof())
+        context.prove(staying_bound(problem, context.horizon), "work bound")
+        return
     if problem.fares:
         context.prove(fare_bound(problem, context.horizon), "cheapest legs and flights")
         return
@@ -61,4 +70,4 @@ def trips(context: Context, goal: Goal) -> Relaxation:
 
 
 def _tours(context: Context) -> list[Ints]:
-    return context.draft.tours if context.has_plan else []
+    return list(filter(len, context.draft.tours)) if context.has_plan else []

@@ -7,6 +7,7 @@ from pdsc.solver.bounds.relaxation import Rounded
 from pdsc.solver.engines import Engine
 from pdsc.solver.incumbent import Context
 from pdsc_heuristics.data import Draft
+from pdsc_heuristics.leaving import LeavingSearch
 from pdsc_heuristics.search import Search
 
 NAME = "search"
@@ -27,7 +28,7 @@ def search(
     With `iterations` it ignores what the others find, so that its result does not depend on timing.
     """
     incumbent = context.incumbent
-    run = Search(context.task, start, (seed, number), time_left, iterations)
+    run = _kind(context)(context.task, start, (seed, number), time_left, iterations)
     shared = None  # the start is offered too, as it may be shorter than the plan that it came from
     for _ in chain([None], run.steps(), [None]):
         incumbent.iterations[number] = run.iterations
@@ -52,8 +53,9 @@ def search(
 def polish(context: Context, rounded: Rounded, seed: int, source: str) -> Engine:
     """Look for a better plan near these tours."""
     start = context.draft
-    run = Search(context.task, start, (seed,), context.incumbent.clock.time_left)
-    yield from run.polish(*rounded)
+    run = _kind(context)(context.task, start, (seed,), context.incumbent.clock.time_left)
+    tours = context.problem.in_turn(rounded.tours, context.goal.deadline)
+    yield from run.polish(tours, rounded.waiting)
     if run.best is not start:
         context.offer(run.best, f"{source} and {NAME}")
 
@@ -66,3 +68,7 @@ def come_close(context: Context, seed: int) -> None:
         if run.iterations > _CLOSING_ITERATIONS * context.problem.sites:
             break
     context.note_attempt(run.best)
+
+
+def _kind(context: Context) -> type[Search]:
+    return LeavingSearch if context.problem.leaves_over else Search

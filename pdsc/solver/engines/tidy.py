@@ -7,6 +7,7 @@ import numpy as np
 
 from pdsc.plan import Plan
 from pdsc.plan.costs import cost_of
+from pdsc.solver.compiling.kernels import load_kernels, search_part
 from pdsc.solver.engines import Engine
 from pdsc.solver.engines.conductor import Part, conduct
 from pdsc.solver.incumbent import Incumbent
@@ -52,6 +53,7 @@ class _Tidier:
         self._best = cost_of(reduction.instance, plan), -1  # of equals, the first search's wins
         self._task = _priced_task(reduction, plan.makespan, self._best[0])
         self._lock = threading.Lock()
+        load_kernels([search_part(self._task.rules)])
 
     def search(self, options: Options, number: int) -> Engine:
         iterations = options.iterations and int(_ITERATIONS_SHARE * options.iterations) + 1
@@ -78,6 +80,7 @@ class _Tidier:
 def _priced_task(reduction: Reduction, makespan: float, cost: float) -> Task:
     instance, problem = reduction.instance, reduction.problem
     deadline = int(reduction.scale.ticks(np.array(makespan, float)))
-    if instance.has_rates or instance.stop_times.any() or (instance.open_tours and problem.reloads):
+    is_more_than_time = instance.has_rates or instance.stop_times.any() or instance.past
+    if is_more_than_time or (instance.open_tours and problem.reloads):
         return with_fares(reduction, cost).problem.task(deadline)
     return problem.task_for_driving(deadline)  # which spares a large day a second matrix

@@ -137,6 +137,7 @@ class Tree:
         """Fly all other sites. Return whether that meets the target, or gives the LP a row."""
         flown = np.setdiff1d(np.arange(self._context.problem.sites), np.concatenate([[0], *tours]))
         packed = yield from self.fit.pack_cheaply(flown)
+        tours = self._context.problem.in_turn(tours, self.relaxation.goal.deadline)
         self._context.offer(Draft(tours, packed.missions), f"{self.relaxation.name} and packer")
         if packed.row:
             self.relaxation.add_work_row(packed.row)

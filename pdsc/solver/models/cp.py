@@ -1,7 +1,7 @@
 """The CP-SAT models: the paper's CP1, CP2 and CP3, and our own cumulative one."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from pdsc.solver.incumbent import Context
 from pdsc.solver.models.builder import CpBuilder, Expression, Name
 from pdsc.solver.models.cpsat import CpsatEffort, run_cpsat
 from pdsc.solver.models.day_rules import TruckRules
+from pdsc.solver.models.dispatch import Duties
 from pdsc.solver.models.drones import CumulativeDrones, DroneFlow, Reader
 from pdsc.solver.models.fares import total_fare
 from pdsc.solver.models.start import Start, start_and_horizon
@@ -28,6 +29,8 @@ class CpModel:
     trucks: Circuits | MultipleCircuit
     drones: DroneFlow | CumulativeDrones
     rules: TruckRules | None = None
+    duties: Duties | None = None
+    stays: Mapping[int, Expression] = field(default_factory=dict)
 
     def solve(
         self, context: Context, effort: CpsatEffort, outdated: Callable[[], bool] = lambda: False
@@ -38,6 +41,7 @@ class CpModel:
         def offer(read: Reader) -> None:
             tours = self.trucks.tours(read)
             tours = [self.rules.with_reloads(tour, read) for tour in tours] if self.rules else tours
+            tours = self.duties.by_truck(tours, read) if self.duties else tours
             context.offer(Draft(tours, self.drones.missions(read)), name)
 
         def prove(bound: int) -> None:
@@ -114,9 +118,17 @@ def cumulative_model(context: Context, for_a_file: bool = False) -> CpModel:
     rules = (
         TruckRules(builder, problem, start, legs[0], horizon, makespan) if problem.rules else None
     )
-    if problem.fares:
-        builder.model.minimize(total_fare(builder, problem, start, legs, drones, rules))
-    return _join(context, CpModel("cumulative", builder, trucks, drones, rules))
+    duties = Duties(builder, problem, start, legs[0], rules) if rules and problem.dispatch else None
+    stays = {
+        site: builder.boolean(site not in start.driven and site not in start.ends, ("stays", site))
+        for site in range(1, len(problem.stays))
+    }
+    if stays:
+        builder.model.minimize(builder.duration(problem.stays[1:], stays.values()))
+    elif problem.fares:
+        fare = total_fare(builder, problem, start, legs, drones, rules)
+        builder.model.minimize(fare + duties.fare(context.reduction) if duties else fare)
+    return _join(context, CpModel("cumulative", builder, trucks, drones, rules, duties, stays))
 
 
 def _begin(context: Context, for_a_file: bool) -> tuple[CpBuilder, Start, int, Expression]:
@@ -128,11 +140,13 @@ def _begin(context: Context, for_a_file: bool) -> tuple[CpBuilder, Start, int, E
 
 
 def _join(context: Context, model: CpModel) -> CpModel:
-    """Each job is either flown, or its site is visited by exactly one truck."""
+    """Each job is flown, or its site is visited by exactly one truck, or else it stays."""
     first_job = context.problem.formations.first_job.tolist()
     for site in range(1, context.problem.sites):
         visits = model.trucks.visits(site)
         model.builder.require(visits <= 1)
         for job in range(first_job[site], first_job[site + 1]):
-            model.builder.require(visits + model.drones.flights(job) == 1)
+            model.builder.require(
+                visits + model.drones.flights(job) + model.stays.get(site, 0) == 1
+            )
     return model

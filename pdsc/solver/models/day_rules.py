@@ -29,6 +29,7 @@ class TruckRules:
             v: builder.between(problem.from_depot[v], latest[v], start.arrivals.get(v), ("T", v))
             for v in sites
         }
+        self.done: dict[int, Expression] = done
         self.reloads = {
             v: builder.boolean(v in start.reloaded, ("reload", v)) for v in sites if rules.reloads
         }

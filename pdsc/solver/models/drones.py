@@ -148,7 +148,10 @@ class CumulativeDrones(DroneChoices):
             if formations.back_by < horizon:
                 builder.require(begins + flight <= formations.back_by)
         sizes = formations.size[list(intervals)].tolist()
-        builder.model.add_cumulative(list(intervals.values()), sizes, problem.drones)
+        away = self._still_away(builder, 1)
+        builder.model.add_cumulative(
+            [*intervals.values(), *away], sizes + [1] * len(away), problem.drones
+        )
         self.limit_work(makespan)
         if problem.rules and problem.rules.timed:
             self._keep_to_windows(builder, problem.rules)
@@ -161,6 +164,12 @@ class CumulativeDrones(DroneChoices):
             key=lambda mission: (read(self._starts[mission]), self._formations.time[mission])
         )
         return np.array(flown, np.int64)
+
+    def _still_away(self, builder: CpBuilder, parts_of_a_tick: int) -> list[Expression]:
+        """An interval for each drone that is not back from a kept mission."""
+        ready = self._problem.dispatch.drones_ready.tolist() if self._problem.dispatch else []
+        new = builder.model.new_fixed_size_interval_var
+        return [new(0, parts_of_a_tick * time, "") for time in ready if time]
 
     def _keep_to_windows(self, builder: CpBuilder, rules: Rules) -> None:
         sizes, times = self._formations.size.tolist(), self._formations.time.tolist()
@@ -177,5 +186,6 @@ class CumulativeDrones(DroneChoices):
                 )
                 for m in (instant, *lasting)
             ]
-            demands = [sizes[mission] for mission in (instant, *lasting)]
-            builder.model.add_cumulative(intervals, demands, self._problem.drones)
+            away = self._still_away(builder, 2)
+            demands = [sizes[mission] for mission in (instant, *lasting)] + [1] * len(away)
+            builder.model.add_cumulative(intervals + away, demands, self._problem.drones)

@@ -26,15 +26,18 @@ class Start:
         self.loads: dict[int, int] = {}  # delivered on the trip so far
         self.reloaded: set[int] = set()  # the sites that come right after a reload
         self.makespan = 0
-        for tour in draft.tours if draft else []:
-            self._drive(problem, tour)
+        self.firsts: dict[int, int] = {}  # each truck's first site, by its place in the draft
+        for truck, tour in enumerate(draft.tours if draft else []):
+            if len(tour):
+                self._drive(problem, truck, tour)
 
         self.starts: dict[int, int] = {}  # by mission
         self.ends: dict[int, int] = {}  # by site; for unreduced problems, which have one job each
         self.flows: Counter[tuple[int, int]] = (
             Counter()
         )  # drones from one site's mission to the next
-        formations, free = problem.formations, [(0, 0)] * problem.drones
+        ready = problem.dispatch.drones_ready.tolist() if problem.dispatch else [0] * problem.drones
+        formations, free = problem.formations, [(time, 0) for time in ready]
         for mission in draft.missions.tolist() if draft else []:
             site = int(formations.site[mission])
             crew = [heapq.heappop(free) for _ in range(formations.size[mission])]
@@ -47,9 +50,10 @@ class Start:
                 heapq.heappush(free, (self.ends[site], site))
         self.flows.update((last_site, 0) for _, last_site in free if last_site)
 
-    def _drive(self, problem: Problem, tour: Ints) -> None:
+    def _drive(self, problem: Problem, truck: int, tour: Ints) -> None:
         rules, stops = problem.rules, [0, *tour.tolist()]
-        done = problem.done_times(np.pad(tour, 1))
+        self.firsts[truck] = int(tour[0])
+        done = problem.done_times(np.pad(tour, 1), _departure(problem, truck, tour))
         self.arrivals |= {
             site: int(time) for site, time in zip(stops[1:], done, strict=False) if site
         }
@@ -58,6 +62,15 @@ class Start:
         for before, site in pairwise(stops):
             if rules and site:
                 self.loads[site] = self.loads.get(before, 0) + int(rules.load[site])
+
+
+def _departure(problem: Problem, truck: int, tour: Ints) -> int:
+    """Where waiting is paid, as late as it can be at no loss."""
+    if not (dispatch := problem.dispatch):
+        return 0
+    ready = int(dispatch.trucks_ready[truck])
+    end = int(problem.done_times(np.pad(tour, 1), ready)[-1])
+    return max(ready, min(problem.latest_departure(tour, end), dispatch.trucks_leave_by[truck]))
 
 
 def _landmarks(problem: Problem) -> list[int]:

@@ -9,9 +9,10 @@ import numpy as np
 from pdsc.basics.arrays import Ints, done_at_each_stop, shortest_ways
 from pdsc.instance import Instance
 from pdsc.plan import Plan
+from pdsc.plan.past import new_stops
 from pdsc.solver.reduction.scale import Scale
 from pdsc.solver.timing import timed_plan
-from pdsc_heuristics.data import NEVER, Draft, Fares, Formations, Network, Rules, Task
+from pdsc_heuristics.data import NEVER, Dispatch, Draft, Fares, Formations, Network, Rules, Task
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,20 @@ class Problem:
     @property
     def reloads(self) -> bool:
         return bool(self.rules and self.rules.reloads)
+
+    @property
+    def dispatch(self) -> Dispatch | None:
+        return self.rules.dispatch if self.rules else None
+
+    @property
+    def stays(self) -> Ints:
+        """See `Dispatch`."""
+        return self.rules.stays if self.rules else self.times[0, :0]
+
+    @property
+    def leaves_over(self) -> bool:
+        """Whether sites may stay at the depot. That is then all that has a fare."""
+        return len(self.stays) > 0
 
     @property
     def has_loads(self) -> bool:
@@ -143,10 +158,10 @@ class Problem:
     def tour_length(self, tour: Ints) -> int:
         return int(self._legs(np.pad(tour, 1)).sum())
 
-    def done_times(self, stops: Ints) -> Ints:
+    def done_times(self, stops: Ints, leaving: int = 0) -> Ints:
         """At each stop but the first, in rows with zeros at either end. Windows may be missed."""
         opens = self.rules.opens[stops[..., 1:]] if self.rules else 0
-        return done_at_each_stop(self._legs(stops), opens)
+        return leaving + done_at_each_stop(self._legs(stops), opens - leaving)
 
     def tour_ends(self, stops: Ints) -> Ints:
         """For such rows. NEVER for one that misses a window."""
@@ -162,6 +177,19 @@ class Problem:
             tours[truck] = np.append(tours[truck], np.append(0, trip))
             ends[truck] += self.tour_length(trip) + self.spare + 1
         return [tour[1:] for tour in tours if len(tour)]
+
+    def latest_departure(self, tour: Ints, deadline: int) -> int:
+        """At which it misses neither a window nor the deadline, unless it does by waiting."""
+        assert self.rules
+        stops = np.pad(tour, 1)
+        closes = np.minimum(self.rules.closes[stops[1:]], deadline)
+        return int((closes - self._legs(stops).cumsum()).min())
+
+    def in_turn(self, tours: list[Ints], deadline: int) -> list[Ints]:
+        """For trucks that differ: the tour that must leave first gets the first that is ready."""
+        if not self.dispatch:
+            return tours
+        return sorted(filter(len, tours), key=lambda tour: self.latest_departure(tour, deadline))
 
     def _legs(self, stops: Ints) -> Ints:
         legs = self.times[stops[..., :-1], stops[..., 1:]]
@@ -188,6 +216,16 @@ class Problem:
         flyable = np.isfinite(self.formations.site_costs(in_time, target))
         flyable[0] = False
         return flyable
+
+    def optional(self, deadline: int) -> np.ndarray:
+        """Per site, whether the trucks may leave it out. The LPs call that flying it."""
+        return np.arange(self.sites) > 0 if self.leaves_over else self.flyable(deadline)
+
+    def absence_fares(self, deadline: int) -> Ints:
+        """The least that it costs if they do."""
+        if self.leaves_over:
+            return self.stays * ~self.flyable(deadline)
+        return self.task(deadline).site_fares()
 
     @cached_property
     def from_depot(self) -> Ints:
@@ -240,6 +278,7 @@ class Reduction:
     job_customers: Ints
     instant_flights: dict[int, int]  # customer: the size of a formation that takes no time
     cost_scale: Scale | None = None  # of the problem's fares
+    truck_numbers: tuple[int, ...] = ()  # of the problem's trucks, where they differ
 
     @cached_property
     def horizon(self) -> int:
@@ -258,7 +297,11 @@ class Reduction:
     def to_plan(self, draft: Draft) -> Plan:
         formations = self.problem.formations
         tours = [[c for v in tour for c in (self.members[v] if v else [0])] for tour in draft.tours]
-        tours = [tour for tour in tours if tour] or [[]]
+        if self.truck_numbers:
+            by_truck = dict(zip(self.truck_numbers, tours, strict=False))
+            tours = [by_truck.get(truck, []) for truck in range(self.instance.trucks)]
+        else:
+            tours = [tour for tour in tours if tour] or [[]]
         tours[0] = self.members[0] + tours[0]
         driven = {customer for tour in tours for customer in tour}
         # Flights that take no time go first, while every drone is still at home.
@@ -271,19 +314,19 @@ class Reduction:
         """The plan in terms of sites. It takes no longer, for the reasons given in `reduce`."""
         site_of = {c: site for site, members in enumerate(self.members) for c in members}
         driven, tours = {0}, []
-        for tour in plan.tours:
+        for customers in self._by_truck(new_stops(self.instance, plan)):
             if self.problem.rules:
-                stops = [site_of.get(customer, 0) for customer in tour[1:-1]]
+                stops = [site_of.get(customer, 0) for customer in customers]
             else:
-                sites = dict.fromkeys(site_of[customer] for customer in tour[1:-1])
+                sites = dict.fromkeys(site_of[customer] for customer in customers if customer)
                 stops = [site for site in sites if site not in driven]
-            if stops:
+            if stops or self.truck_numbers:
                 tours.append(np.array(stops, np.int64))
                 driven.update(stops)
         formations, missions = self.problem.formations, []
         job_of = {customer: job for job, customer in enumerate(self.job_customers.tolist())}
         for mission in sorted(plan.missions, key=lambda mission: (mission.start, mission.end)):
-            if site_of[mission.customer] not in driven and mission.customer in job_of:
+            if mission.customer in job_of and site_of[mission.customer] not in driven:
                 job = job_of[mission.customer]
                 lo, hi = formations.first_of_job[job : job + 2]
                 # The largest formation that was kept and needs no more drones is no slower.
@@ -291,6 +334,14 @@ class Reduction:
                     lo + np.count_nonzero(formations.size[lo:hi] <= len(mission.drones)) - 1
                 )
         return Draft(tours, np.array(missions, np.int64))
+
+    def _by_truck(self, tours: list[list[int]]) -> list[list[int]]:
+        """An attempt may use a truck that cannot leave. Its stops go to the first one that can."""
+        if not self.truck_numbers:
+            return tours
+        left = dict(enumerate(tours))
+        first, *others = (left.pop(truck, []) for truck in self.truck_numbers)
+        return [first + [stop for stops in left.values() for stop in stops], *others]
 
 
 def shortest_paths(times: Ints, first_legs: Ints, rules: Rules | None = None) -> Ints:

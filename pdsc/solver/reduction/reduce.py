@@ -2,12 +2,15 @@
 
 import dataclasses
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from pdsc.basics.arrays import Floats, Ints, square_table
 from pdsc.instance import Instance
+from pdsc.plan.past import drones_ready, kept_plan, open_customers, trucks_ready
 from pdsc.solver.reduction import rules as day
+from pdsc.solver.reduction.dispatch import with_readiness, with_stays
 from pdsc.solver.reduction.fares import cost_matrix, take_shortcuts, with_fares
 from pdsc.solver.reduction.neighbours import neighbours
 from pdsc.solver.reduction.problem import Problem, Reduction
@@ -24,50 +27,62 @@ def reduce(
     horizon: float | None,
     for_cpsat: bool = False,
     cost: float | None = None,
+    priority: float | None = None,
 ) -> Reduction:
     """Merge customers into sites, and drop formations that are no faster than a smaller one.
 
-    `order` lists the customers so that neighbours are close, which keeps the search in the
-    processor's cache. `horizon` is the makespan of any plan, if one is known. To minimise the
-    cost instead, give that of any plan.
+    `order` lists the customers to plan for, so that neighbours are close, which keeps the search in
+    the processor's cache. `horizon` is the makespan of any plan, if one is known. To minimise the
+    cost instead, or the priority that is left over, give that of any plan.
     """
     nodes = np.array([0, *order])
     times = _leg_matrix(instance, nodes)
     horizon = _longest_day(instance, times) if horizon is None else horizon
     further = np.append(day.further_times(instance), instance.flight_times)
-    scale = fit_scale(times, further, horizon, for_cpsat)
-    if instance.day_rules.beyond_legs:
-        reduction = _unmerged(instance, scale, nodes, scale.ticks_in_place(times))
+    waits = cost is not None and instance.pays_for_waiting
+    further = np.append(further, day.closing_times(instance, horizon)) if waits else further
+    scale = fit_scale(times, further, horizon, for_cpsat, finest=waits)
+    if instance.day_rules.beyond_legs or priority is not None:
+        reduction = _unmerged(instance, scale, nodes, scale.ticks_in_place(times), ruled=True)
     else:
         reduction = _merged(instance, scale, nodes, times, priced=cost is not None)
+    if priority is not None:
+        return with_stays(reduction, priority, for_cpsat)
     return reduction if cost is None else with_fares(reduction, cost, for_cpsat)
 
 
 def rescaled(reduction: Reduction, value: float, for_cpsat: bool = False) -> Reduction:
     """With the best ticks for plans up to this makespan or cost, which may be infinite."""
     order = [customer for members in reduction.members for customer in members]
+    if reduction.problem.leaves_over:
+        return reduce(reduction.instance, order, None, for_cpsat, priority=value)
     if reduction.cost_scale:
         return reduce(reduction.instance, order, None, for_cpsat, cost=value)
     return reduce(reduction.instance, order, min(value, reduction.scale.horizon), for_cpsat)
 
 
-def unreduced(instance: Instance, scale: Scale) -> Reduction:
-    """The instance in ticks, with a site for each customer and every formation."""
-    nodes = np.arange(instance.customers + 1)
-    return _unmerged(instance, scale, nodes, scale.ticks_in_place(_leg_matrix(instance, nodes)))
+def unreduced(instance: Instance, scale: Scale, left_over: Sequence[int] = ()) -> Reduction:
+    """The instance in ticks, with a site for each customer to plan for, and every formation."""
+    nodes = np.setdiff1d([0, *open_customers(instance)], left_over)
+    legs = scale.ticks_in_place(_leg_matrix(instance, nodes))
+    return _unmerged(instance, scale, nodes, legs, instance.day_rules.beyond_legs)
 
 
-def for_a_file(instance: Instance, makespan: float | None, for_cpsat: bool) -> Reduction:
+def for_a_file(
+    instance: Instance, makespan: float | None, for_cpsat: bool, left_over: Sequence[int] = ()
+) -> Reduction:
     """Unreduced, with no time cut short, and in the instance's own unit where times are whole."""
     times = _leg_matrix(instance, np.arange(instance.customers + 1))
     further = np.append(day.further_times(instance), instance.flight_times)
     horizon = _longest_day(instance, times)
     if makespan is not None and not instance.day_rules:
         horizon = max(makespan, times.max(), further.max(initial=0, where=further < np.inf))
+    if instance.pays_for_waiting:
+        further = np.append(further, day.closing_times(instance, horizon))
     scale = fit_scale(times, further, horizon, for_cpsat)
     if scale.whole and not (for_cpsat and horizon > MOST_CPSAT_TICKS):
         scale = dataclasses.replace(scale, tick=1)
-    return unreduced(instance, scale)
+    return unreduced(instance, scale, left_over)
 
 
 def _merged(
@@ -88,13 +103,13 @@ def _merged(
     return _assemble(instance, scale, ticks, members, lean)
 
 
-def _unmerged(instance: Instance, scale: Scale, nodes: Ints, legs: Ints) -> Reduction:
+def _unmerged(instance: Instance, scale: Scale, nodes: Ints, legs: Ints, ruled: bool) -> Reduction:
     """Rules need this: customers at one address may differ in window or weight, and a slower
     formation may drop its parcel sooner. Waiting also breaks the step of the tours.
     """
     members = [[], *([customer] for customer in nodes[1:].tolist())]
-    ruled_nodes = nodes if instance.day_rules.beyond_legs else None
-    return _assemble(instance, scale, legs, members, lean=False, ruled_nodes=ruled_nodes)
+    reduction = _assemble(instance, scale, legs, members, False, nodes if ruled else None)
+    return with_readiness(reduction) if instance.past else reduction
 
 
 def _longest_day(instance: Instance, times: Floats) -> float:
@@ -104,7 +119,9 @@ def _longest_day(instance: Instance, times: Floats) -> float:
     leg = max(float(table.max(initial=0, where=np.isfinite(table))) for table in legs)
     flying = flights.max(axis=1, initial=0, where=np.isfinite(flights)).sum()
     busy = 2 * len(times) * (leg + (instance.reload_time or 0)) + flying
-    return float(min((opens + instance.stop_times).max() + busy, possibly_accepted(closes[0])))
+    ready = (time for time in (*trucks_ready(instance), *drones_ready(instance)) if time < np.inf)
+    waiting = max((opens + instance.stop_times).max(), *ready, kept_plan(instance).makespan)
+    return float(min(waiting + busy, possibly_accepted(closes[0])))
 
 
 def _leg_matrix(instance: Instance, nodes: Ints) -> Floats:

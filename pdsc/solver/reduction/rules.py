@@ -4,6 +4,7 @@ import numpy as np
 
 from pdsc.basics.arrays import Floats, Ints
 from pdsc.instance import Instance
+from pdsc.plan.past import drones_ready, trucks_ready
 from pdsc.solver.reduction.scale import Scale, fit_scale
 from pdsc_heuristics.data import Formations, Rules
 from pdsc_verifier.tolerance import possibly_accepted
@@ -16,7 +17,14 @@ def further_times(instance: Instance) -> Floats:
     releases = (opens[:, None] - instance.flight_drops)[np.isfinite(instance.flight_times)]
     nodes = np.arange(1, instance.customers + 1)
     reloading = _reloading(instance, nodes)
-    return np.concatenate([(opens + service)[opens > 0], releases[releases > 0], reloading])
+    ready = [*trucks_ready(instance), *drones_ready(instance)] if instance.past else []
+    return np.concatenate([(opens + service)[opens > 0], releases[releases > 0], reloading, ready])
+
+
+def closing_times(instance: Instance, horizon: float) -> Floats:
+    """A wait can be a sum of these too, if the truck leaves as late as it can."""
+    closes = (instance.opening_hours[:, 1] + instance.stop_times)[1:]
+    return closes[closes < horizon]
 
 
 def rules_in_ticks(instance: Instance, scale: Scale, nodes: Ints, formations: Formations) -> Rules:
@@ -31,7 +39,7 @@ def rules_in_ticks(instance: Instance, scale: Scale, nodes: Ints, formations: Fo
     return Rules(
         scale.ticks(_reloading(instance, nodes)),
         instance.reloads,
-        instance.day_rules.windows,
+        instance.day_rules.windows or instance.day_rules.past,
         opens,
         scale.limits(np.append(np.inf, (windows[:, 1] + service)[1:])),
         *_loads(instance, nodes),

@@ -31,6 +31,7 @@ class Scale:
     exact: bool  # every amount is a multiple of the tick
     whole: bool  # every amount is a whole number, and so is the tick
     horizon: float  # no plan of interest takes more; longer amounts are cut to just past it
+    sunk: int = 0  # ticks that every plan has, beside those that the engines count
 
     @property
     def horizon_ticks(self) -> int:
@@ -60,23 +61,25 @@ class Scale:
 
     def bound(self, ticks: int) -> float:
         """A bound in ticks as a bound in the user's unit."""
-        return ticks * self.tick * (1 if self.whole else 1 - 100 * _NOISE)
+        return (ticks + self.sunk) * self.tick * (1 if self.whole else 1 - 100 * _NOISE)
 
     def bound_ticks(self, bound: float) -> int:
         """The inverse of `bound`. One from another scale is rounded down, to hold here too."""
-        ticks = round(bound / self.bound(1))
-        return ticks if self.bound(ticks) <= bound else ticks - 1
+        ticks = round(bound / self.bound(1 - self.sunk)) - self.sunk
+        return max(ticks if self.bound(ticks) <= bound else ticks - 1, 0)
 
     def target(self, value: float) -> int:
         """The ticks that a better plan must meet: if none can, this makespan or cost is optimal."""
         if self.whole:
-            return int((value - 1) // self.tick)
+            return int((value - 1) // self.tick) - self.sunk
         if self.exact:
-            return round(value / self.tick) - 1
-        return math.ceil(value * (1 - 0.9 * OPTIMALITY_GAP) / self.tick) - 1
+            return round(value / self.tick) - 1 - self.sunk
+        return math.ceil(value * (1 - 0.9 * OPTIMALITY_GAP) / self.tick) - 1 - self.sunk
 
 
-def fit_scale(legs: Floats, further: Floats, horizon: float, for_cpsat: bool) -> Scale:
+def fit_scale(
+    legs: Floats, further: Floats, horizon: float, for_cpsat: bool, finest: bool = False
+) -> Scale:
     """Choose the longest tick that divides every amount, or else one too short to matter."""
     further = further[np.isfinite(further)]
     further = further[np.argsort(further % 1 == 0, kind="stable")]  # a sample must see fractions
@@ -87,7 +90,7 @@ def fit_scale(legs: Floats, further: Floats, horizon: float, for_cpsat: bool) ->
         return Scale(divisor * factor, exact=factor == 1, whole=True, horizon=horizon)
     most = MOST_CPSAT_TICKS if for_cpsat else _MOST_TICKS
     wanted = min(horizon / _TICKS_PER_LEG / (len(legs) or np.inf), _usual_leg(legs) / _USUAL_TICKS)
-    tick = max(wanted, horizon / most, 1e-300)
+    tick = max(0 if finest else wanted, horizon / most, 1e-300)
     if (unit := _real_divisor([further, *blocks])) > tick:
         return Scale(unit, exact=True, whole=False, horizon=horizon)
     # Where legs or flights alone have a unit, ticks that divide it keep the step of their sums.

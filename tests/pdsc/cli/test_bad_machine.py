@@ -119,7 +119,7 @@ def test_it_works_where_numba_must_not_compile(folder):
 def test_a_signal_does_not_wait_for_a_certificates_check(command, monkeypatch):
     ended = threading.Event()
 
-    def deaf_check(world, certificate, watch, objective):
+    def deaf_check(world, certificate, watch, *_):
         signal.pthread_kill(threading.main_thread().ident, signal.SIGTERM)
         assert threading.current_thread() is not threading.main_thread()
         wait_for(lambda: watch.over[0])

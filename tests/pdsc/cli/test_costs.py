@@ -117,7 +117,7 @@ def test_gaps_that_leave_the_choice_open_are_named():
         Fleet(1, 1, True): Range(70, 73, False),
         Fleet(1, 2, True): Range(71, 75, False),
     }
-    said = "\n".join(cheapest_fleet(costs, VehiclePrices(20, 8)))
+    said = "\n".join(cheapest_fleet(costs, {}, VehiclePrices(20, 8)))
     assert "not proven cheapest" in said and "1 truck and 2 drones (from 71) may cost less" in said
     assert "A further drone stops paying at a price of 3 to 10 a day" in said
 

@@ -9,7 +9,14 @@ import pytest
 
 import pdsc_verifier
 from pdsc_verifier import certificates
-from pdsc_verifier.certificates import LimitError, RejectedError, Watch, certified_bound, watch
+from pdsc_verifier.certificates import (
+    LEFT_OVER,
+    LimitError,
+    RejectedError,
+    Watch,
+    certified_bound,
+    watch,
+)
 from pdsc_verifier.world import World
 
 # Three customers, 10 apart and 10 from the depot. One truck needs 40, and beside a drone that
@@ -114,7 +121,24 @@ WRONG_FOR_PRICED = {
     "can be flown for less": row(LEGS, ["dear", [1, 2], 1, 20]) | {"cost_unit": 1},
     "no kind that holds": row(ROUTES, ["length", 0, 20]) | {"cost_unit": 1},
 }
-CASES = [(PRICED, *case) for case in WRONG_FOR_PRICED.items()]
+# By 8 no truck is back, and the drone flies one of the first two. So two are left over.
+SHORT = DAY | {"objective": LEFT_OVER, "windows": [[0, 8], None, None, None], "leave_over": True}
+SHORT |= {"drone_times": [[7], [7], [None]]}
+LEAVING = RULED_LEGS | {"bound": 2, "priority_unit": 1}
+WRONG_FOR_SHORT = {
+    "does not speak of the priority": LEAVING | {"cost_unit": 1},
+    "needs a unit of load": LEGS | {"priority_unit": 1},
+    "always a plan": LEAVING | {"bound": None},
+    "unit of priority is too small": LEAVING | {"priority_unit": 1e-30},
+    "count for too little": LEAVING | {"kind": "single"},
+    "a forest leaves nobody": FOREST | LEAVING | {"kind": "forest"},
+    "a packing row leaves nobody": row(LEAVING, ["packing", [1, 2]]),
+    "cannot fly at all": row(LEAVING, ["dear", [1, 3], 1, 1]),
+    "can be flown for less": row(LEAVING, ["dear", [1, 2], 2, 1]),
+    "a relief must be from 0": row(LEAVING, ["work", 7, None, None, -1]),
+}
+CASES = [(SHORT, *case) for case in WRONG_FOR_SHORT.items()]
+CASES += [(PRICED, *case) for case in WRONG_FOR_PRICED.items()]
 CASES += [(LOADED, *case) for case in WRONG_FOR_LOADED.items()]
 CASES += [(DAY, *case) for case in WRONG.items()] + [(WIDE, *c) for c in WRONG_FOR_WIDE.items()]
 

@@ -1,6 +1,7 @@
 """The instance in whole ticks and in sites, with a target that any better plan would meet."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
@@ -27,19 +28,30 @@ class Day:
     """Without a `load_unit`, the certificate speaks of the day without its windows and loads.
 
     With a `cost_unit`, the target is the end of the day, and a better plan keeps to the cutoff.
+    With a `priority_unit` too, but each site may then *stay* at the depot, and only that costs.
+    A site that stays counts as flown, and takes nothing from the drones.
     """
 
-    def __init__(self, world: World, certificate: Any, bound: float, watch: Watch) -> None:
+    def __init__(
+        self,
+        world: World,
+        certificate: Any,
+        bound: float,
+        watch: Watch,
+        left_over: Sequence[int] = (),
+    ) -> None:
         tick = _unit(certificate, "tick", "the tick")
-        sites = Sites(world, entry(certificate, "sites"), watch)
+        sites = Sites(world, entry(certificate, "sites"), watch, left_over)
         self.watch, self.sites = watch, len(sites.members)
-        self.ruled, self.priced = "load_unit" in certificate, "cost_unit" in certificate
+        self.ruled, leaving = "load_unit" in certificate, "priority_unit" in certificate
+        self.priced = leaving or "cost_unit" in certificate
+        require(self.ruled or not leaving, "a proof of what is left over needs a unit of load")
         self.trucks, self.drones = max(min(world.trucks, self.sites - 1), 1), world.drones
         self._followers: dict[int, np.ndarray] = {}
         self.spare = whole(certificate.get("spare", 0), "the spare time", 0, NEVER)
 
         if self.ruled:
-            require(self.sites == world.customers + 1, "under rules, each site is one customer")
+            require(self.sites == len(sites.nodes), "under rules, each site is one customer")
             load_unit = _unit(certificate, "load_unit", "the unit of load")
             self.rules = SiteRules.of(world, sites.nodes, tick, load_unit)
         else:
@@ -56,7 +68,10 @@ class Day:
             self.target = most_under(bound, legs.worth, flights.worth, self.rules.worth)
         require(self.target < NEVER - 1, "the tick is too short for the bound")
         self.flight_target = min(self.target, int(most_units(world.rules.drones_back_by, tick)))
-        if self.priced:
+        self.stays: np.ndarray | None = None  # what it costs that each site does
+        if leaving:
+            self.costs, self.stays = _priorities(world, sites, certificate, bound)
+        elif self.priced:
             cost_unit = _unit(certificate, "cost_unit", "the unit of cost")
             self.costs = _costs(world, sites, cost_unit, bound, self.ruled)
 
@@ -64,7 +79,9 @@ class Day:
         tables = flights.units, self.rules.release, self.rules.deadline, fares
         offers = np.stack([table[:, : fares.shape[1]] for table in tables], axis=2)
         self.jobs = [[], *(self._jobs(offers[own - 1]) for own in sites.members[1:])]
-        self.flyable = np.array([all(jobs) for jobs in self.jobs]) & (np.arange(self.sites) > 0)
+        is_customer = np.arange(self.sites) > 0
+        self.can_fly = np.array([all(jobs) for jobs in self.jobs]) & is_customer
+        self.flyable = is_customer if leaving else self.can_fly
         # One drone's flights add up to a multiple of this unit.
         unit = math.gcd(*(way.time for jobs in self.jobs for job in jobs for way in job))
         self.flight_limit = self.flight_target - self.flight_target % unit if unit else 0
@@ -134,16 +151,32 @@ def _unit(certificate: Any, key: str, what: str) -> float:
 def _costs(world: World, sites: Sites, unit: float, bound: float, ruled: bool) -> Costs:
     """Without the rules, the way by the depot is a part of the legs."""
     rules, tariff = world.rules, world.tariff
-    legs = sites.legs(tariff.legs, unit, np.inf if ruled or rules.reload_time == np.inf else 0.0)
+    legs = sites.legs(
+        tariff.paid_legs, unit, np.inf if ruled or rules.reload_time == np.inf else 0.0
+    )
     nodes = np.array([own[0] for own in sites.members])
-    drive_back = tariff.legs(nodes, 0 * nodes)
-    reloading = rounded_down(np.where(ruled and rules.open_tours, drive_back, 0), unit)
+    drive_back = np.where(ruled and rules.open_tours, tariff.paid_legs(nodes, 0 * nodes), 0)
+    loading = tariff.wage * rules.reload_time if ruled and rules.reload_time < np.inf else 0
+    reloading = rounded_down(drive_back + loading, unit)
     flights = rounded_down(tariff.flights[:, : world.drones], unit)
     cutoff = NEVER
     if bound < math.inf:
         cutoff = most_under(bound, legs.worth, reloading.worth, flights.worth)
     require(cutoff < NEVER - 1, "the unit of cost is too small for the bound")
     return Costs(legs.units, reloading.units, flights.units, cutoff)
+
+
+def _priorities(
+    world: World, sites: Sites, certificate: Any, bound: float
+) -> tuple[Costs, np.ndarray]:
+    require(bound < math.inf, "there is always a plan that leaves everyone over")
+    unit = _unit(certificate, "priority_unit", "the unit of priority")
+    stays = rounded_down(world.rules.priorities[sites.nodes] * (sites.nodes > 0), unit)
+    cutoff, count = most_under(bound, stays.worth), len(sites.nodes)
+    require(cutoff < NEVER - 1, "the unit of priority is too small for the bound")
+    flights = np.zeros(world.flights[:, : world.drones].shape, np.int64)
+    free = np.zeros((count, count), np.int64)
+    return Costs(free, free[0], flights, cutoff), stays.units
 
 
 def _longest_day(legs: np.ndarray, flights: np.ndarray, rules: SiteRules) -> int:

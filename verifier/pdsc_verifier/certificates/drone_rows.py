@@ -8,7 +8,7 @@ import numpy as np
 
 from pdsc_verifier.certificates.day import Day
 from pdsc_verifier.certificates.jobs import least_cost
-from pdsc_verifier.certificates.packing import cannot_fly
+from pdsc_verifier.certificates.packing import cannot_fly, cannot_fly_enough
 from pdsc_verifier.certificates.reading import listed, require, site_set, whole, wholes
 from pdsc_verifier.certificates.units import NEVER
 from pdsc_verifier.certificates.watch import within
@@ -17,6 +17,7 @@ from pdsc_verifier.compiling import compiled
 FULL = 55_440  # the parts of a whole in a table
 ROW_SCALE = 1000  # each of these rows, and a length row, is multiplied by this
 LARGEST_COST = 2**50  # a coefficient may always be lowered, as no variable is negative
+RELIEF_PARTS = 2**50
 _MOST_ENTRIES = 50_000
 _FINE = 2**20  # rows are added up in these parts, and rounded down afterwards
 
@@ -56,6 +57,7 @@ class DroneRows:
 
 def _packing_row(day: Day, row: list[Any]) -> DroneRow:
     """Not all of these sites fly."""
+    require(day.stays is None, "a packing row leaves nobody over")
     inside = site_set(listed(row, "a packing row", 2)[1], "the packed sites", 1, day.sites)
     jobs = [job for site in np.flatnonzero(inside) for job in day.jobs[site]]
     require(cannot_fly(day, jobs), "the sites of a packing row can be flown in time")
@@ -67,6 +69,8 @@ def _cost_row(day: Day, row: list[Any]) -> DroneRow:
     """Without the legs, which each kind of proof adds for itself."""
     require(day.priced, "a row speaks of a cost that has no unit")
     loads = np.array([sum(map(least_cost, jobs)) for jobs in day.jobs], object)
+    if day.stays is not None:
+        loads += (day.stays * ~day.can_fly).astype(object)
     return DroneRow(loads, day.costs.cutoff, divisor_of(row, 2), 1)
 
 
@@ -76,9 +80,14 @@ def _dear_row(day: Day, row: list[Any]) -> DroneRow:
     inside = site_set(listed(row, "a dear row", 4)[1], "the dear sites", 1, day.sites)
     jobs = [job for site in np.flatnonzero(inside) for job in day.jobs[site]]
     extra = whole(row[2], "the extra cost", 1, NEVER)
-    require(cannot_fly(day, jobs, extra - 1), "the sites of a dear row can be flown for less")
-    most = extra * (int(inside.sum()) - 1)
-    return DroneRow(extra * inside.astype(object), most, divisor_of(row, 4), -1)
+    if day.stays is None:
+        shares, refuted = extra * inside, cannot_fly(day, jobs, extra - 1)
+    else:  # without one of the sites, `e` is less by no more than it would cost if it stayed
+        require(day.can_fly[inside > 0].all(), "a site of a dear row cannot fly at all")
+        shares = np.minimum(day.stays, extra) * inside
+        refuted = cannot_fly_enough(day, np.flatnonzero(inside), day.stays, extra - 1)
+    require(refuted, "the sites of a dear row can be flown for less")
+    return DroneRow(shares.astype(object), sum(shares.tolist()) - extra, divisor_of(row, 4), -1)
 
 
 def divisor_of(row: list[Any], length: int) -> int:
@@ -87,7 +96,7 @@ def divisor_of(row: list[Any], length: int) -> int:
 
 def _work_row(day: Day, row: list[Any]) -> DroneRow:
     """The missions' widths times their lengths fit in the fleet's width times the day's length."""
-    _, divisor, widths, lengths = listed(row, "a work row", 4)
+    _, divisor, widths, lengths, *relief = listed(row, "a work row", 4 + (day.stays is not None))
     width, length = _table(widths, day.drones), _table(lengths, day.flight_limit)
 
     @functools.cache
@@ -101,7 +110,15 @@ def _work_row(day: Day, row: list[Any]) -> DroneRow:
     fleet = day.drones if width is None else FULL
     most = fleet * (day.flight_limit if length is None else FULL)
     divisor = max(fleet, 1) * (whole(divisor, "a divisor", 1, NEVER) if length is None else FULL)
-    return DroneRow(np.array(loads, object), most, divisor)
+    plain = DroneRow(np.array(loads, object), most, divisor)
+    return plain if day.stays is None else _relieved(plain, day.stays, relief[0])
+
+
+def _relieved(row: DroneRow, stays: np.ndarray, relief: Any) -> DroneRow:
+    """A site flies and adds its load to the row, or else stays and adds its cost to `e`."""
+    price = row.divisor * whole(relief, "a relief", 0, RELIEF_PARTS)
+    loads = np.minimum(row.loads * RELIEF_PARTS, stays.astype(object) * price)
+    return DroneRow(loads, row.most * RELIEF_PARTS, row.divisor * RELIEF_PARTS, -price)
 
 
 BUILDERS = {"work": _work_row, "packing": _packing_row, "cost": _cost_row, "dear": _dear_row}

@@ -1,5 +1,7 @@
 """Whether the drones can fly some jobs by the target: by parity, or by trying every order."""
 
+import itertools
+
 import numpy as np
 
 from pdsc_verifier.certificates.day import Day
@@ -10,6 +12,7 @@ from pdsc_verifier.compiling import compiled
 MOST_JOBS = 62
 MOST_DRONES = 256
 _MOST_DIFFERENCES = 80_000
+_MOST_CHOICES = 5_000_000
 _MEMORY_CELLS = 2**23
 
 
@@ -36,6 +39,27 @@ def cannot_fly(day: Day, jobs: list[Job], budget: int | None = None) -> bool:
     found = find_order(moves, work, waits, limits, failed, day.watch.over)
     day.watch.look()
     return not found
+
+
+def cannot_fly_enough(day: Day, sites: np.ndarray, stays: np.ndarray, budget: int) -> bool:
+    """Whichever of the sites stay, for no more than the budget. More that stay only help."""
+    within(len(sites), MOST_JOBS, "jobs in a search of orders")
+    prices, choices = stays[sites].tolist(), [(0, budget, list[int]())]
+    for tried in itertools.count():
+        if not choices:
+            break
+        day.watch.look()
+        within(tried, _MOST_CHOICES, "ways to leave sites over")
+        place, left, flown = choices.pop()
+        if place < len(sites):
+            choices.append((place + 1, left, [*flown, place]))
+            if prices[place] <= left:
+                choices.append((place + 1, left - prices[place], flown))
+        elif all(prices[place] > left for place in flown):
+            jobs = [job for place in flown for job in day.jobs[sites[place]]]
+            if not cannot_fly(day, jobs):
+                return False
+    return True
 
 
 def _urgency(job: Job) -> tuple[int, int, Job]:

@@ -1,6 +1,6 @@
 """A certificate's sites, and the legs between them. Any lists of customers only shorten tours."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ MOST_SHORTCUT_CELLS = 400_000_000
 
 
 class Sites:
-    def __init__(self, world: World, stated: Any, watch: Watch) -> None:
+    def __init__(self, world: World, stated: Any, watch: Watch, left_over: Sequence[int]) -> None:
         """The depot is at site 0, and a certificate leaves it out."""
         nodes = world.customers + 1
         within(nodes, MOST_SITES, "nodes")
@@ -23,7 +23,7 @@ class Sites:
         self.members = [wholes(site, "a site's customers", 1, world.customers) for site in stated]
         self.members[0] = np.append(0, self.members[0])
         self.nodes = np.concatenate(self.members)
-        once = np.array_equal(np.sort(self.nodes), np.arange(nodes))
+        once = np.array_equal(np.sort(self.nodes), np.setdiff1d(np.arange(nodes), left_over))
         require(once and all(map(len, self.members)), "the sites must list each customer once")
         self._open_tours, self._watch = world.rules.open_tours, watch
 

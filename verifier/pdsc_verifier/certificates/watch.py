@@ -32,7 +32,6 @@ class Watch:
         self.share = 0.0  # of the steps, that are done
         self._on_progress = on_progress
         self._expired = expired or (lambda: time.monotonic() > deadline)
-        self._ended = threading.Event()
 
     def look(self) -> None:
         if self.over[0]:
@@ -43,14 +42,15 @@ class Watch:
         self.over[0] = 1
 
     def __enter__(self) -> None:
-        threading.Thread(target=self._keep_watch, daemon=True).start()
+        self._ended = threading.Event()  # a plan may have two certificates
+        threading.Thread(target=self._keep_watch, args=[self._ended], daemon=True).start()
 
     def __exit__(self, *_: object) -> None:
         self._ended.set()
 
-    def _keep_watch(self) -> None:
+    def _keep_watch(self, ended: threading.Event) -> None:
         reported = time.monotonic()
-        while not self._ended.wait(0.02):
+        while not ended.wait(0.02):
             if self._expired():
                 self.end()
             if self._on_progress and time.monotonic() > reported + _REPORT_SECONDS:

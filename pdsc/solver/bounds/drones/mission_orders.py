@@ -71,13 +71,15 @@ class OrderSearch:
         digits = np.cumprod([1, *(count + 1 for count in counts)] if self.can_search else [1])
         run.target, run.number = formations.limit(target) // step, digits[-1]
         run.budget = budget or 0
+        free = np.zeros((len(options) + 1, drones), np.int64)
+        free[0] = problem.dispatch.drones_ready if problem.dispatch else 0
         self._orders = Orders._make(
             [
                 *columns,
                 np.array(counts, np.int64),
                 np.array([_least_work(shapes) for shapes in kinds], np.int64),
                 digits,
-                np.zeros((len(options) + 1, drones), np.int64),
+                free,
                 np.full(len(options) + 1, -1),
                 np.zeros((_MEMORY_CELLS // (drones + 2), drones + 2), np.int64),
                 run,

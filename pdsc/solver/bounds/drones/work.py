@@ -78,8 +78,11 @@ class WorkRows:
         ]
         return WorkRow(self.weights[index], statement, 0 if length else max(self.limit, 1))
 
-    def most_broken(self, flown: Floats, load: float = 1.0) -> WorkRow | None:
-        """The row that is most over 1 and over a load that is known already."""
+    def most_broken(self, flown: Floats, load: float = 1.0, extra: float = 0.0) -> WorkRow | None:
+        """The row that is most over 1 and over a load that is known already.
+
+        `extra` is what the point pays beyond the cheapest formations, in ticks.
+        """
         loads = dot(self.weights, flown)
         return self.row(int(loads.argmax())) if loads.max() > max(load, 1) + 1e-5 else None
 
@@ -95,12 +98,18 @@ def packing_cut(sites: Ints, count: int) -> WorkRow:
     return WorkRow(weights, ["packing", sites.tolist()])
 
 
-def dear_cut(sites: Ints, count: int, extra: int, divisor: int) -> WorkRow:
-    """If all these sites fly, that costs so much more than their cheapest formations."""
+def dear_cut(
+    sites: Ints, count: int, extra: int, divisor: int, stays: Ints | None = None
+) -> WorkRow:
+    """If all these sites fly, that costs so much more than their cheapest formations.
+
+    Where sites may stay, each that is driven instead saves no more of it than its staying costs.
+    """
     weights = np.zeros(count)
-    weights[sites] = extra / divisor
-    most = (len(sites) - 1) * extra / divisor
-    return WorkRow(weights, ["dear", sites.tolist(), extra, divisor], 0, most, 1 / divisor)
+    weights[sites] = extra if stays is None else np.minimum(stays[sites], extra)
+    most = (weights.sum() - extra) / divisor
+    statement = ["dear", sites.tolist(), extra, divisor]
+    return WorkRow(weights / divisor, statement, 0, most, 1 / divisor)
 
 
 def rounded_shares(sizes: Ints, capacity: int, most_thresholds: int) -> Floats:

@@ -65,7 +65,7 @@ class LegRelaxation(Relaxation):
         self._anchors = start.far_apart(problem, goal.deadline, groups - 1)
         self._limits = start.first_limits(self._master, self._anchors)
         self._costs = PseudoCosts()
-        self._values = np.zeros(0)
+        self._values, self._extra = np.zeros(0), 0.0
         self._root_evidence: list[Evidence] = []
         variables = start.first_variables(self._master, self._limits, tours)
         self._master.add_variables(variables, self._limits)
@@ -78,7 +78,7 @@ class LegRelaxation(Relaxation):
         self._borders = Borders(self.problem, goal.deadline)
         self._flights = np.flatnonzero(self._master.legs.origin == self._master.legs.destination)
         self._flights += (self._master.layers - 1) * len(self._master.legs.origin)
-        self._grounded = ~self.problem.flyable(goal.deadline)
+        self._grounded = ~self.problem.optional(goal.deadline)
         self._grounded[0] = False
 
     def twin(self) -> "LegRelaxation":
@@ -181,7 +181,7 @@ class LegRelaxation(Relaxation):
         excess = np.minimum(costs * limits[0], costs * limits[1]).sum() + weights.rest
         if solution.ending is Ending.OPTIMAL:
             master.note(solution.duals)
-            self._values = np.zeros(len(costs))
+            self._values, self._extra = np.zeros(len(costs)), master.extra(solution.values)
             self._values[master.columns] = solution.values[FIRST_OWN_COLUMN:]
         return master.evidence(weights, excess), excess * weights.unit, costs * weights.unit
 
@@ -213,7 +213,7 @@ class LegRelaxation(Relaxation):
         rounds, share = _STALLING[not depth, master.groups > 1 and (small or depth > 0)]
         gained = objectives[-1] - objectives[-1 - rounds] if len(objectives) > rounds else np.inf
         stalled = abs(gained) < share * abs(objectives[-1]) and fractional(self._values).any()
-        if not priced and (row := master.room.work.most_broken(self._flown())):
+        if not priced and (row := master.room.work.most_broken(self._flown(), extra=self._extra)):
             master.add_rows([row])
             return True
         if stalled or not (cuts := separate(master, self._borders, self._values)):

@@ -114,7 +114,7 @@ class RouteMaster(Master[RouteRow]):
 
     def separate_work_row(self) -> bool:
         load = 1 if self.room.cost else 1 + self.solution.objective / ROW_SCALE
-        if row := self.room.work.most_broken(self.flown, load):
+        if row := self.room.work.most_broken(self.flown, load, self.extra(self.solution.values)):
             self.add_rows([row])
         return bool(row)
 

@@ -64,7 +64,7 @@ class RouteRelaxation(Relaxation):
 
     def aim_at(self, goal: Goal) -> None:
         self.goal, self._course = goal, Course(self.problem, goal.deadline, self._course.trips)
-        self._flyable = self.problem.flyable(goal.deadline)
+        self._flyable = self.problem.optional(goal.deadline)
         self.price_and_cut.strengthening.take_up(self._course)
         self._room.aim_at(goal)
         for master in self._masters():
