@@ -11,12 +11,16 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
+from unittest import mock
 
 import numpy as np
 
 import pdsc
 from benchmarks import common
 from benchmarks.suites import DATA
+from pdsc.streets.addresses.book import Found
+from pdsc.streets.local_map import LocalMap
+from pdsc.travel import straight_line
 
 Rows = Iterator[tuple[str, str, str]]  # what, target, measured
 
@@ -148,12 +152,33 @@ def streets(folder: Path) -> Rows:
     error = np.abs(60 * np.array(result.instance.truck_times) - published).max()
     yield "Liechtenstein: largest difference from OSRM's stored reply", "1 s", f"{error:.2f} s"
 
+    yield from _addresses(data, cache)
     _write_many(folder)
     run = _run(folder, "solve", "many.csv", *line, "--weight", 1, "--time-limit", 0, **cache)
     yield "2,000 places: the whole process, with a first plan", "30 s", f"{run.seconds:.1f} s"
     yield "2,000 places: memory", "1,000 MB", f"{run.megabytes:.0f} MB"
     _run(folder, "report", "solution.json")
     yield "2,000 places: the page", "3 MB", f"{(folder / 'plan.html').stat().st_size / 1e6:.2f} MB"
+
+
+def _addresses(data: Path, cache: dict[str, str]) -> Rows:
+    """The look-up alone. The road times between the places come on top of it."""
+    streets = data / "liechtenstein-latest.osm.pbf"
+    with mock.patch.dict(os.environ, cache):
+        listed = pdsc.read(data / "liechtenstein-addresses.csv", streets=streets)
+        true = np.array(pdsc.read(data / "liechtenstein-addresses-found.csv").coordinates)
+        metres = 1000 * straight_line(np.array(listed.coordinates), true, True).max()
+        yield "Liechtenstein by addresses: the farthest from its place", "60 m", f"{metres:.0f} m"
+        began = time.perf_counter()
+        with LocalMap(streets, print).address_book() as book:
+            opening = time.perf_counter() - began
+            query = "select distinct street, number, postcode, town from houses order by north"
+            texts = ["{} {}, {} {}".format(*row) for row in book._base.execute(query)][:2000]
+            began = time.perf_counter()
+            found = sum(isinstance(book.find(text), Found) for text in texts)
+    seconds = opening + time.perf_counter() - began
+    what = f"{len(texts):,} addresses, with opening the map"
+    yield what, "2 s", f"{seconds:.2f} s; {found:,} have one place"
 
 
 def flights(folder: Path) -> Rows:

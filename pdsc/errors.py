@@ -3,11 +3,14 @@
 import errno
 import importlib
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from types import ModuleType
 from typing import Any
 
 _MOST_NAMED = 3  # for each cause
+# Every reader begins its message with the place, in this form.
+_PLACE = re.compile(r"(?:row|line|record|feature|placemark|point) (\d+)(?:, column (\d+))?")
 OUT_OF_MEMORY = "there is too little memory; allow more, or use fewer workers or customers"
 # How the system, Python's threads and C++ say so where they raise no MemoryError.
 _SHORTAGES = (
@@ -20,7 +23,31 @@ _SHORTAGES = (
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the place and the cause."""
+    """Input that cannot be used. The message names the place and the cause.
+
+    `row` and `column` count from 1, and are None where it names none. `details` are further lines.
+    """
+
+    def __init__(self, *message: object, details: Sequence[str] = ()) -> None:
+        super().__init__(*message)
+        self.details = tuple(details)
+        place = _PLACE.match(self.headline)
+        self.row = int(place[1]) if place else None
+        self.column = int(place[2]) if place and place[2] else None
+
+    @property
+    def headline(self) -> str:
+        return super().__str__()
+
+    def __str__(self) -> str:
+        return "\n".join([self.headline, *self.details])
+
+    def after(self, words: str, kind: "type[InputError] | None" = None) -> "InputError":
+        """The same error, with these words in front."""
+        error = (kind or InputError)(words + self.headline, details=self.details)
+        if error.row is None:
+            error.row, error.column = self.row, self.column
+        return error
 
 
 class InternalError(RuntimeError):

@@ -121,6 +121,7 @@ class Result:
             {
                 "customer": customer,
                 "name": self.instance.label(customer),
+                **self.instance.order(customer),
                 "rule": rule,
                 "reason": why,
             }

@@ -18,7 +18,7 @@ from pdsc.formats.native import (
     instance_to_document,
     says_no_plan,
 )
-from pdsc.formats.text.files import PathLike, blaming, read_text
+from pdsc.formats.text.files import PathLike, Source, as_file, blaming, read_text
 from pdsc.formats.text.json_text import looks_like_json, parse_json
 from pdsc.instance import Instance
 from pdsc.plan import Mission, Plan, plain
@@ -199,8 +199,9 @@ def _without_claims(document: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in document.items() if key not in claims} | version
 
 
-def load(path: PathLike, instance: Instance | None = None) -> Result:
-    """Read a saved plan. One that is not valid is an error."""
+def load(path: Source, instance: Instance | None = None) -> Result:
+    """Read a saved plan, or its JSON as a dict. One that is not valid is an error."""
+    path = as_file(path)
     return _valid_result(path, check_file(path, instance))
 
 

@@ -28,7 +28,7 @@ def test_the_wheel_holds_the_three_typed_packages_and_their_data(wheel):
     names = zipfile.ZipFile(wheel).namelist()
     packages = {name.split("/")[0] for name in names if "dist-info" not in name}
     assert packages == {"pdsc", "pdsc_heuristics", "pdsc_verifier"}
-    assert {"pdsc/report/page.css", "pdsc/report/page_map.js"} <= set(names)
+    assert {"pdsc/report/page.css", "pdsc/report/page_map.js", "pdsc/streets/van.lua"} <= set(names)
     assert {f"{package}/py.typed" for package in packages} <= set(names)
 
 

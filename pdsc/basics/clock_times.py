@@ -1,6 +1,7 @@
 """Times of day, as people type and read them."""
 
 import re
+from typing import NamedTuple
 
 from pdsc.basics.wording import shown
 from pdsc.errors import InputError
@@ -13,6 +14,21 @@ _CLOCK = re.compile(
     re.IGNORECASE | re.ASCII,
 )
 _LAST_HOUR = 47  # a shift that passes midnight goes on with 24:00, 25:00
+
+
+class ClockChange(NamedTuple):
+    """To or from summer time."""
+
+    after: float  # minutes from the start
+    minutes: float  # by which the clocks go forward
+
+    def shown(self, elapsed: float) -> float:
+        """How far the clock is from the start, so many minutes later."""
+        return elapsed + self.minutes * (elapsed >= self.after)
+
+    def elapsed(self, shown: float) -> float:
+        """The inverse. An hour that comes twice is the first, and a skipped one takes no time."""
+        return shown if shown < self.after else max(shown - self.minutes, self.after)
 
 
 def parse_clock(text: str) -> float | None:

@@ -64,14 +64,14 @@ def certification(bound: float, certified: float | None, unit: str) -> str:
     return f"stated; only {duration(certified, unit, down=True)} is certified"
 
 
-def shown(value: object) -> str:
+def shown(value: object, most: int = 48) -> str:
     """A value as it may appear in a message: quoted, escaped and short."""
     import numpy as np  # which --help does without
 
     if isinstance(value, int) and abs(value) > 1e30:
         return "a huge number"
     text = repr(value.item() if isinstance(value, np.generic) else value)
-    return text if len(text) <= 48 else text[:45] + "..."
+    return text if len(text) <= most else text[: most - 3] + "..."
 
 
 def listing(texts: Sequence[str], most: int = 30) -> str:

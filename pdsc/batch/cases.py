@@ -102,6 +102,7 @@ def instance_json(instance: Instance) -> str:
 def naming_json(instance: Instance) -> str:
     """Without what changes no plan, so that a study which was made without that goes on."""
     idle: dict[str, Any] = {"turnaround": 0} if instance.turnaround else {}  # it is in the times
+    idle |= {key: None for key in ("ids", "addresses") if getattr(instance, key)}
     by_km = instance.truck_cost and instance.truck_cost.per_km
     idle |= {} if instance.truck_distances is None or by_km else {"truck_distances": None}
     return instance_json(instance.replace(**idle)) if idle else ""

@@ -97,7 +97,9 @@ def _explain(program: str, error: BaseException) -> int:
         case BrokenPipeError():  # as with `| head`
             return READER_GONE
         case InputError():
-            status, text = UNUSABLE, f"error: {error}"
+            for line in (f"{program}: error: {error.headline}", *error.details):
+                streams.tell(line)
+            return UNUSABLE
         case NoPlanError():
             status, text = FAILED, f"error: {error}"
         case streams.OutputError():

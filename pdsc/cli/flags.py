@@ -30,7 +30,7 @@ _READING: tuple[tuple[str, type, str, str], ...] = (
     ("--unit", list, "ROLE=UNIT", "of a list's x, weight, service or window, as in service=s"),
     ("--windows-from", str, "WHEN", "start or midnight: from when a list's numbers count"),
     ("--weight", float, "KG", "of each parcel that has none"),
-    ("--depot", str, "NAME|LAT,LON", "the depot's row, or a depot that is not in the list"),
+    ("--depot", str, "NAME|LAT,LON", "the depot's row, or else its position or its address"),
     ("--conventions", str, "WHICH", "classic, or file: a TSPLIB or Solomon file's own rules"),
 )
 _DAY: tuple[tuple[str, type, str, str], ...] = (
@@ -149,7 +149,7 @@ def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
 
 
-def read_instance(path: str | None, quiet: bool = False, **options: Any) -> "pdsc.Instance":
+def read_instance(path: Any, quiet: bool = False, **options: Any) -> "pdsc.Instance":
     """Read it, and pass its warnings on."""
     from pdsc.formats.plausibility import warnings_of
 

@@ -1,7 +1,7 @@
 """pdsc-report"""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import pdsc
@@ -10,11 +10,12 @@ from pdsc.cli import exits, flags
 from pdsc.cli.streams import say, tell, warn
 from pdsc.cli.verify import add_plan_arguments, check_plan
 
-_KINDS = ("html", "htm", "png", "svg", "csv", "geojson", "gpx")
+_KINDS = ("html", "htm", "png", "svg", "csv", "json", "geojson", "gpx")
 _EXAMPLES = """\
   pdsc-report solution.json -o plan.html              one page with everything
   pdsc-report solution.json -o map.png --figure map   figures as PNG or SVG
   pdsc-report solution.json -o dispatch.csv           each vehicle's stops
+  pdsc-report solution.json -o stops.json             the same, for a program
   pdsc-report solution.json -o later.csv --left-over  a list of those who did not fit
   pdsc-report solution.json -o plan.geojson           for latitudes and longitudes
   pdsc-report solution.json -o plan.gpx               a route for each truck's navigation
@@ -49,12 +50,13 @@ def _report(arguments: argparse.Namespace) -> int:
     from pdsc.report.page import page
     from pdsc.report.pictures import picture
     from pdsc.report.sheets import dispatch_sheet
+    from pdsc.report.stops_json import stops_json
     from pdsc.report.tomorrow import left_over_list
 
     output, kind = arguments.output, Path(arguments.output).suffix.lower().lstrip(".")
     if kind not in _KINDS:
         raise pdsc.InputError(
-            f"{output}: the extension must be .html, .png, .svg, .csv, .geojson or .gpx"
+            f"{output}: the extension must be .html, .png, .svg, .csv, .json, .geojson or .gpx"
         )
     if arguments.figure and kind not in ("png", "svg"):
         raise pdsc.InputError("--figure applies only to PNG and SVG")
@@ -70,6 +72,8 @@ def _report(arguments: argparse.Namespace) -> int:
         warn(f"{arguments.plan}: {damage}; the legs are drawn straight")
 
     content: str | bytes
+    writers: dict[str, Callable[[pdsc.Result], str | bytes]]
+    writers = {"csv": dispatch_sheet, "json": stops_json, "geojson": geojson, "gpx": gpx}
     if kind in ("html", "htm"):
         content = page(result, violations)
     elif kind in ("png", "svg"):
@@ -80,7 +84,7 @@ def _report(arguments: argparse.Namespace) -> int:
     elif arguments.left_over:
         content = left_over_list(result)
     else:
-        content = (gpx if kind == "gpx" else dispatch_sheet if kind == "csv" else geojson)(result)
+        content = writers[kind](result)
     write_atomically(output, content)
     say(f"Wrote {output}.")
     return exits.FAILED if violations else exits.DONE

@@ -14,7 +14,7 @@ import pdsc
 from pdsc.basics.wording import number
 from pdsc.cli import exits, flags
 from pdsc.cli.progress import Progress
-from pdsc.cli.streams import say
+from pdsc.cli.streams import STANDARD, file_or_input, say, tell, write_file_to_output
 
 _SAVING_PAUSES = (0.2, 1.0)  # seconds
 _WEAKER = (
@@ -46,11 +46,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         "instance",
         nargs="?",
         metavar="INSTANCE",
-        help="CSV, xlsx, GeoJSON, KML, GPX, JSON, or a benchmark file",
+        help="CSV, xlsx, GeoJSON, KML, GPX, JSON, or a benchmark file; - is standard input",
     )
     parser.add_fleet()
     parser.add_argument(
-        "-o", "--output", default="solution.json", metavar="FILE", help="default solution.json"
+        "-o",
+        "--output",
+        default="solution.json",
+        metavar="FILE",
+        help="default solution.json; - is standard output",
     )
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
     solving = parser.add_solving(
@@ -81,7 +85,7 @@ def _solve(arguments: argparse.Namespace) -> int:
     with exits.deferring_interrupts() as interrupted:  # a library may not survive half an import
         from pdsc.cli.solve_summary import summary
         from pdsc.formats import input_files
-        from pdsc.formats.native import write_no_plan
+        from pdsc.formats.native import no_plan_document
     if interrupted.is_set():
         return interrupted.status
 
@@ -89,7 +93,13 @@ def _solve(arguments: argparse.Namespace) -> int:
     given_plan = None if arguments.warm_start in ("rnr", "none") else arguments.warm_start
     _check_outputs(arguments, [*input_files(arguments.instance, options), given_plan])
     options |= {"replanning": True} if arguments.now is not None else {}
-    instance = flags.read_instance(arguments.instance, arguments.quiet, **options)
+    waiting_since = monotonic()
+    source = arguments.instance and file_or_input(arguments.instance)
+    began += monotonic() - waiting_since  # a pipe may be slow
+    instance = flags.read_instance(source, arguments.quiet, **options)
+    piped = arguments.output == STANDARD
+    target = "standard output" if piped else arguments.output
+    report = say if not piped else (lambda _: None) if arguments.quiet else tell
     began += instance._shape_source.preparing_seconds if instance._shape_source else 0
     with exits.deferring_interrupts() as interrupted:
         watcher = _Watcher(instance, arguments)
@@ -117,8 +127,8 @@ def _solve(arguments: argparse.Namespace) -> int:
             )
         except pdsc.NoPlanError as error:
             if error.certificate:
-                write_no_plan(instance, error.certificate, arguments.output)
-                say(f"Saved     {arguments.output}, the certificate that no plan exists")
+                _save_no_plan(no_plan_document(instance, error.certificate), arguments.output)
+                report(f"Saved     {target}, the certificate that no plan exists")
             elif error.proven and arguments.certify:
                 watcher.progress.warning("the proof could not be checked in time or is too large")
             if interrupted.is_set():
@@ -133,8 +143,8 @@ def _solve(arguments: argparse.Namespace) -> int:
         if _is_weaker_than_stated(result):
             waits = result.objective == "cost" and result.instance.pays_for_waiting
             watcher.progress.warning(_WITHOUT_WAITING if waits else _WEAKER)
-        for line in summary(result, arguments.output, interrupted.is_set()):
-            say(line)
+        for line in summary(result, target, interrupted.is_set()):
+            report(line)
         return interrupted.status
 
 
@@ -147,9 +157,20 @@ def _is_weaker_than_stated(result: pdsc.Result) -> bool:
     return not result.instance.past and any(own and own["bound"] < bound for own, bound in claims)
 
 
+def _save_no_plan(document: dict[str, Any], output: str) -> None:
+    from pdsc.formats.native import write_document
+    from pdsc.formats.text.json_text import dump_json
+
+    if output == STANDARD:
+        return write_file_to_output(dump_json(document) + "\n")
+    return write_document(output, document)
+
+
 def _save_at_last(result: pdsc.Result, output: str) -> None:
     from pdsc.formats.text.files import WriteError
 
+    if output == STANDARD:
+        return write_file_to_output(result.to_json())
     for pause in _SAVING_PAUSES:
         with suppress(WriteError):
             return result.write(output)
@@ -166,7 +187,8 @@ def _check_outputs(arguments: argparse.Namespace, inputs: list[Any]) -> None:
         raise pdsc.InputError(
             f"-o names the plan, in JSON; for the model, give --write-model {output}"
         )
-    check_output(output, inputs)
+    if output != STANDARD:
+        check_output(output, inputs)
     if model_file is not None:
         check_model_file(model_file, arguments.model, inputs)
         if Path(output).resolve() == start_file(model_file).resolve():
@@ -184,6 +206,7 @@ class _Watcher:
         self._shown: tuple[float, ...] | None = None
         self._save_failed = False
         source = arguments.instance or f"the bundled example, {instance.name}"
+        source = "standard input" if source == STANDARD else source
         # Held back until the options have been accepted, so that an error stands alone.
         self._opening: str | None = f"Solving {source}: {fleet_size(instance)}."
 
@@ -222,6 +245,8 @@ class _Watcher:
     def _save(self, result: pdsc.Result) -> None:
         from pdsc.formats.text.files import WriteError
 
+        if self._output == STANDARD:  # which gets only the last plan
+            return
         try:
             result.write(self._output)
         except WriteError as error:  # a disk may be full for a moment only

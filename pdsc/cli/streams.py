@@ -5,9 +5,15 @@ import io
 import os
 import sys
 from contextlib import suppress
-from typing import TextIO
+from typing import TYPE_CHECKING, TextIO
 
 from pdsc.basics.wording import spelt_out
+
+if TYPE_CHECKING:
+    from pdsc.formats.text.files import PathLike
+
+
+STANDARD = "-"  # in place of a file's name
 
 
 class OutputError(Exception):
@@ -47,6 +53,22 @@ def write_output(text: str) -> None:
         if sys.platform == "win32" and error.errno == errno.EINVAL:  # its word for a closed pipe
             raise BrokenPipeError from None
         raise OutputError(f"cannot write to standard output: {error.strerror or error}") from None
+
+
+def write_file_to_output(text: str) -> None:
+    """In UTF-8, whatever the terminal takes."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", newline="\n")
+    write_output(text)
+
+
+def file_or_input(name: str) -> "PathLike":
+    from pdsc.formats.text.files import Given, blaming, read_stream
+
+    if name != STANDARD:
+        return name
+    with blaming("standard input"):
+        return Given("standard input", read_stream(sys.stdin.buffer) if sys.stdin else b"")
 
 
 def write_remark(text: str) -> None:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from pdsc.basics.wording import count, duration, listing, number
 from pdsc.cli import exits, flags
-from pdsc.cli.streams import say, tell, warn, write_output
+from pdsc.cli.streams import file_or_input, say, tell, warn, write_output
 
 if TYPE_CHECKING:
     from pdsc.result import Result
@@ -47,7 +47,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def add_plan_arguments(parser: flags.Parser) -> None:
     parser.add_argument(
-        "plan", metavar="PLAN", help="a pdsc plan, or a solution in ORLab's formats"
+        "plan",
+        metavar="PLAN",
+        help="a pdsc plan, or a solution in ORLab's formats; - is standard input",
     )
     parser.add_argument(
         "--instance", metavar="FILE", help="judge by this, not by the plan's own instance"
@@ -64,14 +66,15 @@ def check_plan(arguments: argparse.Namespace, or_no_plan: bool = False) -> Check
     from pdsc_verifier.claims import unknown_keys
 
     options, fleet = flags.reading_options(arguments), flags.fleet_options(arguments)
-    instance = None
+    plan, instance = file_or_input(arguments.plan), None
+    arguments.plan = str(plan)
     if arguments.instance is None:
         ReadOptions(**options, **fleet).allow_only_fleet("without --instance")
     else:
         options["replanning"] = True  # the plan may be one that was made again
         instance = flags.read_instance(arguments.instance, **options, **fleet)
     with on_first_compilation(lambda: tell("Compiling the checks, once.")):
-        checked = check_file(arguments.plan, instance, fleet, _show_progress, or_no_plan=or_no_plan)
+        checked = check_file(plan, instance, fleet, _show_progress, or_no_plan=or_no_plan)
     for text in () if instance else ignored_keys(checked.instance.notes):
         warn(f"{arguments.plan}: in its instance: {text}")
     if keys := unknown_keys(checked.document):

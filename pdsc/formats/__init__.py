@@ -15,7 +15,7 @@ from pdsc.formats.places import Places
 from pdsc.formats.plausibility import reviewed
 from pdsc.formats.read_options import ReadOptions, several
 from pdsc.formats.text.archives import ZIP_MARK, unpacked
-from pdsc.formats.text.files import PathLike, blaming, decode, read_bytes
+from pdsc.formats.text.files import PathLike, Source, as_file, blaming, decode, read_bytes
 from pdsc.formats.text.json_text import looks_like_json, parse_json
 from pdsc.formats.text.tables import SEPARATORS
 from pdsc.formats.text.xml_text import check_xml, may_be_xml
@@ -28,12 +28,15 @@ EXAMPLE = Path(__file__).parent.parent / "examples" / "riverside.csv"
 EXAMPLE_FLEET = {"trucks": 2, "drones": 4}
 
 
-def read(path: PathLike | None = None, **options: Any) -> Instance:
-    """Read an instance in any format, or the bundled example. The options are `ReadOptions`."""
+def read(path: Source | None = None, **options: Any) -> Instance:
+    """Read an instance in any format, or the bundled example. The options are `ReadOptions`.
+
+    A dict or a list is read like a file with that JSON.
+    """
     if path is None:
         stated = {name: value for name, value in options.items() if value is not None}
         path, options = EXAMPLE, EXAMPLE_FLEET | stated
-    chosen = ReadOptions(**options)
+    chosen, path = ReadOptions(**options), as_file(path)
     with blaming(path):
         data, notes = read_bytes(path), list[str]()
         foreign.refuse_bytes(data)
@@ -45,6 +48,8 @@ def read(path: PathLike | None = None, **options: Any) -> Instance:
             places = _parse_text(text, Path(path), chosen)
         elif points.is_geojson(document := parse_json(text)):
             places = points.parse_geojson(document, chosen)
+        elif records := points.records_in(document, chosen):
+            places = points.parse_records(enumerate(records, 1), chosen, "record")
         else:
             foreign.refuse_json(document)
             chosen.refuse_own_conventions()

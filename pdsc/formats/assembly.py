@@ -52,6 +52,9 @@ def build_instance(name: str, places: Places, options: ReadOptions) -> Instance:
         windows=places.windows,
         truck_capacity=places.truck_capacity,
         start=places.start,
+        clock_change=places.clock_change,
+        ids=None if places.orders == places.names else places.orders,
+        addresses=places.addresses,
         priorities=places.priorities,
         **places.further,
     )
@@ -153,7 +156,9 @@ def _modelled_flights(places: Places, options: ReadOptions) -> tuple[Flights, st
         speed = options.drone_speed or places.drone_speed
         times = 2 * distances[:, None] / speed
         source = f"Drones fly alone, in straight lines at speed {speed:g}"
-        return Flights(times, no_reasons, times / 2), source
+        too_far = times[:, 0] > places.drone_endurance
+        reasons = np.where(too_far, "range", "").tolist()
+        return Flights(times, reasons, times / 2).without(too_far), source
     drone = options.drone or places.drone
     if not isinstance(drone, Drone | SimpleDrone):
         drone = read_drone(drone, options.encoding)

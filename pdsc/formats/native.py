@@ -88,7 +88,7 @@ def instance_to_document(instance: Instance, arrays: bool = False) -> dict[str, 
             document[key] = value.to_document()
         elif isinstance(value, Rate):
             document[key] = {part: plain(amount) for part, amount in value._asdict().items()}
-        elif key in _LATER_KEYS:
+        elif key in _LATER_KEYS and not isinstance(value, tuple):
             if value != _LATER_KEYS[key]:
                 document[key] = plain(value) if isinstance(value, float) else value
         elif value or key == "drones":
@@ -102,9 +102,9 @@ def write_instance(instance: Instance, path: PathLike) -> None:
     write_document(path, instance_to_document(instance, arrays=True))
 
 
-def write_no_plan(instance: Instance, certificate: Mapping[str, Any], path: PathLike) -> None:
+def no_plan_document(instance: Instance, certificate: Mapping[str, Any]) -> dict[str, Any]:
     stored = {"instance": instance_to_document(instance, arrays=True), "certificate": certificate}
-    write_document(path, {"format": NO_PLAN_FORMAT, "version": 1, **stored})
+    return {"format": NO_PLAN_FORMAT, "version": 1, **stored}
 
 
 def write_document(path: PathLike, document: Mapping[str, Any]) -> None:

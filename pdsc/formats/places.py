@@ -1,4 +1,4 @@
-"""The one description of places in which every reader ends."""
+"""The one description of places in which every reader of a list or a benchmark file ends."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from pdsc.basics.arrays import Floats
+from pdsc.basics.clock_times import ClockChange
 from pdsc.flight import Drone, SimpleDrone
+from pdsc.streets.local_map import LocalMap
 from pdsc.travel import ORLAB_SPEED_KMH
 
 
@@ -19,12 +21,16 @@ class Places:
     geographic: bool = False
     names: list[str] | None = None
     ids: list[str] | None = None
+    orders: list[str] | None = None  # the ids that a sheet shows
+    addresses: list[str] | None = None
+    map: LocalMap | None = None  # if it is open already
     file_rows: list[int] | None = None  # each node's position in the file, if the depot was moved
     repeats_depot: bool = False  # in a last row, which a table of times may have too
     service_times: Floats | None = None  # NaN where none is given
     truck_only: np.ndarray | None = None
     windows: Floats | None = None
     start: str | None = None
+    clock_change: ClockChange | None = None
     priorities: Floats | None = None
     notes: list[str] = field(default_factory=list)
 
@@ -38,6 +44,7 @@ class Places:
     truck_capacity: float | None = None
     drone: Drone | SimpleDrone = field(default_factory=Drone)
     drone_speed: float = 1.0
+    drone_endurance: float = np.inf  # of a drone that is known only by its speed
     drone_times: Floats | None = None
     drone_distances: Floats | None = None  # where straight lines between the coordinates are not
     further: dict[str, Any] = field(default_factory=dict)  # other fields of the instance

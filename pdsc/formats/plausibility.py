@@ -17,7 +17,8 @@ WARNING = "Warning: "  # how a note begins that is one
 _FAR_KM = 150.0  # from the middle of the others, and also so many times their own spread:
 _FAR_SPREADS = 20.0
 _APART_KM = 0.5
-_MOVED_KM, _OFF_THE_MAP_KM = 1.0, 25.0
+_MOVED_KM, _OFF_THE_MAP_KM = 0.2, 25.0
+_MOST_NAMED = 10
 _SLOWEST_KMH, _FASTEST_KMH = 1.5, 300.0
 _MOST_ORIGINS = 2001  # whose road times are looked at
 
@@ -42,6 +43,10 @@ def reviewed(instance: Instance, places: Places | None = None) -> Instance:
 def warnings_of(instance: Instance) -> list[str]:
     marked = [note.removeprefix(WARNING) for note in instance.notes if note.startswith(WARNING)]
     return marked + ignored_keys(instance.notes)
+
+
+def _length(km: float) -> str:
+    return f"{km:,.1f} km" if km >= 1 else f"{1000 * km:.0f} m"
 
 
 class _Review:
@@ -101,7 +106,9 @@ class _Review:
         moved = self._places.moved_km
         if moved is not None and moved.max() > _MOVED_KM:
             nodes = np.argsort(-moved)[: np.count_nonzero(moved > _MOVED_KM)]
-            text = f"the router moved {self._first(nodes)} by {moved.max():,.1f} km to reach a road"
+            named = [f"{self.name(v)} by {_length(moved[v])}" for v in nodes[:_MOST_NAMED].tolist()]
+            more = f" and {count(len(nodes) - len(named), 'other')}" * (len(nodes) > len(named))
+            text = f"the router moved {', '.join(named)}{more} to reach a road"
             off = bool(moved.max() > _OFF_THE_MAP_KM)
             yield Doubt(text + "; is it outside the router's map?" * off, off)
         if moved is not None and (times := self._instance.truck_times) is not None:

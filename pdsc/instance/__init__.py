@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from pdsc.basics import limits
 from pdsc.basics.arrays import Floats
-from pdsc.basics.clock_times import MINUTES_PER_UNIT, clock_minutes, clock_text
+from pdsc.basics.clock_times import MINUTES_PER_UNIT, ClockChange, clock_minutes, clock_text
 from pdsc.errors import InputError
 from pdsc.instance import fields, rates
 from pdsc.instance.air import Air, clean_air
@@ -85,6 +85,9 @@ class Instance:
     leave_over: bool = field(fields.flag, False, version=4)
     priorities: Floats | None = field(fields.priorities, version=4)
     past: Past | None = field(clean_past, version=4)
+    ids: tuple[str, ...] | None = field(fields.text_per_node, version=4)
+    addresses: tuple[str, ...] | None = field(fields.text_per_node, version=4)
+    clock_change: ClockChange | None = field(fields.clock_change, version=4, explains="start")
     _shape_source: ShapeSource | None = None  # this is not stored
 
     if TYPE_CHECKING:  # each field is taken in many forms, such as lists for an array
@@ -125,7 +128,8 @@ class Instance:
     def replace(self, **changes: Any) -> "Instance":
         """Return a copy with some fields changed, as in `instance.replace(drones=4)`.
 
-        New `drone_times` void the fields that explain them, unless those are given too.
+        New `drone_times`, or a new `start`, void the fields that explain them, unless those are
+        given too.
         """
         outdated: dict[str, Any] = {
             each.name: each.default
@@ -141,6 +145,11 @@ class Instance:
     def label(self, node: int) -> str:
         """The name of a node, or else its number."""
         return (self.names and self.names[node]) or (str(node) if node else "depot")
+
+    def order(self, node: int) -> dict[str, str]:
+        """Its id and its address, where it has them."""
+        columns = {"id": self.ids, "address": self.addresses}
+        return {key: texts[node] for key, texts in columns.items() if texts and texts[node]}
 
     def driving_times(self, origins: ArrayLike, destinations: ArrayLike) -> Floats:
         """Truck times between nodes, without service. The arguments broadcast."""
@@ -274,8 +283,9 @@ class Instance:
         """The time of day, so long after the start. None if there is no start."""
         if self.start is None:
             return None
-        minutes = clock_minutes(self.start, "start") + time * MINUTES_PER_UNIT[self.time_unit]
-        return clock_text(minutes, seconds)
+        minutes = time * MINUTES_PER_UNIT[self.time_unit]
+        minutes = self.clock_change.shown(minutes) if self.clock_change else minutes
+        return clock_text(clock_minutes(self.start, "start") + minutes, seconds)
 
     def __repr__(self) -> str:
         return (

@@ -8,7 +8,7 @@ import numpy as np
 
 from pdsc.basics import limits
 from pdsc.basics.arrays import Floats
-from pdsc.basics.clock_times import clock_minutes, clock_text
+from pdsc.basics.clock_times import ClockChange, clock_minutes, clock_text
 from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 from pdsc.instance import coerce
@@ -99,6 +99,16 @@ def duration(value: Any, what: str, nodes: int) -> float:
 def clock_start(value: Any, what: str, _: int) -> str | None:
     minutes = None if value is None else clock_minutes(value, what)
     return None if minutes is None else clock_text(minutes, seconds=bool(minutes % 1))
+
+
+def clock_change(value: Any, what: str, _: int) -> ClockChange | None:
+    if value is None:
+        return None
+    after, minutes = coerce.sized(value, what, 2)
+    return ClockChange(
+        coerce.real_number(after, f"{what}[0]", 0, limits.MAX_TIME),
+        coerce.real_number(minutes, f"{what}[1]", -120, 120),
+    )
 
 
 def positions(rows: Any, what: str, nodes: int) -> Floats | None:

@@ -22,7 +22,9 @@ def geojson(result: Result) -> str:
     instance = result.instance
     places, shapes = places_on_earth(result, "GeoJSON"), shapes_of(result)
 
-    def feature(nodes: list[int], line: Floats | None = None, **properties: Any) -> dict[str, Any]:
+    def feature(
+        nodes: list[int], line: Floats | None = None, /, **properties: Any
+    ) -> dict[str, Any]:
         points = (places[nodes] if line is None else line)[:, ::-1].tolist()  # longitude first
         return {"type": "Feature", "geometry": _geometry(points), "properties": properties}
 
@@ -37,6 +39,7 @@ def geojson(result: Result) -> str:
                 kind="customer",
                 customer=node,
                 name=instance.label(node),
+                **instance.order(node),
                 truck=truck,
                 arrival=arrival,
             )
@@ -48,6 +51,7 @@ def geojson(result: Result) -> str:
         who: dict[str, Any] = {
             "customer": mission.customer,
             "name": instance.label(mission.customer),
+            **instance.order(mission.customer),
             "drones": mission.drones,
         }
         line, flown = _flight(result, mission.customer)
@@ -56,7 +60,7 @@ def geojson(result: Result) -> str:
         features.append(feature([], line, kind="flight", **times, **who, **flown))
         features.append(feature([mission.customer], kind="customer", **who))
     for customer, (rule, _, reason) in result._obstacles.items():
-        who = {"customer": customer, "name": instance.label(customer)}
+        who = {"customer": customer, "name": instance.label(customer), **instance.order(customer)}
         features.append(feature([customer], kind="left over", **who, rule=rule, reason=reason))
     features += map(_zone, instance.air.zones if instance.air else ())
     credit = {"attribution": CREDIT} if shapes.legs else {}

@@ -24,11 +24,11 @@ def gpx(result: Result) -> bytes:
     for truck, stops in days.items():
         route = _with_texts(SubElement(root, "rte"), name=f"Truck {truck}")
         leaving = f"Leave at {_time(result, stops[0].departure)}"
-        _with_texts(_point(route, "rtept", places[0]), name=instance.label(0), desc=leaving)
+        _with_texts(_point(route, "rtept", places[0]), name=instance.label(0), **_remark(leaving))
         for order, stop in enumerate(stops, 1):
             name = f"{order}. {instance.label(stop.node)}{stop.label_suffix}"
             point = _point(route, "rtept", places[stop.node])
-            _with_texts(point, name=name, desc=_description(result, stop))
+            _with_texts(point, name=name, **_remark(_description(result, stop)))
     for truck, stops in days.items() if shapes.legs else ():
         track = SubElement(_with_texts(SubElement(root, "trk"), name=f"Truck {truck}"), "trkseg")
         for place in shapes.line([0, *(stop.node for stop in stops)], places):
@@ -37,9 +37,15 @@ def gpx(result: Result) -> bytes:
     return tostring(root, "UTF-8", xml_declaration=True) + b"\n"
 
 
+def _remark(text: str) -> dict[str, str]:
+    """A device is sent the comment, and programs show the description."""
+    return {"cmt": text, "desc": text}
+
+
 def _description(result: Result, stop: Stop) -> str:
     window = window_text(result, stop.node) if stop.node else ""
-    return f"Arrive at {_time(result, stop.arrival)}" + f"; window {window}" * bool(window)
+    parts = [f"Arrive at {_time(result, stop.arrival)}", *[f"window {window}"] * bool(window)]
+    return "; ".join([*parts, *result.instance.order(stop.node).values()])
 
 
 def _time(result: Result, time: float) -> str:

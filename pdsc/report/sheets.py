@@ -30,13 +30,14 @@ def csv_text(titles: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 def dispatch_sheet(result: Result) -> str:
     """A real day has further columns, and one with a start has the clock's too.
 
-    With a turnaround, the last are the drones' launch.
+    The drones' launch follows where there is a turnaround, and then any id and address.
     """
     instance, rows = result.instance, []
     titles = _COLUMNS + _DAY_COLUMNS * bool(instance.day_rules or instance.start)
     titles += _CLOCK_COLUMNS * bool(instance.start)
     launches = ("launch", "launch_clock") if instance.start else ("launch",)
     launch_titles = launches if turnaround_of(instance) else ()
+    order_titles = ("id",) * bool(instance.ids) + ("address",) * bool(instance.addresses)
     for vehicle, stops in vehicle_stops(result).items():
         for order, stop in enumerate(stops, 1):
             opens, closes = instance.opening_hours[stop.node].tolist()
@@ -52,7 +53,8 @@ def dispatch_sheet(result: Result) -> str:
             ]
             clock = None if stop.launch is None else instance.clock(stop.launch, seconds=True)
             rows.append(row[: len(titles)] + [_figure(stop.launch), clock][: len(launch_titles)])
-    return csv_text(titles + launch_titles, rows)
+            rows[-1] += map(instance.order(stop.node).get, order_titles)
+    return csv_text(titles + launch_titles + order_titles, rows)
 
 
 def _figure(value: float | None) -> float | None:

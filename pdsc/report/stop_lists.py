@@ -51,6 +51,10 @@ def _columns(result: Result, flies: bool) -> Columns:
 
     readied = flies and turnaround_of(instance) > 0
     columns: Columns = {"Customer": name}
+    if instance.ids:
+        columns["Id"] = lambda stop: one_line(instance.order(stop.node).get("id", ""))
+    if instance.addresses and instance.addresses != instance.names:
+        columns["Address"] = lambda stop: one_line(instance.order(stop.node).get("address", ""))
     columns["Readied" if readied else "Leaves"] = lambda stop: moment(result, stop.departure)
     if readied:
         columns["Launches"] = lambda stop: moment(result, stop.launch or 0)

@@ -108,6 +108,7 @@ def stop_details(result: Result) -> dict[int, str]:
         for order, stop in enumerate(stops, 1):
             partners = f", with {', '.join(map(str, stop.partners))}" if stop.partners else ""
             lines = [one_line(instance.label(stop.node)), f"{vehicle}, stop {order}{partners}"]
+            lines[1:1] = map(one_line, instance.order(stop.node).values())
             if stop.launch is not None and stop.launch > stop.departure:
                 lines.append(f"Launched at {moment(result, stop.launch)}")
             lines.append(f"Served at {moment(result, stop.served)}")

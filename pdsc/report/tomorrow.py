@@ -39,6 +39,10 @@ def _columns(instance: Instance) -> dict[str, Callable[[int], object]]:
         first: lambda node: plain(places[node, 0]),
         second: lambda node: plain(places[node, 1]),
     }
+    if instance.ids:
+        columns["id"] = instance.ids.__getitem__
+    if instance.addresses:
+        columns["address"] = instance.addresses.__getitem__
     if (weights := instance.weights) is not None:
         columns["weight (kg)"] = of_customers(lambda node: plain(weights[node]))
     if instance.service_times is not None:

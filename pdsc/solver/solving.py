@@ -12,7 +12,7 @@ from pdsc.basics.waiting import POLL_SECONDS
 from pdsc.basics.wording import shown
 from pdsc.errors import InputError, NoPlanError
 from pdsc.formats.plausibility import WARNING
-from pdsc.formats.text.files import PathLike
+from pdsc.formats.text.files import PathLike, Source, as_file
 from pdsc.instance import Instance
 from pdsc.plan import Plan
 from pdsc.plan.misfits import misfits
@@ -37,7 +37,7 @@ def solve(
     instance: Instance,
     *,
     model: str = "auto",
-    warm_start: PathLike | Plan | Result | None = "rnr",
+    warm_start: Source | Plan | Result | None = "rnr",
     valid_inequality: bool = True,
     time_limit: float = 60,
     iterations: int | None = None,
@@ -70,6 +70,7 @@ def solve(
     line by line to the function that is given, or else to standard error.
     Setting `stop` ends the run early. Without a plan, it raises `NoPlanError`.
     """
+    warm_start = as_file(warm_start) if isinstance(warm_start, Mapping | list) else warm_start
     kind = "none" if warm_start is None else warm_start if warm_start in ("rnr", "none") else "plan"
     options = Options(
         model=model,

@@ -1,6 +1,5 @@
 """Road times, distances and shapes from OSRM: on a map file, or from a server."""
 
-import copy
 import os
 from collections.abc import Callable, Sequence
 from itertools import pairwise
@@ -17,26 +16,23 @@ from pdsc.streets.shapes import Leg, Shapes
 from pdsc.streets.table import full_table
 
 
+def open_router(source: str | os.PathLike[str], on_message: Callable[[str], None]) -> Router:
+    return Server(str(source)) if is_address(source) else LocalMap(source, on_message)
+
+
 class Streets:
     """The streets between some places, each of which is a latitude and a longitude."""
 
-    def __init__(
-        self, source: str | os.PathLike[str], places: Floats, on_message: Callable[[str], None]
-    ) -> None:
+    def __init__(self, router: Router, places: Floats) -> None:
+        self.router, self.name = router, router.name
         self.places, self._legs = places, dict[Leg, Floats]()
-        self.router: Router = (
-            Server(str(source)) if is_address(source) else LocalMap(source, on_message)
-        )
-        self.name = self.router.name
 
     @property
     def preparing_seconds(self) -> float:
         return self.router.preparing_seconds
 
     def between(self, places: Floats) -> "Streets":
-        other = copy.copy(self)
-        other.places, other._legs = places, {}
-        return other
+        return Streets(self.router, places)
 
     def table(self, name: Callable[[int], str], on_message: Callable[[str], None]) -> Any:
         """In the form of OSRM's reply."""

@@ -12,7 +12,8 @@ from typing import Any
 from pdsc.basics.arrays import Floats
 from pdsc.errors import InputError, import_extra
 from pdsc.streets import scenery
-from pdsc.streets.preparation import ROUTING, SCENERY, prepared
+from pdsc.streets.addresses.book import AddressBook
+from pdsc.streets.preparation import ADDRESSES, ROUTING, SCENERY, prepared
 from pdsc.streets.router import RefusalError
 
 _FIRST_PYTHON = (3, 12)  # for which OSRM has wheels
@@ -36,6 +37,9 @@ class LocalMap:
             code, _, message = str(error).partition(" - ")
             raise RefusalError(code, message) from None
         return _plain(reply, osrm)
+
+    def address_book(self) -> AddressBook:
+        return AddressBook(self._folder / ADDRESSES)
 
     def scenery(self, places: Floats) -> dict[str, list[Floats]]:
         return scenery.around(self._folder / SCENERY, places)

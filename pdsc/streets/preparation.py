@@ -15,9 +15,11 @@ from typing import Any
 from pdsc.errors import InputError, import_extra
 from pdsc.streets.programs import run_module
 
-ROUTING, SCENERY = "map.osrm", "scenery.npz"
+ROUTING, SCENERY, ADDRESSES = "map.osrm", "scenery.npz", "addresses.sqlite"
+_PROFILE = Path(__file__).with_name("van.lua")
+_SPELLING = Path(__file__).with_name("addresses") / "spelling.py"
 _CHECKSUMS = "checksums.json"
-_LAYOUT = 1  # of a prepared folder; a change here makes every map be prepared again
+_LAYOUT = 2  # of a prepared folder; a change here makes every map be prepared again
 _FULL_DISK_BYTES = 2**20
 _BEGINNINGS = {
     rb"\0\0..\n\tOSMHeader": ".osm.pbf",
@@ -27,12 +29,15 @@ _BEGINNINGS = {
 
 
 def prepared(path: Path, import_osrm: Callable[[], Any], on_message: Callable[[str], None]) -> Path:
-    """The folder of the map's files, which is named by its content and by OSRM's version."""
+    """The folder of the map's files, which is named by its content and by all that prepares it."""
     suffix, osrm = _suffix(path), import_osrm()
     with path.open("rb") as file:
         digest = hashlib.file_digest(file, "sha256").hexdigest()[:32]
+    profiles = Path(osrm.__file__).parent / "share" / "profiles"
     cache = _extra("platformdirs").user_cache_path("pdsc") / "streets"
-    folder = cache.absolute() / f"{digest}-osrm{metadata.version('osrm-bindings')}-{_LAYOUT}"
+    folder = (
+        cache.absolute() / f"{digest}-osrm{metadata.version('osrm-bindings')}-{_recipe(profiles)}"
+    )
     if _is_whole(folder):
         return folder
     on_message(f"Preparing the map {path.name}: this happens once, and is outside the time limit.")
@@ -40,11 +45,16 @@ def prepared(path: Path, import_osrm: Callable[[], Any], on_message: Callable[[s
         cache.mkdir(parents=True, exist_ok=True)
         with _extra("filelock").FileLock(f"{folder}.lock"):
             if not _is_whole(folder):  # or another run has made it meanwhile
-                profile = Path(osrm.__file__).parent / "share" / "profiles" / "car.lua"
-                _prepare(path, suffix, profile, folder, on_message)
+                _prepare(path, suffix, profiles, folder, on_message)
     except OSError as error:
         raise _unwritable(cache, (error.strerror or str(error)).lower()) from None
     return folder
+
+
+def _recipe(profiles: Path) -> str:
+    """Another profile gives other times, and another spelling other keys for the addresses."""
+    files = _PROFILE, _SPELLING, profiles / "car.lua", *sorted((profiles / "lib").glob("*.lua"))
+    return f"{zlib.crc32(b''.join(file.read_bytes() for file in files), _LAYOUT):08x}"
 
 
 def _extra(module: str) -> Any:
@@ -66,10 +76,11 @@ def _suffix(path: Path) -> str:
 
 
 def _prepare(
-    path: Path, suffix: str, profile: Path, folder: Path, on_message: Callable[[str], None]
+    path: Path, suffix: str, profiles: Path, folder: Path, on_message: Callable[[str], None]
 ) -> None:
     """The folder appears whole or not at all."""
-    _extra("osmium")
+    for module in ("osmium", "shapely"):
+        _extra(module)
     for remains in folder.parent.glob(f"{folder.name}.part*"):
         shutil.rmtree(remains, ignore_errors=True)
     with tempfile.TemporaryDirectory("", f"{folder.name}.part", folder.parent, True) as scratch:
@@ -80,8 +91,12 @@ def _prepare(
             source.symlink_to(path.resolve())
         except OSError:  # as on Windows
             shutil.copyfile(path, source)
+        profile = Path(scratch, _PROFILE.name)
+        search_path = f"package.path = [==[{profiles.as_posix()}/?.lua;]==] .. package.path\n"
+        profile.write_text(search_path + _PROFILE.read_text("utf-8"), "utf-8")
+        outputs = work / SCENERY, work / ADDRESSES, Path(scratch, "sorted.osm.pbf")
         steps = {
-            "reading main roads and water": ["pdsc.streets.survey", source, work / SCENERY],
+            "reading addresses, main roads and water": ["pdsc.streets.survey", source, *outputs],
             "extracting the roads": ["osrm", "extract", "--profile", profile, source],
             "building the shortcuts": ["osrm", "contract", work / ROUTING],
         }
@@ -103,7 +118,9 @@ def _check_step(complaint: str | None, step: str, cache: Path) -> None:
         raise _unwritable(cache, "the disk is full")
     if complaint is None:
         return
-    if cause := re.search("no space left|quota exceeded|file too large", complaint.lower()):
+    if cause := re.search(
+        "no space left|quota exceeded|disk is full|disk i/o|file too large", complaint.lower()
+    ):
         raise _unwritable(cache, cause[0])
     if "no edges remaining" in complaint.lower():
         raise InputError("the map has no road that a car may use; is it cut off?")
@@ -126,7 +143,7 @@ def _is_whole(folder: Path) -> bool:
 def _checksums(folder: Path) -> dict[str, int]:
     checksums = {}
     for path in folder.iterdir():
-        if path.name == SCENERY or path.name.startswith(ROUTING):
+        if path.name in (SCENERY, ADDRESSES) or path.name.startswith(ROUTING):
             with path.open("rb") as file:
                 checksums[path.name] = 0
                 while piece := file.read(2**22):

@@ -1,11 +1,13 @@
 """An OSRM server that the user has named."""
 
 import base64
+import email.utils
 import json
 import re
 import time
 import urllib.request
 from collections.abc import Mapping
+from contextlib import suppress
 from http.client import HTTPException
 from typing import Any
 from urllib.error import HTTPError, URLError
@@ -18,6 +20,9 @@ from pdsc.version import __version__
 
 TIMEOUT_SECONDS = 20.0
 RETRY_PAUSES = (0.5, 2.0)  # seconds
+MOST_PAUSE = 30.0
+_SHORT_URL = 2000  # which every server takes
+_OF_TABLES = ("scale_factor", "fallback_speed", "fallback_coordinate")
 _MOST_BYTES = 64 * 2**20
 _BUSY = (408, 429, 500, 502, 503, 504)
 _URL_TOO_LONG = (413, 414, 431)
@@ -30,6 +35,8 @@ def is_address(source: object) -> bool:
 
 class _Passing(InputError):
     """A failure after which another try may work."""
+
+    pause = 0.0  # that the server has asked for, in seconds
 
 
 class _NoRedirects(urllib.request.HTTPRedirectHandler):
@@ -66,14 +73,19 @@ class Server:
     def ask(self, service: str, places: Floats, options: Mapping[str, Any]) -> Mapping[str, Any]:
         points = ";".join(f"{east:.6f},{north:.6f}" for north, east in places.tolist())
         query = urlencode({key: _spelt(key, value) for key, value in options.items()}, safe=",;")
-        url = f"{self.name}/{service}/v1/{self._profile}/{points}?{query}&{self._query}".strip("&")
+        own = (part for part in self._query.split("&") if part)
+        own = (p for p in own if service == "table" or p.partition("=")[0] not in _OF_TABLES)
+        url = f"{self.name}/{service}/v1/{self._profile}/{points}?{'&'.join([query, *own])}"
         for pause in (*RETRY_PAUSES, None):
             try:
                 return _parsed(*self._fetch(url))
             except _Passing as failure:
                 if pause is None:
                     raise InputError(f"{failure}, in {len(RETRY_PAUSES) + 1} tries") from None
-                time.sleep(pause)
+                if failure.pause > MOST_PAUSE:
+                    wait = f"it asks to be left alone for {failure.pause:,.0f} s"
+                    raise InputError(f"{failure}, and {wait}") from None
+                time.sleep(max(pause, failure.pause))
         raise AssertionError
 
     def scenery(self, places: Floats) -> dict[str, list[Floats]]:
@@ -90,11 +102,27 @@ class Server:
             except HTTPError as refusal:  # OSRM says why in the body
                 response = refusal
             with response:
+                if response.status in _BUSY:
+                    raise _busy(response.status, response.headers.get("Retry-After", ""))
                 return response.status, _body(response, deadline)
         except UnicodeError:
             raise InputError("this is no valid address") from None
         except (OSError, HTTPException) as error:
-            raise _Passing(_failure(error)) from None
+            cause = error.reason if isinstance(error, URLError) else error
+            if isinstance(cause, ConnectionResetError | BrokenPipeError) and len(url) > _SHORT_URL:
+                raise RefusalError("TooBig", "it hung up") from None  # as osrm-routed does
+            raise _Passing(_failure(cause)) from None
+
+
+def _busy(status: int, retry_after: str) -> _Passing:
+    """That header has seconds, or a date."""
+    failure = _Passing(f"the server is busy or broken (HTTP {status})")
+    with suppress(ValueError, OverflowError):
+        if re.fullmatch(r"\d{1,9}(\.\d+)?", retry_after.strip()):
+            failure.pause = float(retry_after)
+        elif parts := email.utils.parsedate_tz(retry_after):
+            failure.pause = email.utils.mktime_tz(parts) - time.time()
+    return failure
 
 
 def _spelt(key: str, value: Any) -> str:
@@ -117,8 +145,7 @@ def _body(response: Any, deadline: float) -> bytes:
     return bytes(body)
 
 
-def _failure(error: Exception) -> str:
-    cause = error.reason if isinstance(error, URLError) else error
+def _failure(cause: object) -> str:
     if isinstance(cause, TimeoutError):
         return f"the server did not answer within {TIMEOUT_SECONDS:g} s"
     if not isinstance(cause, OSError):
@@ -127,8 +154,6 @@ def _failure(error: Exception) -> str:
 
 
 def _parsed(status: int, body: bytes) -> Mapping[str, Any]:
-    if status in _BUSY:
-        raise _Passing(f"the server is busy or broken (HTTP {status})")
     if status in _URL_TOO_LONG:
         raise RefusalError("TooBig", f"HTTP {status}")
     if 300 <= status < 400:

@@ -1,5 +1,9 @@
-"""Reading a map's main roads and water: python -m pdsc.streets.survey MAP OUTPUT"""
+"""Reading a map's main roads, water and addresses.
 
+python -m pdsc.streets.survey MAP SCENERY ADDRESSES SCRATCH.osm.pbf
+"""
+
+import sqlite3
 import sys
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -7,6 +11,7 @@ from typing import Any
 import numpy as np
 import osmium
 
+from pdsc.streets.addresses.index import Index
 from pdsc.streets.scenery import LINES, WATER_TAGS, save
 from pdsc.streets.shapes import WATER
 
@@ -31,9 +36,29 @@ def _points(nodes: Iterable[Any]) -> np.ndarray:
     return np.array([(node.lat, node.lon) for node in nodes if node.location.valid()])
 
 
+def survey(path: str, scenery: str, addresses: str) -> None:
+    index = Index()
+    index.read(path)
+    save(scenery, [(kind, line) for kind, line in features(path) if len(line) > 1])
+    index.write(addresses)
+
+
+def in_order(path: str, scratch: str) -> str:
+    """Areas need the nodes before the ways, each by their ids. An editor saves them otherwise."""
+    if osmium.FileProcessor(path).header.get("sorting") == "Type_then_ID":
+        return path
+    merger = osmium.MergeInputReader()
+    merger.add_file(path)
+    with osmium.SimpleWriter(scratch) as writer:
+        merger.apply(writer)
+    return scratch
+
+
 if __name__ == "__main__":
     try:
-        save(sys.argv[2], [(kind, line) for kind, line in features(sys.argv[1]) if len(line) > 1])
+        survey(in_order(sys.argv[1], sys.argv[4]), *sys.argv[2:4])
+    except sqlite3.Error as error:
+        sys.exit(str(error))
     except OSError as error:
         sys.exit(error.strerror)
     except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:

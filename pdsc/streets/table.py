@@ -3,7 +3,7 @@
 import itertools
 import re
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ _TABLES = ("durations", "distances")
 _SMALLEST_SIDE = 4
 _NEWS_SECONDS = 3.0
 # Between two points of one road, OSRM's rounding can leave some metres or seconds under 0.
-_ENTRIES = -20, 2.0**32
+LEAST_ENTRY = -20
 
 
 def full_table(
@@ -38,6 +38,7 @@ class _Table:
         self._router, self._places, self._name = router, places, name
         self._reply: dict[str, Any] = {key: np.zeros((len(places),) * 2) for key in _TABLES}
         self._reply["sources"] = [None] * len(places)
+        self._reply["fallback_speed_cells"] = []
 
     def fill(self, side: int, on_message: Callable[[str], None]) -> dict[str, Any]:
         parts = np.array_split(np.arange(len(self._places)), -(-len(self._places) // side))
@@ -73,9 +74,21 @@ class _Table:
         try:
             for key in self._reply.keys() & _TABLES:
                 rows = coerce.sized(block.get(key), key, len(origins))
-                table = coerce.table(rows, key, len(destinations), *_ENTRIES, gaps=True)
+                table = coerce.table(rows, key, len(destinations), LEAST_ENTRY, 2.0**32, gaps=True)
                 self._reply[key][np.ix_(origins, destinations)] = table.clip(0)
             waypoints = coerce.sized(block.get("sources"), "sources", len(origins))
+            guessed = guessed_cells(block, len(origins), len(destinations))
         except InputError as error:
             raise InputError(f"the router's table makes no sense: {error}") from None
         self._reply["sources"][origins[0] : origins[-1] + 1] = waypoints
+        pairs = np.column_stack([origins[guessed[:, 0]], destinations[guessed[:, 1]]])
+        self._reply["fallback_speed_cells"] += pairs.tolist()
+
+
+def guessed_cells(reply: Mapping[str, Any], rows: int, columns: int) -> Ints:
+    """The pairs with no route, for which OSRM gives the time of a straight line."""
+    what = "fallback_speed_cells"
+    cells = coerce.table(coerce.sized(reply.get(what) or [], what), what, 2, 0, max(rows, columns))
+    if (cells >= (rows, columns)).any():
+        raise InputError(f"{what} names a cell that is not in the table")
+    return cells.astype(np.int64)

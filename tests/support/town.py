@@ -13,8 +13,18 @@ def crossing(row, column):
     return round(0.5 + BLOCK * row, 6), round(9 + BLOCK * column, 6)
 
 
+# Row, column, street, number, postcode and town. The first has only the boundary around it.
+HOUSES = [
+    (1.5, 2.05, "Sankt-Anna-Straße", "1", "", ""),
+    (1.5, 3.05, "Mühlweg", "12a", "9494", "Osten"),
+    (0.05, 0.25, "North Mill Avenue", "100-104", "21201", "Westville"),
+    (3.5, 1.05, "Kirchplatz", "3", "9490", "Westville"),
+    (3.5, 4.95, "Kirchplatz", "3", "9494", "Osten"),
+]
+
+
 def osm_xml():
-    nodes, ways = {}, []
+    nodes, ways, houses = {}, [], []
 
     def way(spots, **tags):
         ids = [nodes.setdefault(crossing(*spot), len(nodes) + 1) for spot in spots]
@@ -32,11 +42,21 @@ def osm_xml():
     way([(-6, 0), (-6, 1), (-6, 2)], highway="residential")
     way([(-2, 2.5), (6, 2.5)], waterway="river")
     way([(1.2, 0.2), (1.8, 0.2), (1.8, 0.8), (1.2, 0.8), (1.2, 0.2)], natural="water")
+    boundary = {"boundary": "administrative", "admin_level": 8, "name": "Westville"}
+    way([(-1, -1), (5, -1), (5, 2.4), (-1, 2.4), (-1, -1)], **boundary)
+    shed = [(2.4, 4.02), (2.6, 4.02), (2.6, 4.1), (2.4, 4.1), (2.4, 4.02)]
+    way(shed, building="yes", **{"addr:street": "Mühlweg", "addr:housenumber": 7})
+    for node, (row, column, *address) in enumerate(HOUSES, len(nodes) + 1):
+        pairs = zip(("street", "housenumber", "postcode", "city"), address, strict=True)
+        tags = "".join(f'<tag k="addr:{key}" v="{value}"/>' for key, value in pairs if value)
+        place = 'lat="{}" lon="{}"'.format(*crossing(row, column))
+        houses.append(f'<node id="{node}" version="1" {place}>{tags}</node>')
     points = [
         f'<node id="{node}" version="1" lat="{north}" lon="{east}"/>'
         for (north, east), node in nodes.items()
     ]
-    return "\n".join(['<?xml version="1.0"?>', '<osm version="0.6">', *points, *ways, "</osm>"])
+    opening = '<?xml version="1.0"?>', '<osm version="0.6">'
+    return "\n".join([*opening, *points, *houses, *ways, "</osm>"])
 
 
 SPOTS = {

@@ -24,7 +24,7 @@ _KEYS = {
     *("windows", "weights", "truck_capacity", "reload_time", "open_tours"),
     *("drones_back_by", "truck_distances", "truck_cost", "drone_cost", "objective"),
     *("turnaround", "charge_times", "air"),
-    *("wage", "leave_over", "priorities", "past"),
+    *("wage", "leave_over", "priorities", "past", "ids", "addresses", "clock_change"),
 }
 
 
@@ -63,6 +63,12 @@ class World:
         self._names: Any = names if listed else None
         self._unit = f" {unit}" if isinstance(unit, str) and unit.isalpha() else ""
         self._start = re.fullmatch(r"(\d\d?):(\d\d)(?::(\d\d))?", str(document.get("start")))
+        change = document.get("clock_change")
+        self._change = table_of(
+            [0, 0] if change is None else change, "clock_change", 1, signed=True
+        )
+        if len(self._change) != 2:
+            raise DocumentError("the instance's clock_change must be a moment and its minutes")
 
     def customer(self, number: int) -> str:
         name = self._names and self._names[number]
@@ -76,9 +82,8 @@ class World:
         if not self._start or not 0 <= value <= LARGEST:
             return self.time(value)
         hours, minutes, seconds = map(int, self._start.groups("0"))
-        total = round(
-            3600 * hours + 60 * minutes + seconds + value * _SECONDS_PER_UNIT.get(self._unit, 60)
-        )
+        elapsed, (after, jump) = value * _SECONDS_PER_UNIT.get(self._unit, 60), 60 * self._change
+        total = round(3600 * hours + 60 * minutes + seconds + elapsed + jump * (elapsed >= after))
         clock = f"{total // 3600:02d}:{total // 60 % 60:02d}:{total % 60:02d}".removesuffix(":00")
         return f"{clock} ({self.time(value)})"
 

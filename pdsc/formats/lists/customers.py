@@ -8,9 +8,11 @@ import numpy as np
 
 from pdsc.basics.arrays import Floats
 from pdsc.errors import InputError
-from pdsc.formats.lists import headers, titles, units
+from pdsc.formats.lists import headers, orders, titles, units
+from pdsc.formats.lists.addresses import Finder
 from pdsc.formats.lists.depot import find_depot
 from pdsc.formats.lists.headers import HEADER_ROWS
+from pdsc.formats.lists.parcels import read_weights
 from pdsc.formats.lists.priorities import read_priorities
 from pdsc.formats.lists.sheet import Sheet
 from pdsc.formats.lists.unread import warn_of_unread
@@ -65,12 +67,16 @@ def parse_customers(rows: Iterable[Row], options: ReadOptions, separator: str = 
         if stated.get("priority"):
             raise InputError("--column priority does not apply without --leave-over")
         stated = {**stated, "priority": ""}
-    columns = headers.interpret(header, body, stated, notes)
+    columns = headers.interpret(header, body, stated, options.units(), notes)
     used = {column.position for column in columns.values()}
     body = [row for row in body if not _is_idle(row, used)] or body
     for row in body:
         _check_shape(row, len(header.cells), separator)
-    return _places(Sheet(columns, body, separator), header, body, options, notes)
+    statuses = [c for c in orders.status_columns(header, body, stated) if c.position not in used]
+    used |= {column.position for column in statuses}
+    headers.note_ignored(header, used, notes)
+    body = orders.open_orders(statuses, body, notes)
+    return _places(Sheet(columns, body, separator), header, body, used, options, notes)
 
 
 def _separator(text: str, options: ReadOptions, rows: int) -> str | None:
@@ -117,13 +123,20 @@ def _check_shape(row: Row, width: int, separator: str) -> None:
 
 
 def _places(
-    sheet: Sheet, header: Row, body: list[Row], options: ReadOptions, notes: list[str]
+    sheet: Sheet,
+    header: Row,
+    body: list[Row],
+    used: set[int],
+    options: ReadOptions,
+    notes: list[str],
 ) -> Places:
     if _ends_with_total(sheet, body):
         notes.append(f"Row {body.pop().number}, a total, is ignored.")
+    lines = orders.lines_of_orders(sheet, body, notes)
+    body, finder = [own[0] for own in lines.values()], Finder(options, notes)
     units.state_units(sheet, options.units())
-    units.judge_lengths(sheet, body, notes)
-    depot = find_depot(sheet, body, options.depot, notes)
+    units.judge_lengths(sheet, body, "x" in options.units(), notes)
+    depot = find_depot(sheet, body, options.depot, finder, notes)
     customers = [row for row in body if row is not depot.row and row not in depot.copies]
     check_size(len(customers))
     rows = [depot.row or Row(0, [], "--depot"), *customers]
@@ -132,28 +145,34 @@ def _places(
     index_of = {row.number: index for index, row in enumerate(in_file)}
 
     coordinates = np.array([depot.position, *map(sheet.position, customers)])
-    truck_only = np.array([False, *(_is_truck_only(sheet, row) for row in customers)])
-    weights = _weights(sheet, customers, truck_only[1:], options, notes)
+    own_lines = [lines[row.number] for row in customers]
+    truck_only = np.array([False, *(_is_truck_only(sheet, own) for own in own_lines)])
+    weights = read_weights(sheet, own_lines, truck_only[1:], options, notes)
     windows = read_windows(sheet, rows, options, notes)
     units.judge_stops(sheet, customers, windows.unit, notes)
     units.judge_weights(sheet, customers, options.truck_capacity, notes)
     units.note_assumed_units(sheet, notes)
     priorities = read_priorities(sheet, customers, options, notes)
-    stated = headers.stated_titles(options.titles())
-    declined = {role for role, title in stated.items() if not title}
-    notes += warn_of_unread(sheet, header, customers, declined, options)
-    ids, names = (_labels(sheet, rows, role) for role in ("id", "name"))
+    notes += warn_of_unread(sheet, header, customers, used, options)
+    ids, numbers, names, written = (
+        _labels(sheet, rows, role) for role in ("id", "order", "name", "address")
+    )
+    addresses = [sheet.address(row) for row in rows]
     return Places(
         coordinates=coordinates,
         weights=weights,
-        service_times=_service_times(sheet, customers),
+        service_times=_service_times(sheet, own_lines),
         truck_only=truck_only,
         windows=windows.minutes,
-        start=windows.start,
+        start=windows.start.clock,
+        clock_change=windows.start.change,
         priorities=priorities,
-        geographic="x" not in sheet.columns,
-        names=names or ids,
-        ids=ids,
+        geographic=sheet.is_geographic,
+        names=names or written or ids or numbers or (addresses if any(addresses) else None),
+        ids=ids or numbers,
+        orders=numbers or ids,
+        addresses=addresses if any(addresses) else None,
+        map=finder.map,
         file_rows=[index_of[row.number] for row in rows],
         repeats_depot=bool(depot.row and depot.copies),
         notes=notes,
@@ -165,46 +184,28 @@ def _places(
 def _labels(sheet: Sheet, rows: list[Row], role: str) -> list[str] | None:
     if role not in sheet.columns:
         return None
-    return [sheet.text(row, role) if row.number else "Depot" for row in rows]
+    read = sheet.text if role == "name" else sheet.code
+    return [read(row, role) if row.number else "Depot" for row in rows]
 
 
-def _is_truck_only(sheet: Sheet, row: Row) -> bool:
-    marked = sheet.mark(row, "truck_only") or sheet.mark(row, "drone_allowed") is False
-    return marked or words(sheet.text(row, "type")) in (["truck"], ["truck", "only"])
+def _is_truck_only(sheet: Sheet, lines: list[Row]) -> bool:
+    return any(
+        sheet.mark(row, "truck_only")
+        or sheet.mark(row, "drone_allowed") is False
+        or words(sheet.text(row, "type")) in (["truck"], ["truck", "only"])
+        for row in lines
+    )
 
 
-def _service_times(sheet: Sheet, customers: list[Row]) -> Floats | None:
+def _service_times(sheet: Sheet, own_lines: list[list[Row]]) -> Floats | None:
+    """An order has one stop, as long as the longest of its lines says."""
     if "service" not in sheet.columns:
         return None
-    times = (sheet.number(r, "service") if sheet.text(r, "service") else np.nan for r in customers)
-    return np.array([0.0, *times])
-
-
-def _weights(
-    sheet: Sheet,
-    customers: list[Row],
-    truck_only: np.ndarray,
-    options: ReadOptions,
-    notes: list[str],
-) -> Floats | None:
-    """None where some are missing that nothing needs."""
-    given = [sheet.number(r, "weight") if sheet.text(r, "weight") else np.nan for r in customers]
-    weights, missing = np.array([0.0, *given]), np.isnan(given)
-    if options.weight is not None:
-        notes.append(f"Parcels without a weight ({missing.sum():,}) weigh {options.weight:g} kg.")
-        return np.nan_to_num(weights, nan=options.weight)
-    flying = bool(options.drones) and not options.drone_times
-    needed = missing & ((flying & ~truck_only) | (options.truck_capacity is not None))
-    for index in np.flatnonzero(needed)[:1]:
-        if "weight" in sheet.columns:
-            cause = f"{sheet.place(customers[index], 'weight')}: the cell is empty; fill it in"
-        else:
-            cause = "no column is called weight; name it with --column weight=TITLE"
-        raise InputError(f"{cause}, or give --weight KG, as drones and capacities need weights")
-    if (missing & ~truck_only).any():
-        notes.append("Not every parcel has a weight, which trucks without a capacity do not need.")
-        return None
-    return np.nan_to_num(weights)
+    stated = (
+        [sheet.number(row, "service") for row in lines if sheet.text(row, "service")]
+        for lines in own_lines
+    )
+    return np.array([0.0, *(max(times, default=np.nan) for times in stated)])
 
 
 def _ends_with_total(sheet: Sheet, body: list[Row]) -> bool:

@@ -2,20 +2,22 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import NamedTuple
 
 from pdsc.basics.wording import listing, shown
 from pdsc.errors import InputError
-from pdsc.formats.lists import spellings, titles
-from pdsc.formats.lists.positions import is_position, look_like_degrees
+from pdsc.formats.lists import by_values, spellings, titles
+from pdsc.formats.lists.positions import PLUS_CODES, is_plus_code, look_like_degrees
 from pdsc.formats.lists.titles import Meaning
-from pdsc.formats.lists.window_cells import ROLES, is_clock_range, is_time_of_day
+from pdsc.formats.lists.window_cells import ROLES
 from pdsc.formats.text.tables import Row, is_blank, parse_number, place, words
 
 HEADER_ROWS = 50  # the header must be among the first rows that hold anything
 _MOST_TITLES = 1000
 _POSITIONS = (("latitude", "longitude"), ("position",), ("x", "y"))
+_ADDRESSES = (("address",), ("street",))
+_NEVER_TIED = ("name", "id", "order", "postcode", "town", "house_number", "address", "street")
 
 Stated = Mapping[str, str]  # the title that the user gave for a role; an empty one ignores it
 
@@ -44,6 +46,7 @@ def find_header(rows: Sequence[Row], stated: Stated) -> tuple[int, int] | None:
         candidates = _candidates(row, rows[index + 1 : index + 4], stated)
         if all(role in candidates for role, title in stated.items() if title):
             found += [(_doubt(candidates, roles), index) for roles in _complete(candidates)]
+            found += [(titles.BY_VALUES, index)] * _has_addresses(row, candidates)
     return min(((max(doubt, titles.USUAL), index) for doubt, index in found), default=None)
 
 
@@ -57,11 +60,13 @@ def no_header(rows: Sequence[Row], stated: Stated) -> InputError:
     top = max(rows[:HEADER_ROWS], key=lambda row: sum(map(bool, row.cells)), default=Row(1, []))
     seen = f"{top.name} has the titles {listing([cell for cell in top.cells if cell])}"
     for title in filter(None, stated.values()):
-        if not any(_same(title, cell) for cell in top.cells):
+        if not any(same_title(title, cell) for cell in top.cells):
             return InputError(f"no column is called {shown(title)}; {seen}")
+    if any(is_plus_code(cell) for row in rows[:HEADER_ROWS] for cell in row.cells):
+        return InputError(f"no column is known as the position; {PLUS_CODES}")
     return InputError(
         f"no column is known as the position; {seen}. Name them, as in "
-        "--column latitude=TITLE --column longitude=TITLE, or x and y, or position"
+        "--column latitude=TITLE --column longitude=TITLE, or x and y, position or address"
     )
 
 
@@ -72,26 +77,59 @@ def is_units_row(row: Row) -> bool:
     )
 
 
-def interpret(header: Row, rows: list[Row], stated: Stated, notes: list[str]) -> dict[str, Column]:
+def interpret(
+    header: Row, rows: list[Row], stated: Stated, stated_units: Container[str], notes: list[str]
+) -> dict[str, Column]:
     """The column for each role."""
     candidates = _candidates(header, rows, stated)
     kept = _choose_position(rows, candidates)
     columns = {}
     for role in candidates:
-        if role in kept or not any(role in roles for roles in _POSITIONS):
+        if role != "status" and (role in kept or not any(role in roles for roles in _POSITIONS)):
             index = _choose_column(header, rows, role, candidates[role])
-            try:
-                unit = titles.unit_of(header.cells[index], role, role in stated)
-            except InputError as error:
-                raise InputError(f"{place(header, index, header.cells[index])}: {error}") from None
-            columns[role] = Column(index, header.cells[index], unit)
-            if candidates[role][0][0].doubt >= titles.AFFIXED:
-                notes.append(f"The column {shown(header.cells[index])} is read as the {role}.")
-    used = {column.position for column in columns.values()}
+            columns[role] = _column(header, index, role, role in stated, stated_units)
+    _pair_columns(header, rows, columns, stated)
+    for role, column in columns.items():
+        if role in candidates and candidates[role][0][0].doubt >= titles.AFFIXED:
+            notes.append(
+                f"The column {shown(column.title)} is read as the {role.replace('_', ' ')}."
+            )
+    return dict(sorted(columns.items(), key=lambda item: item[1].position))
+
+
+def _column(header: Row, index: int, role: str, is_stated: bool, units: Container[str]) -> Column:
+    title, flag = header.cells[index], {"y": "x"}.get(role, "window" if role in ROLES else role)
+    try:
+        return Column(
+            index, title, None if flag in units else titles.unit_of(title, role, is_stated)
+        )
+    except InputError as error:
+        raise error.after(f"{place(header, index, title)}: ") from None
+
+
+def _pair_columns(header: Row, rows: list[Row], columns: dict[str, Column], stated: Stated) -> None:
+    """Some columns mean what they do only beside another."""
+    weight, street, number = (columns.get(role) for role in ("weight", "street", "id"))
+    if not (weight and (titles.is_per_piece(weight.title) or stated.get("quantity"))):
+        columns.pop("quantity", None)
+    for role, measure in titles.UNIT_ROLES.items():
+        is_settled = measure not in columns or (columns[measure].unit and not stated.get(role))
+        if role in columns and is_settled:
+            del columns[role]
+    if street and number and "house_number" not in columns and "id" not in stated:
+        is_bare = words(number.title) in (["no"], ["nr"], ["number"], ["nummer"])
+        is_needed = not any(re.search(r"\d$|^\d+ ", row.cell(street.position)) for row in rows)
+        if is_bare and is_needed and abs(street.position - number.position) == 1:
+            columns["house_number"] = columns.pop("id")
+    has_items = any(titles.has_stem(words(title), spellings.ITEMS) for title in header.cells)
+    if has_items and "id" in columns and "order" not in columns.keys() | stated.keys():
+        columns["order"] = columns["id"]
+
+
+def note_ignored(header: Row, used: set[int], notes: list[str]) -> None:
     ignored = [title for index, title in enumerate(header.cells) if title and index not in used]
     if ignored:
         notes.append(f"Ignored columns: {listing(ignored)}.")
-    return dict(sorted(columns.items(), key=lambda item: item[1].position))
 
 
 Candidates = dict[str, list[tuple[Meaning, int]]]  # per role: columns, the surest first
@@ -102,13 +140,14 @@ def _candidates(header: Row, rows: Sequence[Row], stated: Stated) -> Candidates:
     counted: dict[str, tuple[Meaning, int]] = {}  # a window's ends, if both are there
     for index, title in enumerate(header.cells[:_MOST_TITLES]):
         meanings = [
-            Meaning(titles.STATED, 0, r) for r in stated if title and _same(stated[r], title)
+            Meaning(titles.STATED, 0, r) for r in stated if title and same_title(stated[r], title)
         ]
-        if not meanings and (guess := titles.meaning(title)):
-            cells = [row.cell(index) for row in rows if not is_blank(row.cell(index))]
-            if guess.role in ROLES[1:] and _may_be_counts(title, cells):
+        if not meanings and title:
+            cells = [cell for row in rows if not is_blank(cell := row.cell(index))]
+            guess = titles.meaning(title)
+            if guess and guess.role in ROLES[1:] and _may_be_counts(title, cells):
                 counted[guess.role] = guess, index
-            guess = _by_values(guess, cells)
+            guess = by_values.judged(guess, title, cells, header.cells)
             meanings = [guess] if guess and guess.role not in stated else []
         for meaning in meanings:
             found[meaning.role].append((meaning, index))
@@ -116,17 +155,6 @@ def _candidates(header: Row, rows: Sequence[Row], stated: Stated) -> Candidates:
         for role in counted.keys() - found.keys() - stated.keys():
             found[role].append(counted[role])
     return {role: sorted(columns) for role, columns in found.items()}
-
-
-def _by_values(guess: Meaning, cells: list[str]) -> Meaning | None:
-    """Some titles mean what they seem to only if the cells agree."""
-    if guess.role in ("position", "name") and any(map(is_position, cells[:3])):
-        return Meaning(max(guess.doubt, titles.FURTHER), 0, "position")
-    if guess.role in ROLES and guess.doubt > titles.FURTHER:
-        if any(map(is_clock_range, cells)):
-            return guess._replace(role="window")
-        return guess if guess.role != "window" and any(map(is_time_of_day, cells)) else None
-    return None if guess.role == "position" else guess
 
 
 def _may_be_counts(title: str, cells: list[str]) -> bool:
@@ -149,6 +177,14 @@ def _complete(candidates: Candidates) -> list[tuple[str, ...]]:
     return [roles for roles in _POSITIONS if all(role in candidates for role in roles)]
 
 
+def _has_addresses(header: Row, candidates: Candidates) -> bool:
+    """Not as a line above the header has, such as "Address: Mill Lane 4"."""
+    is_remark = any(
+        re.search(r"\d.*[^\W\d]{3}|[^\W\d]{3}.* \d\d", cell) for cell in header.cells[:2]
+    )
+    return not is_remark and any(roles[0] in candidates for roles in _ADDRESSES)
+
+
 def _doubt(candidates: Candidates, roles: tuple[str, ...]) -> int:
     doubts = [candidates[role][0][0].doubt for role in roles]
     return titles.STATED if titles.STATED in doubts else max(doubts)
@@ -156,7 +192,7 @@ def _doubt(candidates: Candidates, roles: tuple[str, ...]) -> int:
 
 def _choose_position(rows: list[Row], candidates: Candidates) -> tuple[str, ...]:
     """The surest titles, unless they are those of degrees and the cells hold something else."""
-    first, *others = sorted(_complete(candidates), key=lambda roles: _doubt(candidates, roles))
+    first, *others = sorted(_complete(candidates), key=lambda r: _doubt(candidates, r)) or [()]
     if others and first == _POSITIONS[0] and _doubt(candidates, first) != titles.STATED:
         cells = ([row.cell(candidates[role][0][1]) for row in rows] for role in first)
         columns = (["" if is_blank(cell) else cell for cell in column] for column in cells)
@@ -168,10 +204,12 @@ def _choose_column(
     header: Row, rows: list[Row], role: str, candidates: list[tuple[Meaning, int]]
 ) -> int:
     tied = [index for meaning, index in candidates if meaning.doubt == candidates[0][0].doubt]
+    if role == "quantity" or role in titles.UNIT_ROLES:  # these may not be used at all
+        return tied[0]
     if len(tied) > 1 and any(role in roles for roles in _POSITIONS):
         # A column that is the same in every row is where the parcels come from.
         tied = [index for index in tied if len({row.cell(index) for row in rows}) > 1] or tied
-    if len(tied) > 1 and role not in ("name", "id"):
+    if len(tied) > 1 and role not in _NEVER_TIED:
         one, other = (shown(header.cells[index]) for index in sorted(tied)[:2])
         raise InputError(
             f"{header.name}: both {one} and {other} look like the {role}; "
@@ -180,5 +218,5 @@ def _choose_column(
     return tied[0]
 
 
-def _same(title: str, other: str) -> bool:
+def same_title(title: str, other: str) -> bool:
     return title == other or (bool(words(title)) and words(title) == words(other))

@@ -3,14 +3,15 @@
 import io
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 from pdsc.errors import InputError
 from pdsc.formats.foreign import GIVE_ZONES
-from pdsc.formats.lists import titles
+from pdsc.formats.lists import headers, titles
 from pdsc.formats.lists.customers import parse_customers
+from pdsc.formats.lists.outlines import Outlines
 from pdsc.formats.places import Places
-from pdsc.formats.plausibility import WARNING
 from pdsc.formats.read_options import ReadOptions
 from pdsc.formats.text.tables import Exact, Row, at_most_customers, cell_text, check_lines
 from pdsc.formats.text.xml_text import check_xml, elements, local_name
@@ -18,12 +19,8 @@ from pdsc.instance import coerce
 
 _MOST_TITLES = 1000
 _POSITION_ROLES = ("x", "y", "latitude", "longitude", "position")
+_OF_OTHER_FORMATS = {"restriction", "originIndex", "destinationIndex"}
 _PLAIN_DEGREES = re.compile(r"CRS84|4326|4258|4269")
-_ZONE_WORDS = re.compile(
-    r"no.?(fly|drone|go\b)|nfz|zone|restrict|prohibit|forbid|airspace|air.?(port|field)|ceiling"
-    r"|upper.?limit|verbot|sperr|\bctr\b",
-    re.IGNORECASE,
-)
 
 Point = tuple[int, Any, Any, Mapping[str, Any]]  # its number, latitude, longitude and the rest
 
@@ -34,6 +31,7 @@ def parse_records(records: Iterable[tuple[int, Any]], options: ReadOptions, noun
     def as_row(number: int, record: Any) -> Row:
         if not isinstance(record, Mapping):
             raise InputError(f"record {number} is not a mapping from titles to values")
+        record = _flat(record)
         known.update(dict.fromkeys(record))
         if len(known) > _MOST_TITLES:
             raise InputError(f"there are more properties than the limit of {_MOST_TITLES:,}")
@@ -42,6 +40,32 @@ def parse_records(records: Iterable[tuple[int, Any]], options: ReadOptions, noun
     rows = at_most_customers(as_row(*record) for record in records)
     header = Row(0, [str(title) for title in known], noun)
     return parse_customers([header, *(row for row in rows if any(row.cells))], options)
+
+
+def _flat(record: Mapping[Any, Any]) -> dict[Any, Any]:
+    """As in {"address": {"street": ...}}: an inner key follows its outer one."""
+    flat: dict[Any, Any] = {}
+    for key, value in record.items():
+        if isinstance(value, Mapping):
+            flat |= {f"{key} {inner}": own for inner, own in value.items()}
+        else:
+            flat[key] = value
+    return flat
+
+
+def records_in(document: Any, options: ReadOptions) -> list[Any] | None:
+    """An array of records that have places, perhaps as the only array of an object."""
+    if isinstance(document, dict) and "format" not in document:
+        arrays = [value for value in document.values() if isinstance(value, list)]
+        document = arrays[0] if len(arrays) == 1 else None
+    if not (isinstance(document, list) and document and isinstance(document[0], dict)):
+        return None
+    records = [_flat(record) for record in document[:4] if isinstance(record, dict)]
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    rows = [Row(0, [cell_text(record.get(key)) for key in keys]) for record in records]
+    header = headers.find_header([Row(0, keys), *rows], headers.stated_titles(options.titles()))
+    is_a_list = header and not header[1] and not records[0].keys() & _OF_OTHER_FORMATS
+    return document if is_a_list else None
 
 
 def is_geojson(document: Any) -> bool:
@@ -56,7 +80,7 @@ def check_degrees(document: Mapping[str, Any]) -> None:
 def parse_geojson(document: Any, options: ReadOptions) -> Places:
     check_degrees(document)
     features = [document] if document["type"] == "Feature" else document.get("features")
-    skipped: list[bool] = []  # whether each looks like a zone
+    outlines = Outlines()
 
     def points() -> Iterator[Point]:
         for number, feature in enumerate(coerce.sized(features, "features"), 1):
@@ -64,21 +88,34 @@ def parse_geojson(document: Any, options: ReadOptions) -> Places:
                 case {
                     "geometry": {"layer": _} | {"extent": _} | {"geometries": [{"layer": _}, *_]}
                 }:
-                    skipped.append(True)
+                    outlines.zones += 1
                 case {"geometry": {"type": "Point", "coordinates": [east, north, *_]}} | {
                     "geometry": {"type": "MultiPoint", "coordinates": [[east, north, *_]]}
                 }:
-                    rest = feature.get("properties")
-                    own_id = {"id": feature["id"]} if "id" in feature else {}
-                    yield number, north, east, own_id | (rest if isinstance(rest, dict) else {})
-                case {"geometry": {"type": "Polygon" | "MultiPolygon"}}:
-                    skipped.append(_looks_like_a_zone(feature.get("properties")))
+                    yield number, north, east, _properties(feature)
+                case {"geometry": {"type": "Polygon" | "MultiPolygon" as kind, **shape}}:
+                    rest, corners = _properties(feature), _corners(kind, shape.get("coordinates"))
+                    if middle := outlines.as_stop(f"feature {number}", corners, rest):
+                        yield number, *middle, rest
                 case {"geometry": {"type": "LineString" | "MultiLineString"}}:
-                    skipped.append(False)
+                    outlines.lines += 1
                 case _:
                     raise InputError(f"feature {number} has no single point as its geometry")
 
-    return _from_points(points(), options, "feature", skipped)
+    return _from_points(points(), options, "feature", outlines)
+
+
+def _properties(feature: Mapping[str, Any]) -> dict[str, Any]:
+    rest, own_id = feature.get("properties"), {"id": feature["id"]} if "id" in feature else {}
+    return own_id | (rest if isinstance(rest, dict) else {})
+
+
+def _corners(kind: str, coordinates: Any) -> list[Any]:
+    """Of the outer rings."""
+    with suppress(TypeError, LookupError):
+        polygons = [coordinates] if kind == "Polygon" else coordinates
+        return [corner[:2] for polygon in polygons for corner in polygon[0]]
+    return []
 
 
 def xml_kind(text: str) -> str | None:
@@ -91,7 +128,7 @@ def xml_kind(text: str) -> str | None:
 
 
 def parse_kml(text: str, options: ReadOptions) -> Places:
-    skipped: list[bool] = []  # whether each looks like a zone
+    outlines = Outlines()
 
     def points() -> Iterator[Point]:
         for number, mark in enumerate(placemarks(text), 1):
@@ -99,15 +136,19 @@ def parse_kml(text: str, options: ReadOptions) -> Places:
             if not found and any(
                 mark.find(f".//{{*}}{tag}") is not None for tag in ("coordinates", "coord")
             ):
-                is_area = mark.find(".//{*}Polygon") is not None
-                skipped.append(is_area and _looks_like_a_zone(data_of(mark)))
+                rings = mark.findall(".//{*}Polygon/{*}outerBoundaryIs//{*}coordinates")
+                corners = [c.split(",")[:2] for ring in rings for c in (ring.text or "").split()]
+                if mark.find(".//{*}Polygon") is None:
+                    outlines.lines += 1
+                elif middle := outlines.as_stop(f"placemark {number}", corners, data_of(mark)):
+                    yield number, *middle, data_of(mark)
                 continue
             parts = (found[0].text or "").split(",") if len(found) == 1 else []
             if len(parts) not in (2, 3):
                 raise InputError(f"placemark {number} has no single point as longitude,latitude")
             yield number, parts[1], parts[0], data_of(mark)
 
-    return _from_points(points(), options, "placemark", skipped)
+    return _from_points(points(), options, "placemark", outlines)
 
 
 def placemarks(text: str) -> Iterator[Any]:
@@ -131,7 +172,7 @@ def parse_gpx(text: str, options: ReadOptions) -> Places:
             rest |= {local_name(extra): extra.text for extra in extras if not len(extra)}
             yield number, point.get("lat"), point.get("lon"), rest
 
-    return _from_points(points(), options, "point", [])
+    return _from_points(points(), options, "point", Outlines())
 
 
 def _elements(text: str, tags: set[str]) -> Iterator[tuple[str, Any]]:
@@ -145,7 +186,7 @@ def _texts(element: Any, tags: tuple[str, ...]) -> dict[str, Any]:
 
 
 def _from_points(
-    points: Iterator[Point], options: ReadOptions, noun: str, skipped: list[bool]
+    points: Iterator[Point], options: ReadOptions, noun: str, outlines: Outlines
 ) -> Places:
     """The geometry is the position, whatever the properties say."""
 
@@ -155,24 +196,14 @@ def _from_points(
             record = {"latitude": Exact(cell_text(north)), "longitude": Exact(cell_text(east))}
             yield number, record | {key: rest[key] for key in rest if not _is_position(str(key))}
         if not number:
-            zones = f"; if these are drone zones, {GIVE_ZONES}" * bool(skipped)
+            zones = f"; if these are drone zones, {GIVE_ZONES}" * bool(outlines.skipped)
             raise InputError(
                 f"there are no points in the file, and lines or tracks are no stops{zones}"
             )
 
     places = parse_records(records(), options, noun)
-    if skipped:
-        places.notes.append(f"Lines and areas ({len(skipped):,}) are ignored.")
-    if any(skipped):
-        places.notes.append(
-            f"{WARNING}some areas ({sum(skipped):,}) look like drone zones, but bar nothing "
-            "unless the file is given with --zones too."
-        )
+    places.notes += outlines.notes()
     return places
-
-
-def _looks_like_a_zone(properties: Any) -> bool:
-    return bool(_ZONE_WORDS.search(str(properties)[:2000]))
 
 
 def _is_position(title: str) -> bool:

@@ -1,5 +1,6 @@
 """Angles and positions as people type them: with hemispheres, minutes and seconds, or as WKT."""
 
+import math
 import re
 from contextlib import suppress
 
@@ -20,6 +21,10 @@ _WKT = re.compile(
 )
 _MARKS = str.maketrans("º˚′’‘´″”“−", "°°" + "'" * 4 + '"' * 3 + "-")
 _HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
+_FIX = re.compile(r"(-?\d+\.\d+) (-?\d+\.\d+)(?: -?\d+\.?\d*){1,2}")  # with height and accuracy
+_PLUS_CODE = re.compile(r"(?:^|\s)[2-9CFGHJMPQRVWX]{4,8}\+[2-9CFGHJMPQRVWX]{2,3}\b", re.IGNORECASE)
+PLUS_CODES = "pdsc does not read Plus Codes: give a latitude and a longitude"
+_EARTH_RADIUS_KM = 6378.137  # of Web Mercator's sphere
 _WIDEST_DAY = 2.0  # degrees
 
 
@@ -46,6 +51,9 @@ def position(cell: str, title: str = "") -> tuple[float, float]:
         east, north = parse_number(point[1]), parse_number(point[2])
         if east is not None and north is not None:
             return north, east
+    if is_plus_code(text):
+        raise InputError(f"{shown(cell)} is a Plus Code; {PLUS_CODES}")
+    text = _FIX.sub(r"\1, \2", text) if _FIX.fullmatch(text) else text
     east_first = bool(re.search("(lon|lng).*lat", order))
     if text.startswith("[") and not east_first and "lat" not in order:
         raise InputError(f"{shown(cell)} may be in either order; title it lat,lon or lon,lat")
@@ -65,6 +73,18 @@ def is_position(cell: str) -> bool:
     with suppress(InputError):
         return bool(position(cell, "lat"))
     return False
+
+
+def is_plus_code(cell: str) -> bool:
+    return bool(_PLUS_CODE.search(cell[:100]))
+
+
+def from_mercator(x_km: float, y_km: float) -> tuple[float, float]:
+    """Latitude and longitude."""
+    north, east = y_km / _EARTH_RADIUS_KM, x_km / _EARTH_RADIUS_KM
+    if max(abs(north), abs(east)) > math.pi * 1.001:
+        raise InputError("x and y lie outside the world of Web Mercator")
+    return math.degrees(math.atan(math.sinh(north))), max(min(math.degrees(east), 180), -180)
 
 
 def look_like_degrees(latitudes: list[str], longitudes: list[str]) -> bool:

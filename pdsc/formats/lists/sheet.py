@@ -9,9 +9,17 @@ from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 from pdsc.formats.lists import spellings
 from pdsc.formats.lists.headers import Column
-from pdsc.formats.lists.positions import angle, position
+from pdsc.formats.lists.positions import angle, from_mercator, position
 from pdsc.formats.lists.titles import UNITS
-from pdsc.formats.text.tables import NumberReader, Row, Unstored, is_blank, place, words
+from pdsc.formats.text.tables import (
+    NumberReader,
+    Row,
+    Unstored,
+    is_blank,
+    parse_number,
+    place,
+    words,
+)
 from pdsc.instance import coerce
 
 _RANGES = {
@@ -21,7 +29,9 @@ _RANGES = {
     "longitude": (-180, 180),
     "weight": (0, 1e9),
     "service": (0, 1e6),
+    "quantity": (0, 1e6),
 }
+ADDRESS_ROLES = ("address", "street", "house_number", "postcode", "town")
 _DURATION = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _ISO_DURATION = re.compile(r"PT(?=\d)(?:(\d{1,6})H)?(?:(\d{1,6})M)?(?:(\d{1,6})S)?")
 
@@ -29,6 +39,8 @@ _ISO_DURATION = re.compile(r"PT(?=\d)(?:(\d{1,6})H)?(?:(\d{1,6})M)?(?:(\d{1,6})S
 class Sheet:
     def __init__(self, columns: dict[str, Column], rows: list[Row], separator: str) -> None:
         self.columns = columns
+        self.found: dict[int, tuple[float, float]] = {}  # by a row's number, from its address
+        self.is_mercator = False  # its x and y
         numeric = [column.position for role, column in columns.items() if role in UNITS]
         self.numbers = NumberReader((row.cell(i) for row in rows for i in numeric), separator)
 
@@ -63,12 +75,27 @@ class Sheet:
             self.columns[role] = self.columns[role]._replace(unit=unit)
 
     def number(self, row: Row, role: str) -> float:
+        unit = self._own_unit(row, role) or self.unit(role)
         with self.cell(row, role) as text:
-            return self.amount(text, role)
+            return self._amount(text, role, unit)
 
-    def amount(self, text: str, role: str) -> float:
+    def names_unit(self, role: str) -> bool:
+        return bool(self.unit(role)) or f"{role}_unit" in self.columns
+
+    def _own_unit(self, row: Row, role: str) -> float | None:
+        """That of a column of units, which a cell with a unit of its own does not need."""
+        if f"{role}_unit" not in self.columns or self.text(row, role)[-1:].isalpha():
+            return None
+        with self.cell(row, f"{role}_unit") as text:
+            unit = UNITS[role].get(text.lower().rstrip("."))
+            if unit is None and parse_number(self.text(row, role)) != 0:
+                known = ", ".join(name for name in UNITS[role] if len(name) <= 3 and name.isascii())
+                raise InputError(f"the unit must be one of {known}, not {shown(text)}")
+            return unit
+
+    def _amount(self, text: str, role: str, unit: float | None) -> float:
         try:
-            value = self.numbers.read(text, UNITS[role], self.unit(role))
+            value = self.numbers.read(text, UNITS[role], unit)
         except InputError:
             if (other := self._in_other_form(text, role)) is None:
                 raise
@@ -85,13 +112,44 @@ class Sheet:
         return coerce.real_number(value, f"the {role}", *_RANGES[role])
 
     def position(self, row: Row) -> tuple[float, float]:
+        if row.number in self.found:
+            return self.found[row.number]
+        if "x" in self.columns:
+            x, y = self.number(row, "x"), self.number(row, "y")
+            with self.cell(row, "x"):
+                return from_mercator(x, y) if self.is_mercator else (x, y)
+        if "latitude" in self.columns:
+            return self.number(row, "latitude"), self.number(row, "longitude")
         if "position" not in self.columns:
-            one, other = ("x", "y") if "x" in self.columns else ("latitude", "longitude")
-            return self.number(row, one), self.number(row, other)
+            role = "address" if "address" in self.columns else "street"
+            raise InputError(f"{self.place(row, role)}: the cell is empty")
         with self.cell(row, "position") as text:
             north, east = position(text, self.columns["position"].title)
             north = coerce.real_number(north, "the latitude", *_RANGES["latitude"])
             return north, coerce.real_number(east, "the longitude", *_RANGES["longitude"])
+
+    @property
+    def is_geographic(self) -> bool:
+        return "x" not in self.columns or self.is_mercator
+
+    def has_position(self, row: Row) -> bool:
+        return any(self.text(row, role) for role in ("x", "y", "latitude", "longitude", "position"))
+
+    def code(self, row: Row, role: str) -> str:
+        """Without what exports add to digits that are no number, as in 9494.0 and '9494."""
+        text = self.text(row, role)
+        return found[1] if (found := re.fullmatch(r"'?(\d[\d-]*)(\.0)?", text)) else text
+
+    def address(self, row: Row) -> str:
+        """In one text, with whatever its first cell lacks. Empty without a street."""
+        whole, street, number, postcode, town = (self.code(row, role) for role in ADDRESS_ROLES)
+        if not (text := ", ".join(filter(None, map(str.strip, (whole or street).splitlines())))):
+            return ""
+        text += f" {number}" if number and not (whole and re.search(r"\d", whole)) else ""
+        rest = [
+            part for part in (postcode, town) if part and f" {part}" not in text.partition(",")[2]
+        ]
+        return f"{text}, {' '.join(rest)}" if rest else text
 
     def mark(self, row: Row, role: str) -> bool | None:
         if not self.text(row, role):

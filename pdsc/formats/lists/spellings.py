@@ -16,7 +16,8 @@ USUAL = {
     "id": "id no nr number index node nodeid customerid customerno customernumber "
     "stopid locationid",
     "name": "name customername stopname locationname placename sitename customer client recipient "
-    "label place location site stop nom nombre nome kunde address",
+    "label place location site stop nom nombre nome kunde",
+    "address": "address streetaddress fulladdress addressline addr",
 }
 # These count where no column has a usual title for the role.
 FURTHER = {
@@ -29,7 +30,8 @@ FURTHER = {
     "position": "latlon latlng latlong latitudelongitude lonlat lnglat longlat longitudelatitude "
     "wkt geometry geom thegeom point geolocation geopoint koordinaten coordonnees coordenadas "
     "coordinaten wspołrzedne posicion posizione координаты",
-    "weight": "demanda demande domanda bedarf nachfrage carga carico ladung massa masa waga vikt "
+    "weight": "weightvalue weightamount "
+    "demanda demande domanda bedarf nachfrage carga carico ladung massa masa waga vikt "
     "vægt vekt paino hmotnost vaha greutate paketgewicht вес масса вага",
     "service": "timeatstop timeonsite duration unloading unloadingtime unloadtime handlingtime "
     "visitduration dureevisite "
@@ -49,9 +51,25 @@ FURTHER = {
     "truck_only": "nurlkw keinedrohne camionseulement solocamion sindron",
     "priority": "priority prio urgency importance prioritylevel priorityrank prioritat "
     "dringlichkeit priorite prioridad priorita prioridade prioriteit priorytet приоритет",
-    "id": "orderid deliveryid orderno ordernumber nummer kundennummer numero",
+    "id": "deliveryid nummer kundennummer numero trackingnumber trackingid trackingno packageid",
+    "order": "orderid orderno ordernumber ordernr order orderref orderreference ordername "
+    "salesorder shipmentid shipmentno shipmentnumber invoiceno invoicenumber bestellnummer "
+    "bestellnr bestellung auftragsnummer auftragsnr auftrag commande numerocommande ncommande "
+    "pedido numeropedido ordine numeroordine ordernummer bestelnummer",
+    "quantity": "quantity qty pieces pcs count items units itemcount itemquantity itemqty "
+    "lineitemquantity quantityordered qtyordered orderqty orderquantity noitems numberitems anzahl "
+    "menge stuck stuckzahl stk quantite qte cantidad quantita quantidade aantal",
+    "address": "adresse anschrift lieferadresse lieferanschrift direccion indirizzo endereco adres "
+    "адрес",
+    "street": "street streetname road strasse str strassenname strassehausnummer strassenr "
+    "strasseundhausnummer rue calle straat",
+    "house_number": "housenumber houseno housenr streetnumber streetno house buildingnumber "
+    "hausnummer hausnr hnr huisnummer",
+    "postcode": "postcode postalcode zip zipcode zippostalcode plz postleitzahl codepostal",
+    "town": "town city locality suburb village municipality ort stadt gemeinde wohnort ortschaft "
+    "ville ciudad plaats",
     "name": "cliente klant klient kund naam namn navn nazwa nimi title empfanger destinataire "
-    "destinatario adresse direccion indirizzo endereco adres название имя клиент адрес",
+    "destinatario название имя клиент consignee contact company firma fullname kundenname",
 }
 # These count only if the cells hold times of day.
 BY_VALUES = {
@@ -75,6 +93,22 @@ FURTHER_FILLER = {
     "colis",
     "paquete",
     "pacco",
+}
+# In front of a name or a part of an address. Others, such as billing or email, rule those out.
+RECIPIENTS = {
+    *("recipient", "customer", "client", "consignee", "receiver", "contact", "company", "to"),
+    *(
+        "ship",
+        "shipping",
+        "shipto",
+        "delivery",
+        "deliver",
+        "destination",
+        "dest",
+        "drop",
+        "dropoff",
+    ),
+    *("stop", "liefer", "lieferung", "versand", "empfanger", "kunde", "address", "addr", "store"),
 }
 # In front of a title for the service time. Any word may stand in front of a position or a weight.
 OWNERS = {"order", "stop", "customer", "job", "visit", "task", "est", "estimated", "planned"}
@@ -155,5 +189,60 @@ PRIORITIES = {  # what each word counts for
     0.5: "low lo lowest verylow niedrig gering basse faible baja bajo bassa baixa laag",
 }
 PRIORITY_FILLER = {"priority", "prio", "prioritat"}
+DRONES = "drone dronab droneab dron drohne uav uas fly flyab flying flight flug fliegen"
+BARRED = (
+    "no not non never kein keine nicht sin sans senza without barred banned ban forbid prohibit "
+    "exclu block restrict ineligib disallow denied unsuitab verbot gesperrt ungeeignet"
+)
+ALLOWED = (
+    "ok allow eligib able can capab possib permit suitab friendly deliver by via use enabled "
+    "dronab droneab flyab erlaubt geeignet tauglich moglich fahig per lieferung"
+)
+GROUND = "truck van lorry ground road vehicle car lkw transporter camion"
+ONLY = "only must required requires needs nur solo seulement"
+PER_PIECE = (
+    "unit each piece pc pcs item article product sku variant stuck einzel artikel unitaire unitario"
+)
+OF_THE_ORDER = (
+    "order cart total shipment consignment basket gesamt auftrag bestell sendung commande"
+)
+PARCEL = "parcel package tracking paket colli"
+ITEMS = "item sku product article artikel produkt"
+# These are no units that pdsc takes, and no remarks either.
+OTHER_UNITS = {
+    *("ton", "tons", "st", "stone", "stones", "cwt", "mg", "dag", "dkg", "dz", "quintal"),
+    *("quintals", "zentner", "yd", "yard", "yards", "nm", "nmi", "cm", "inch", "inches", "rad"),
+    *("radian", "radians", "gon", "day", "days", "tage", "week", "weeks", "m3", "cbm", "litres"),
+    *("liters", "pallets", "thousand", "thousands"),
+}
+
+STATUS = "status statut estado stato zustand"
+STATUS_FILLER = {"is", "was", "at", "on", "date", "time", "order", "am", "ist", "flag"}
+PAYMENT = "pay payment paid financial billing zahl zahlung bezahl"
+NOT_THE_DELIVERY = f"{PAYMENT} invoice rechnung geocod match pick picking pack packing stock sync"
+CANCELLED_ORDERS = (
+    "cancelled canceled cancel cancellation refunded void voided deleted trash trashed wccancelled "
+    "wcrefunded storniert storno erstattet abgebrochen annule annulee rembourse cancelado anulado "
+    "reembolsado annullato rimborsato geannuleerd"
+)
+FINISHED_ORDERS = (
+    "delivered completed complete fulfilled done finished closed wccompleted zugestellt geliefert "
+    "ausgeliefert erledigt abgeschlossen livre livree entregado completado consegnato completato "
+    "bezorgd afgeleverd"
+)
+OPEN_ORDERS = (
+    "open new pending processing wcprocessing inprogress confirmed accepted approved paid ready "
+    "readytoship readyfordelivery readyfordispatch todeliver toship packed picked scheduled "
+    "planned unplanned unassigned assigned unfulfilled unshipped notshipped notdelivered "
+    "undelivered active awaitingshipment awaitingfulfillment awaitingdelivery created ok "
+    "offen neu inbearbeitung "
+    "bestatigt bezahlt bereit versandbereit geplant encours enattente pendiente nuevo nuovo"
+)
+ASSIGNED = (
+    "driver courier rider assign vehicle van truck route tour team fahrer fahrzeug kurier lkw "
+    "chauffeur vehicule livreur conductor repartidor vehiculo autista veicolo motorista"
+)
+REMARKS = "note notes instruction remark comment tip hinweis bemerkung notiz"
+FORMS = "uuid deviceid instanceid submission submitted completion today"
 YES = {"1", "x", "y", "yes", "t", "true", "ja", "oui", "si", "wahr", "vrai", "sim", "tak", "да"}
 NO = {"0", "n", "no", "f", "false", "nein", "non", "falsch", "faux", "nao", "nie", "nee", "нет"}

@@ -16,9 +16,10 @@ UNITS: dict[str, Mapping[str, float]] = {
     "latitude": DEGREES,
     "longitude": DEGREES,
     "weight": KILOGRAMS,
+    "quantity": {},
     **dict.fromkeys(("service", "earliest", "latest", "window"), MINUTES),
 }
-ANY_UNIT = {unit for units in UNITS.values() for unit in units}
+ANY_UNIT = {unit for units in UNITS.values() for unit in units} - {"t"}  # which may be a time
 CLOCK_WORDS = {"hh", "mm", "ss", "hhmm", "24h"}
 _ENDS = {word: role for role, text in spellings.ENDS.items() for word in text.split()}
 _WINDOW_WORDS = set(spellings.WINDOW_WORDS.split())
@@ -45,21 +46,65 @@ _MEANINGS = {
     for role, text in table.items()
     for rank, word in enumerate(text.split())
 }
-ROLES = tuple(dict.fromkeys([*spellings.USUAL, *spellings.FURTHER]))
+UNIT_ROLES = {"weight_unit": "weight", "service_unit": "service"}  # of a column of units
+ROLES = tuple(dict.fromkeys([*spellings.USUAL, *spellings.FURTHER, *UNIT_ROLES, "status"]))
+_OF_A_RECIPIENT = ("name", "address", "street", "house_number", "postcode", "town")
 
 
 @functools.lru_cache(maxsize=4096)
 def meaning(title: str) -> Meaning | None:
     outside, inside = words(_BRACKETED.sub("", title)), words("".join(_BRACKETED.findall(title)))
-    found = _meaning(outside) or _window_end(title)
+    found = _meaning(outside) or _window_end(title) or _says_who_flies(outside)
+    found = found or _weight_in_other_words(outside)
     if found and found.role in ("x", "y") and _is_angle(angle := _meaning(inside)):
         return angle  # as in "Y (latitude)"
     if not found or (_is_angle(found) and _SIZES & set(words(title))):  # a parcel's Länge in cm
         return None
     if found.role in ("earliest", "latest", "window"):
         return None if is_second(title) or has_stem(outside, spellings.NO_WINDOW) else found
-    is_other_load = is_second(title) or has_stem(outside, spellings.PICKUP)
-    return None if found.role == "weight" and is_other_load else found
+    if found.role in _OF_A_RECIPIENT[1:]:
+        return None if is_second(title) or has_stem(inside, "billing rechnung") else found
+    if found.role != "weight":
+        return found
+    if is_second(title) or has_stem(outside, spellings.PICKUP):
+        return None
+    return found._replace(doubt=BY_VALUES) if is_per_piece(title) else found  # a total goes first
+
+
+def is_per_piece(title: str) -> bool:
+    parts = words(title)
+    is_total = has_stem(parts, "total gesamt")
+    return not is_total and (has_stem(parts, spellings.PER_PIECE) or "per" in parts)
+
+
+def says_depot(cell: str) -> bool:
+    return 4 <= len(cell) <= 12 and "".join(words(cell)) in spellings.DEPOT
+
+
+def _says_who_flies(parts: list[str]) -> Meaning | None:
+    """Such a title counts only above yes and no."""
+    if has_stem(parts, spellings.GROUND) and has_stem(parts, spellings.ONLY):
+        return Meaning(BY_VALUES, 0, "truck_only")
+    if not has_stem(parts, spellings.DRONES) or has_stem(parts, spellings.ONLY):
+        return None
+    if has_stem(parts, spellings.BARRED):
+        return Meaning(BY_VALUES, 0, "truck_only")
+    is_allowed = len(parts) == 1 or has_stem(parts, spellings.ALLOWED)
+    return Meaning(BY_VALUES, 0, "drone_allowed") if is_allowed else None
+
+
+def _weight_in_other_words(parts: list[str]) -> Meaning | None:
+    """As in weight per piece, Stückgewicht, Lineitem grams or weight_t."""
+    if parts[-1:] in (["unit"], ["units"]) and parts[-2:-1] not in (["per"], ["pro"]):
+        return None  # a column of units
+    core = [word for word in parts if word not in ("per", "pro", "je", "t", *spellings.OTHER_UNITS)]
+    if is_per_piece(" ".join(parts)):
+        is_weight = has_stem(core, spellings.WEIGHTS) or KILOGRAMS.keys() & set(core)
+        return Meaning(AFFIXED, 0, "weight") if is_weight else None
+    found = _meaning(core) if core and core != parts else None
+    if not found and "".join(parts).removesuffix("gewicht") in spellings.OF_THE_ORDER.split():
+        found = Meaning(FURTHER, 0, "weight") if "".join(parts).endswith("gewicht") else None
+    return found if found and found.role == "weight" else None
 
 
 def bare_words(title: str) -> list[str]:
@@ -96,7 +141,7 @@ def _is_angle(found: Meaning | None) -> bool:
 
 def _meaning(parts: list[str]) -> Meaning | None:
     core = [word for word in parts if word not in spellings.FILLER and word not in ANY_UNIT]
-    if not core and KILOGRAMS.keys() & set(parts):
+    if not core and KILOGRAMS.keys() & set(parts) & ANY_UNIT:
         return _MEANINGS["weight"]  # the unit alone says it
     if found := _MEANINGS.get("".join(core)) or _MEANINGS.get(_unglued("".join(core))[0]):
         return found
@@ -114,6 +159,8 @@ def _meaning(parts: list[str]) -> Meaning | None:
         found = _MEANINGS.get("".join(core[first:]))
         if found and _allows_prefix(found.role, set(core[:first])):
             return found._replace(doubt=max(found.doubt, AFFIXED))
+    if core[-1:] == ["name"] and core[:-1] and set(core[:-1]) <= spellings.RECIPIENTS:
+        return Meaning(AFFIXED, 0, "name")
     found = _MEANINGS.get(core[0]) if len(core) == 2 else None
     return found._replace(doubt=AFFIXED) if found and _is_angle(found) else None
 
@@ -121,6 +168,8 @@ def _meaning(parts: list[str]) -> Meaning | None:
 def _allows_prefix(role: str, prefix: set[str]) -> bool:
     if role == "service":
         return prefix <= spellings.OWNERS
+    if role in _OF_A_RECIPIENT:
+        return prefix <= spellings.RECIPIENTS
     if role == "weight":
         return not prefix & spellings.NOT_A_PARCEL
     return role in ("x", "y", "latitude", "longitude", "position", "earliest", "latest", "window")
@@ -136,18 +185,26 @@ def _unglued(word: str) -> tuple[str, str]:
 
 
 def unit_of(title: str, role: str, stated: bool) -> float | None:
-    """In a title that the user has `stated` for the role, brackets may hold other things."""
-    if role not in UNITS:
+    """A remark in brackets is no unit, unless it is so short that it may be one.
+
+    In a title that the user has `stated` for the role, only units that pdsc knows of count.
+    """
+    if not UNITS.get(role):
         return None
     units, parts = UNITS[role], words(title)
     if units is MINUTES and (CLOCK_WORDS & set(parts) or "".join(parts) in _MEANINGS):
         return None
-    named = [word for word in [*parts, _unglued("".join(parts))[1]] if word in ANY_UNIT]
-    bracketed = words("".join(_BRACKETED.findall(title)))
-    strange = [word for word in bracketed if word not in _HARMLESS and not stated]
-    if not set(named + strange) <= units.keys() or len({units[word] for word in named}) > 1:
-        known = ", ".join(unit for unit in units if len(unit) <= 3 and unit.isascii())
-        raise InputError(
-            f"the unit must be one of {known}; for a remark, give --column {role}=TITLE"
-        )
+    known = ANY_UNIT | units.keys() | spellings.OTHER_UNITS
+    named = [word for word in [*parts, _unglued("".join(parts))[1]] if word in known]
+    bracketed = [
+        word for word in words("".join(_BRACKETED.findall(title))) if word not in _HARMLESS
+    ]
+    is_scaled = any(re.fullmatch(r"x?10+[a-z]*", word) for word in bracketed)
+    is_short = len(bracketed) == 1 and len(bracketed[0]) <= 3 and units is not DEGREES
+    is_strange = is_scaled or (is_short and not stated and bracketed[0] not in units)
+    if is_strange or not set(named) <= units.keys() or len({units[word] for word in named}) > 1:
+        choices = ", ".join(unit for unit in units if len(unit) <= 3 and unit.isascii())
+        flag = {"y": "x", "earliest": "window", "latest": "window"}.get(role, role)
+        advice = "" if units is DEGREES else f"; if it is one of them, give --unit {flag}=UNIT"
+        raise InputError(f"the unit must be one of {choices}{advice}")
     return units[named[0]] if named else None

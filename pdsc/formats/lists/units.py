@@ -1,5 +1,7 @@
 """The units of a list's numbers: as --unit states them, or as their sizes show."""
 
+import math
+import re
 from contextlib import suppress
 
 import numpy as np
@@ -8,13 +10,14 @@ from pdsc.basics.arrays import Floats
 from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 from pdsc.formats.lists import window_cells
+from pdsc.formats.lists.positions import from_mercator
 from pdsc.formats.lists.sheet import Sheet
 from pdsc.formats.moments import DAY
 from pdsc.formats.plausibility import WARNING
 from pdsc.formats.text.tables import KILOGRAMS, KILOMETRES, MINUTES, Row
 
 _CHOICES = {
-    "x": (("x", "y"), KILOMETRES),
+    "x": (("x", "y"), KILOMETRES | {"mercator": KILOMETRES["m"]}),
     "weight": (("weight",), KILOGRAMS),
     "service": (("service",), MINUTES),
     "window": (window_cells.ROLES, MINUTES | {"days": DAY, "hhmm": 1}),
@@ -22,6 +25,7 @@ _CHOICES = {
 _ASSUMED = {"x": "x and y in km", "weight": "weights in kg", "service": "service times in minutes"}
 _WIDE_KM, _TOO_WIDE_KM, _OFF_THE_GLOBE_KM = 300, 1500, 20_000
 _LONG_STOP, _VERY_LONG_STOP, _TOO_LONG_STOP = 60, 120, 240  # minutes, at half of the customers
+_HARMLESS_STRETCH = 0.005
 _HEAVY_KG = 500
 
 
@@ -36,9 +40,39 @@ def state_units(sheet: Sheet, stated: dict[str, str]) -> None:
         if not sheet.columns.keys() & roles:
             raise InputError(f"--unit {name} does not apply, as no column has that role")
         sheet.set_unit(roles, sizes[unit])
+        sheet.columns.pop(f"{name}_unit", None)
+        sheet.is_mercator |= unit == "mercator"
 
 
-def judge_lengths(sheet: Sheet, rows: list[Row], notes: list[str]) -> None:
+def judge_lengths(sheet: Sheet, rows: list[Row], is_stated: bool, notes: list[str]) -> None:
+    if "x" in sheet.columns and not is_stated:
+        titles = " ".join(sheet.columns[axis].title for axis in "xy").lower()
+        if re.search("mercator|3857|900913|102100", titles):
+            sheet.set_unit(("x", "y"), KILOMETRES["m"])
+            sheet.is_mercator = True
+        else:
+            _judge_sizes(sheet, rows, notes)
+            _warn_of_mercator(sheet, rows, notes)
+    if sheet.is_mercator:
+        notes.append("x and y are those of Web Mercator, and are turned into degrees.")
+
+
+def _warn_of_mercator(sheet: Sheet, rows: list[Row], notes: list[str]) -> None:
+    """Its numbers are like those of many a national grid, whose metres are true."""
+    with suppress(InputError):
+        x, y = sheet.position(next(filter(sheet.has_position, rows), rows[0]))
+        north, east = from_mercator(x, y)
+        too_long = 1 / math.cos(math.radians(north)) - 1
+        if sheet.unit("x") == KILOMETRES["m"] and too_long > _HARMLESS_STRETCH:
+            titles = " and ".join(shown(sheet.columns[axis].title) for axis in "xy")
+            notes.append(
+                f"{WARNING}{titles} are read as true metres. If they are Web Mercator's, the day "
+                f"lies at {north:.2f}, {east:.2f}, and its distances are {too_long:.0%} too long; "
+                "--unit x=mercator or x=m settles it."
+            )
+
+
+def _judge_sizes(sheet: Sheet, rows: list[Row], notes: list[str]) -> None:
     axes = [_bare_numbers(sheet, rows, role) for role in ("x", "y")]
     if not all(map(len, axes)):
         return
@@ -86,7 +120,7 @@ def judge_weights(sheet: Sheet, rows: list[Row], capacity: float | None, notes: 
 
 def note_assumed_units(sheet: Sheet, notes: list[str]) -> None:
     if assumed := [
-        text for r, text in _ASSUMED.items() if r in sheet.columns and not sheet.unit(r)
+        text for r, text in _ASSUMED.items() if r in sheet.columns and not sheet.names_unit(r)
     ]:
         notes.append(f"Units that no title names: {', '.join(assumed)}.")
 
@@ -94,7 +128,7 @@ def note_assumed_units(sheet: Sheet, notes: list[str]) -> None:
 def _bare_numbers(sheet: Sheet, rows: list[Row], role: str) -> Floats:
     """Those whose unit nothing names. A bad cell is refused where it is read."""
     numbers = []
-    for row in rows if role in sheet.columns and not sheet.unit(role) else ():
+    for row in rows if role in sheet.columns and not sheet.names_unit(role) else ():
         with suppress(InputError):
             numbers.append(sheet.numbers.read(sheet.text(row, role)))
     return np.array(numbers)

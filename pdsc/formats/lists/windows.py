@@ -12,7 +12,7 @@ from pdsc.errors import InputError
 from pdsc.formats.lists.sheet import Sheet
 from pdsc.formats.lists.window_cells import ROLES, Limit, Window, sets_limit, sides_of
 from pdsc.formats.lists.window_numbers import WindowNumbers
-from pdsc.formats.lists.window_times import read_times
+from pdsc.formats.lists.window_times import Start, read_times
 from pdsc.formats.moments import parse_moment
 from pdsc.formats.read_options import ReadOptions
 from pdsc.formats.text.tables import MINUTES, Row, words
@@ -20,7 +20,7 @@ from pdsc.formats.text.tables import MINUTES, Row, words
 
 class Windows(NamedTuple):
     minutes: Floats | None  # None if nothing sets a limit
-    start: str | None  # the given one, or else the time at which the depot opens
+    start: Start
     unit: float | None  # of their numbers, if that is known
 
 
@@ -33,7 +33,7 @@ def read_windows(sheet: Sheet, rows: list[Row], options: ReadOptions, notes: lis
     start = read_times(windows, options.start, notes)
     minutes = np.tile([0.0, np.inf], (len(rows), 1))
     for window in windows:
-        _narrow(minutes[window.node], window, start)
+        _narrow(minutes[window.node], window, start.clock)
     binding = minutes[:, 0].any() or np.isfinite(minutes[:, 1]).any()
     return Windows(minutes if binding else None, start, unit)
 

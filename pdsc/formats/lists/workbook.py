@@ -1,8 +1,10 @@
 """Customer lists in xlsx workbooks."""
 
+import datetime
 import functools
 import io
 import itertools
+import re
 import warnings
 from bisect import bisect
 from collections.abc import Iterator
@@ -17,6 +19,7 @@ from pdsc.formats.lists.customers import parse_customers
 from pdsc.formats.places import Places
 from pdsc.formats.plausibility import WARNING
 from pdsc.formats.read_options import ReadOptions
+from pdsc.formats.text.files import FileError
 from pdsc.formats.text.tables import Row, Unstored, at_most_customers, cell_text
 from pdsc.formats.text.xml_text import elements
 
@@ -42,7 +45,9 @@ def parse_workbook(data: bytes, options: ReadOptions) -> Places:
             layout.mended(rows, rows[header[1]].number if header else 0), options
         )
     except InputError as error:
-        raise InputError(f"sheet {shown(sheet.title)}, {error}") from None
+        if isinstance(error, FileError):  # the map's
+            raise
+        raise error.after(f"sheet {shown(sheet.title)}, ") from None
     if hidden := [name for name in places.sources or () if name in layout.hidden]:
         places.notes.append(
             f"{WARNING}{count(len(hidden), 'hidden row')} read like any other, from {hidden[0]} on."
@@ -69,11 +74,23 @@ def _choose_sheet(sheets: list[Any], name: str | None, stated: headers.Stated) -
 
 def _rows(sheet: Any) -> Iterator[Row]:
     sheet.reset_dimensions()  # some programs state them wrongly
-    values = itertools.islice(sheet.iter_rows(values_only=True), limits.MAX_LINES)
+    rows = itertools.islice(sheet.iter_rows(), limits.MAX_LINES)
     text_of = functools.lru_cache(typed=True)(cell_text)  # many cells may share one long text
-    for number, row in enumerate(values, 1):
-        if any(cells := [text_of(value) for value in row[:_MOST_COLUMNS]]):
+    for number, row in enumerate(rows, 1):
+        if any(cells := [text_of(_value(cell, sheet)) for cell in row[:_MOST_COLUMNS]]):
             yield Row(number, cells)
+
+
+def _value(cell: Any, sheet: Any) -> Any:
+    """Under the format h:mm, openpyxl takes 26:00 for a moment of the workbook's second day."""
+    value = cell.value
+    if not (isinstance(value, datetime.datetime) and value.year <= 1904):
+        return value
+    if re.search("[dy]", re.sub(r'\[.*?\]|".*?"', "", cell.number_format.lower())):
+        return value
+    from openpyxl.utils.datetime import to_excel
+
+    return datetime.timedelta(days=to_excel(value, sheet.parent.epoch))
 
 
 @dataclass

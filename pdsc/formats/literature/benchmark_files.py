@@ -46,7 +46,9 @@ def is_orlab(text: str) -> bool:
 
 
 def is_least_cost(text: str) -> bool:
-    return bool(_settings(text).keys() & {"truck unit cost", "drone unit cost", "drone endurance"})
+    """Its family's files for the makespan are classic ones, with a fleet and an endurance."""
+    own = {"truck unit cost", "drone unit cost", "truck cap", "drone cap", "truck time limit"}
+    return bool(_settings(text).keys() & own)
 
 
 def is_classic(text: str) -> bool:
@@ -86,12 +88,11 @@ def parse_least_cost(text: str, options: ReadOptions) -> Places:
     settings, nodes = _settings(text), _nodes(text, "the weight", 1e9)
     speed, windows = _setting(settings, "drone speed"), np.tile([0, np.inf], (len(nodes), 1))
     windows[0, 1] = 60 * _setting(settings, "truck time limit")
-    trucks = _setting(settings, "num trucks")
     return Places(
         coordinates=nodes[:, :2],
         weights=nodes[:, 2],
         windows=windows,
-        trucks=coerce.whole_number(trucks, "NUM TRUCKS", 1, limits.MAX_TRUCKS),
+        trucks=_truck_count(settings),
         drones=_drone_count(settings),
         truck_speed=_setting(settings, "truck speed"),
         truck_capacity=_setting(settings, "truck cap"),
@@ -142,6 +143,10 @@ def parse_classic(text: str) -> Places:
         drones=drones,
         truck_speed=truck_speed,
         drone_speed=speed,
+        drone_endurance=_setting(settings, "drone endurance")
+        if "drone endurance" in settings
+        else np.inf,
+        trucks=_truck_count({"num trucks": "1"} | settings),
         repeats_depot=repeats,
         notes=notes,
     )
@@ -156,6 +161,10 @@ def _setting(settings: dict[str, str], name: str, lowest: float = 1e-6) -> float
         raise InputError(f"the line with the {name.upper()} is missing, or has no number")
     value = parse_number(settings[name].replace(",", "."))
     return coerce.real_number(settings[name] if value is None else value, name.upper(), lowest, 1e6)
+
+
+def _truck_count(settings: dict[str, str]) -> int:
+    return coerce.whole_number(_setting(settings, "num trucks"), "NUM TRUCKS", 1, limits.MAX_TRUCKS)
 
 
 def _drone_count(settings: dict[str, str]) -> int:

@@ -9,12 +9,13 @@ from pdsc.basics.arrays import Floats
 from pdsc.basics.wording import shown
 from pdsc.errors import InputError
 from pdsc.formats.literature.tsplib_distances import SCALABLE, TRAVELS, explicit_matrix, formula
-from pdsc.formats.literature.tsplib_rules import pass_over_rules, take_rules
+from pdsc.formats.literature.tsplib_rules import pass_over_rules, take_rules, warn_of_other_rules
 from pdsc.formats.literature.tsplib_sections import Sections
 from pdsc.formats.places import Places
 from pdsc.formats.plausibility import WARNING
 from pdsc.formats.read_options import ReadOptions
 from pdsc.instance import coerce
+from pdsc.instance.fields import check_size
 
 _OTHER_PROBLEMS = {"SOP": "sequential ordering", "HCP": "Hamiltonian cycle", "TOUR": "tour"}
 
@@ -42,10 +43,15 @@ def parse_tsplib(text: str, options: ReadOptions) -> Places:
     )
     if not (count := count if points is None else len(points)):
         raise InputError("there is no DIMENSION")
-    order = _depot_first(file, count)
+    check_size(count - 1)
+    file.number_nodes(count)
+    order = _depot_first(file)
+    numbers = [file.nodes[place] for place in order]
     places = Places(
         coordinates=None if points is None or axes > 2 else points[order],
-        names=[str(node + 1) for node in order],
+        names=[file.names.get(node, str(node)) for node in numbers],
+        ids=list(map(str, numbers)),
+        orders=list(map(str, numbers)),
         file_rows=order,
         physical=False,
         truck_speed=1.0,
@@ -64,17 +70,20 @@ def parse_tsplib(text: str, options: ReadOptions) -> Places:
             places.notes.append(
                 f"The EDGE_WEIGHT_TYPE {stated} is ignored, as for the published values."
             )
+    warn_of_other_rules(file, places)
     return places
 
 
-def _depot_first(file: Sections, count: int) -> list[int]:
+def _depot_first(file: Sections) -> list[int]:
+    """The places of the nodes in the file."""
     stated = file.numbers("DEPOT").tolist() if "DEPOT" in file.sections else []
-    depots = [node - 1 for node in stated if node != -1] or [0]
-    if len(depots) > 1 and all(depot in range(count) for depot in depots):
+    depots = [node for node in stated if node != -1] or file.nodes[:1]
+    if len(depots) > 1 and set(depots) <= set(file.nodes):
         raise InputError(f"the DEPOT_SECTION names {len(depots):,} depots, and pdsc plans for one")
-    if len(depots) > 1 or depots[0] not in range(count):
+    if len(depots) > 1 or depots[0] not in file.nodes:
         raise InputError("the DEPOT_SECTION must name one node of the file")
-    return [int(depots[0]), *(node for node in range(count) if node != depots[0])]
+    depot = file.nodes.index(int(depots[0]))
+    return [depot, *(place for place in range(len(file.nodes)) if place != depot)]
 
 
 def _own_distances(

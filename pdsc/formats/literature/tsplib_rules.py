@@ -12,6 +12,7 @@ from pdsc.formats.literature.tsplib_sections import Sections
 from pdsc.formats.places import Places
 from pdsc.formats.plausibility import WARNING
 from pdsc.formats.read_options import ReadOptions
+from pdsc.instance import coerce
 
 _RULES = {
     "DEMAND": "demands",
@@ -29,14 +30,16 @@ _MEANINGS = {
     "CAPACITY": "a second kind of capacity",
     "^(MLP|TRP|CCVRP)$": "the sum of the arrival times as the aim",
 }
-_PLAIN_TYPE = re.compile(r"|[AM]?TSP(TW)?|A?[DO]?C?O?VRP(TW)?|PDS(TSP|VRP)|VRPTW")
+_PLAIN_TYPE = re.compile(r"|[AM]?TSP(TW)?|A?[DO]?C?O?VRP(TW)?|PDS(TSP|VRP)|(MT|HF)C?VRP(TW)?")
+_RELOADS = "VEHICLES_RELOAD_DEPOT"
+_WITHOUT_RULES = {"DISPLAY_DATA", "EDGE_WEIGHT", "NODE_COORD"}  # sections
 
 
 def take_rules(file: Sections, order: list[int], places: Places, options: ReadOptions) -> None:
     count = len(order)
     if "DEMAND" in file.sections:
         places.weights = np.append(0.0, _demands(file, count)[order[1:]])
-        places.truck_capacity = file.number("CAPACITY") if "CAPACITY" in file.keys else None
+        places.truck_capacity = _capacity(file, places)
     if "SERVICE_TIME" in file.sections:
         places.service_times = file.table("SERVICE_TIME", 1, count)[order, 0]
     elif "SERVICE_TIME" in file:
@@ -46,22 +49,22 @@ def take_rules(file: Sections, order: list[int], places: Places, options: ReadOp
     if _is_open(file):
         places.further["open_tours"] = True
         places.notes.append("The tours are open, as the file's TYPE says.")
-    _take_fleet(file, places, options)
+    _take_fleet(file, places, options, _allows_reloads(file))
     if _has_length_limit(file):
         _take_length_limit(file.number("DISTANCE"), places, options)
-    _warn_of_other_rules(file, places)
 
 
 def pass_over_rules(file: Sections, places: Places) -> None:
     """As the published PDSTSP values do."""
     if ignored := [what for key, what in _RULES.items() if key in file]:
         places.notes.append(f"Ignored in the file: {', '.join(ignored)}.")
+    for key in _RULES:
+        file.unread.pop(key, None)
     for stated, what in ((_is_open, "open tours"), (_has_length_limit, "limit on a tour's length")):
         if stated(file):
             places.notes.append(
                 f"{WARNING}the file's {what} would need --conventions file; that is ignored."
             )
-    _warn_of_other_rules(file, places)
 
 
 def set_windows(places: Places, windows: Floats) -> None:
@@ -74,10 +77,10 @@ def set_windows(places: Places, windows: Floats) -> None:
     places.windows = np.maximum(windows - opens, 0)
 
 
-def set_fleet(places: Places, vehicles: float, options: ReadOptions) -> None:
+def set_fleet(places: Places, vehicles: float, options: ReadOptions, reloads: bool = False) -> None:
     """For the least cost, the literature has up to so many trucks, each with one load."""
     places.trucks = max(min(int(vehicles), limits.MAX_TRUCKS, places.count - 1), 1)
-    if places.truck_capacity is not None and options.reload_time is None:
+    if places.truck_capacity is not None and options.reload_time is None and not reloads:
         places.further["reload_time"] = None
         places.notes.append("Each truck is loaded once, as in the literature; see --reload-time.")
 
@@ -100,16 +103,50 @@ def _demands(file: Sections, count: int) -> Floats:
         raise InputError("pdsc has no rule for a second kind of capacity, as in DEMAND_DIMENSION")
     demands = file.table("DEMAND", 1, count, -limits.MAX_TIME)[:, 0]
     for node in np.flatnonzero(demands < 0)[:1]:
-        raise InputError(f"node {node + 1} has a negative demand, and pdsc has no rule for pickups")
+        raise InputError(
+            f"node {file.nodes[node]} has a negative demand, and pdsc has no rule for pickups"
+        )
     return demands
 
 
-def _take_fleet(file: Sections, places: Places, options: ReadOptions) -> None:
+def _capacity(file: Sections, places: Places) -> float | None:
+    if "CAPACITY" not in file.sections:
+        return file.number("CAPACITY") if "CAPACITY" in file.keys else None
+    capacities = _per_vehicle(file, "CAPACITY")[:, 1]
+    least = coerce.real_number(capacities.min(), "a capacity", 0, limits.MAX_TIME)
+    if least < capacities.max():
+        places.notes.append(
+            f"{WARNING}the CAPACITY_SECTION gives each truck a capacity of its own, but pdsc's "
+            f"trucks are alike; all get the least, {number(least)}."
+        )
+    return least
+
+
+def _per_vehicle(file: Sections, section: str) -> Floats:
+    """Rows of a vehicle and one value."""
+    lines = [line.split() for line in file.sections[section].strip().split("\n") if line.strip()]
+    if not lines or any(len(line) != 2 for line in lines):
+        raise InputError(f"each line of the {section}_SECTION needs a vehicle and one number")
+    return file.numbers(section).reshape(-1, 2)
+
+
+def _allows_reloads(file: Sections) -> bool:
+    """For all vehicles. If only for some, the section stays unread, and is named."""
+    if _RELOADS not in file.sections:
+        return _type(file).startswith("MT") and "VRP" in _type(file)
+    lines = [line.split() for line in file.sections[_RELOADS].split("\n")]
+    allowed = {line[0] for line in lines if len(line) > 1}
+    if for_all := len(allowed) >= (file.number("VEHICLES") if "VEHICLES" in file.keys else 1):
+        file.unread.pop(_RELOADS, None)
+    return for_all
+
+
+def _take_fleet(file: Sections, places: Places, options: ReadOptions, reloads: bool) -> None:
     has_fleet = "VEHICLES" in file.keys
     has_limits = places.windows is not None or _has_length_limit(file) or _is_open(file)
     if options.objective == "cost" and (has_fleet or has_limits):
         unstated = 1 if places.truck_capacity is None else places.count
-        set_fleet(places, file.number("VEHICLES") if has_fleet else unstated, options)
+        set_fleet(places, file.number("VEHICLES") if has_fleet else unstated, options, reloads)
     elif has_fleet and _type(file) in ("TSP", "ATSP", "MTSP"):  # the min-max problem
         set_fleet(places, file.number("VEHICLES"), options)
     elif has_fleet:
@@ -132,8 +169,12 @@ def _take_length_limit(limit: float, places: Places, options: ReadOptions) -> No
         )
 
 
-def _warn_of_other_rules(file: Sections, places: Places) -> None:
-    names = [name for name in (*file.sections, *file.keys) if not _KNOWN.fullmatch(name)]
+def warn_of_other_rules(file: Sections, places: Places) -> None:
+    """Once the file is read."""
+    if idle := [f"{name}_SECTION" for name in file.unread if name in _WITHOUT_RULES]:
+        places.notes.append(f"Not used in the file: {', '.join(idle)}.")
+    names = [name for name in file.unread if name not in _WITHOUT_RULES]
+    names += [name for name in file.keys if not _KNOWN.fullmatch(name)]
     names += [_type(file)] * (not _PLAIN_TYPE.fullmatch(_type(file)))
     if names:
         meant = [text for form, text in _MEANINGS.items() if any(re.search(form, n) for n in names)]

@@ -49,13 +49,15 @@ def complaint_in(reply: Any, has_times: bool = False) -> str:
     return repr(": ".join(said)[:_MOST_WORDS])
 
 
-def matrix(rows: Any, what: str) -> Floats:
+def matrix(rows: Any, what: str, least: float = 0) -> Floats:
+    """An entry between `least` and 0 is read as 0."""
     rows = coerce.sized(rows, what)
     if len(rows) and len(coerce.sized(rows[0], f"{what}[0]")) != len(rows):
         raise InputError(
             f"{what} has {len(rows)} rows of {len(rows[0])}; ask for all places to all places"
         )
-    times = coerce.table(rows, what, len(rows), 0, max(NO_ROAD), gaps=True)
+    times = coerce.table(rows, what, len(rows), least, max(NO_ROAD), gaps=True)
+    times.clip(0, out=times)
     times[np.isin(times, NO_ROAD)] = np.inf
     for row in np.flatnonzero((np.isfinite(times) & (times > limits.MAX_TIME)).any(axis=1))[:1]:
         coerce.numbers(times[row], f"{what}[{row}]", None, 0, limits.MAX_TIME, gaps=True)

@@ -19,7 +19,7 @@ class NodeLabels:
         self.file_rows = places.file_rows or list(range(self.count))
         self.sizes = (self.count, self.count + places.repeats_depot)  # of a matrix
         by_row = [[str(row + first) for row in self.file_rows] for first in (0, 1)]
-        self._labellings = [labels for labels in (places.ids, places.names) if labels] + by_row
+        self._labellings = [*filter(None, (places.ids, places.names, places.addresses)), *by_row]
 
     def label(self, node: int) -> str:
         return shown(self._names[node]) if self._names else f"place {node}"

@@ -19,7 +19,7 @@ from pdsc.formats.roads.valhalla import parse_verbose
 from pdsc.formats.text.files import PathLike, blaming, read_text
 from pdsc.formats.text.json_text import looks_like_json, parse_json
 from pdsc.formats.text.tables import MINUTES, words
-from pdsc.streets import Streets
+from pdsc.streets import Streets, open_router
 from pdsc.streets.server import is_address
 from pdsc.travel import straight_line
 
@@ -60,7 +60,7 @@ def read_streets(
     check_road_count(places)
     nodes = NodeLabels(dataclasses.replace(places, file_rows=None, repeats_depot=False))
     with blaming("--streets" if is_address(source) else source):
-        streets = Streets(source, places.coordinates, on_message)
+        streets = Streets(places.map or open_router(source, on_message), places.coordinates)
     with blaming(streets.router.name):
         answer = parse_answer(streets.table(nodes.label, on_message))
         return roads_of_answer(answer, nodes, places), streets

@@ -12,8 +12,9 @@ from pdsc.formats.roads import google
 from pdsc.formats.roads.answers import NO_ROAD, Answer, Waypoint, complaint_in, km_in, matrix
 from pdsc.formats.roads.valhalla import read_valhalla
 from pdsc.instance import coerce
+from pdsc.streets.table import LEAST_ENTRY, guessed_cells
 
-_HERE_NO_ROAD, _HERE_VIOLATION = 1, 3  # of its error codes
+_HERE_NO_ROAD, _HERE_VIOLATIONS = 1, (3, *range(5, 11))  # of its error codes
 _HERE_FAULTS = {2: "a place is near no road", 4: "a place is outside the region"}
 
 
@@ -55,12 +56,12 @@ def parse_answer(document: Any) -> Answer:
 
 
 def _osrm(reply: dict[str, Any]) -> Answer:
-    answer, unit = Answer(matrix(reply["durations"], "durations")), "m"
+    answer, unit = Answer(matrix(reply["durations"], "durations", LEAST_ENTRY)), "m"
     match reply:
         case {"metadata": {"query": {"units": stated}}}:  # openrouteservice
             unit = stated
     if reply.get("distances") is not None:
-        answer.read_km = lambda: matrix(reply["distances"], "distances") * km_in(unit)
+        answer.read_km = lambda: matrix(reply["distances"], "distances", LEAST_ENTRY) * km_in(unit)
     for side in ("sources", "destinations"):
         for row, point in enumerate(coerce.sized(reply.get(side) or [], side)):
             if isinstance(point, dict) and "location" in point:
@@ -69,11 +70,7 @@ def _osrm(reply: dict[str, Any]) -> Answer:
                 where = coerce.numbers(point["location"], f"{key}.location", 2, -180, 180)
                 metres = coerce.real_number(moved or 0, f"the distance of {key}", 0, 1e9)
                 answer.waypoints.append(Waypoint(key, row, where[::-1], metres / 1000))
-    what = "fallback_speed_cells"
-    pairs = coerce.table(
-        coerce.sized(reply.get(what) or [], what), what, 2, 0, len(answer.times) - 1
-    )
-    answer.doubts["only guessed the time"] = pairs.astype(int).tolist()
+    answer.doubts["only guessed the time"] = guessed_cells(reply, *answer.times.shape).tolist()
     return answer
 
 
@@ -102,14 +99,14 @@ def _here(reply: dict[str, Any]) -> Answer:
     times = table("travelTimes")
     codes = table("errorCodes") if tables.get("errorCodes") else np.zeros_like(times)
     np.fill_diagonal(codes, 0)
-    for origin, end in np.argwhere(~np.isin(codes, (0, _HERE_NO_ROAD, _HERE_VIOLATION)))[:1]:
+    for origin, end in np.argwhere(~np.isin(codes, (0, _HERE_NO_ROAD, *_HERE_VIOLATIONS)))[:1]:
         code = codes[origin, end]
         raise InputError(
             f"HERE has the error {code:g} from origin {origin} to destination {end}: "
             + _HERE_FAULTS.get(code, "its cause is unknown")
         )
     times[codes == _HERE_NO_ROAD] = np.inf
-    broken = np.argwhere(codes == _HERE_VIOLATION).tolist()
+    broken = np.argwhere(np.isin(codes, _HERE_VIOLATIONS)).tolist()
     answer = Answer(times, doubts={"broke one of your restrictions for the time": broken})
     if tables.get("distances"):
         answer.read_km = lambda: table("distances") / 1000

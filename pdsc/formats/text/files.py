@@ -1,20 +1,24 @@
 """Bytes in and out: limits, encodings, and writing without ever losing a file."""
 
 import codecs
+import datetime
+import io
 import itertools
+import json
 import os
 import re
 import secrets
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from pdsc.basics import limits
 from pdsc.errors import InputError
 
 PathLike = str | os.PathLike[str]
+Source = PathLike | Mapping[str, Any] | list[Any]
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -31,7 +35,11 @@ _PIECE_BYTES = 2**20
 _REPLACING_PAUSES = (0.02, 0.05, 0.1, 0.3, 0.5)  # seconds
 # How pdsc begins a plan, and Valhalla an object for each pair. Only those may have a plan's size.
 VERBOSE_MATRIX = re.compile(r'"sources_to_targets"\s*:\s*\[\s*(?=\[)')
-PLAN_STARTS = b'{\n "format": "pdsc-solution"', b'{\n "format": "pdsc-no-plan"'
+PLAN_STARTS = tuple(
+    b'{%s"format": "pdsc-%s"' % (space, kind)
+    for space in (b"\n ", b"")
+    for kind in (b"solution", b"no-plan")
+)
 
 
 class FileError(InputError):
@@ -42,6 +50,40 @@ class WriteError(FileError):
     """The system refused a write, which may work later."""
 
 
+class Given(os.PathLike[str]):
+    """Content that stands in for a file, under a name for messages."""
+
+    def __init__(self, name: str, data: bytes) -> None:
+        self._name, self.data = name, data
+
+    def __fspath__(self) -> str:
+        return self._name
+
+    __str__ = __fspath__
+
+
+def as_file(source: Source) -> PathLike:
+    """Plain data is read as its JSON would be, so that both get the same checks."""
+    if not isinstance(source, Mapping | list):
+        return source
+    name = "the list" if isinstance(source, list) else "the dict"
+    with blaming(name):
+        try:
+            return Given(name, json.dumps(source, default=_plain_value).encode())
+        except (TypeError, ValueError, RecursionError) as error:
+            raise InputError(f"this is not plain data ({error})") from None
+
+
+def _plain_value(value: Any) -> Any:
+    if isinstance(value, datetime.date | datetime.time):
+        return value.isoformat()
+    if isinstance(value, Mapping):
+        return dict(value)
+    if hasattr(value, "tolist"):  # NumPy's arrays and numbers
+        return value.tolist()
+    raise TypeError(f"it has a {type(value).__name__}")
+
+
 @contextmanager
 def blaming(path: PathLike, kind: type[FileError] = FileError) -> Iterator[None]:
     """Put the file's name in front of any error that does not have one yet."""
@@ -50,20 +92,27 @@ def blaming(path: PathLike, kind: type[FileError] = FileError) -> Iterator[None]
     except FileError:
         raise
     except InputError as error:
-        raise kind(f"{path}: {error}") from None
+        raise error.after(f"{path}: ", kind) from None
     except OSError as error:
         raise kind(f"{path}: {(error.strerror or str(error)).lower()}") from None
 
 
 def read_bytes(path: PathLike) -> bytes:
+    if isinstance(path, Given):
+        with blaming(path):
+            return read_stream(io.BytesIO(path.data), len(path.data))
     with blaming(path), Path(path).open("rb") as file:
-        start = file.read(_PIECE_BYTES)
-        most = limits.MAX_FILE_BYTES * room_for(start)
-        too_large = os.fstat(file.fileno()).st_size > most
-        data = b"" if too_large else _read_at_most(start, file, most)  # a pipe has no size
-        if too_large or len(data) > most:
-            raise InputError(f"the file is past the limit of {most >> 20} MiB")
-        return data
+        return read_stream(file, os.fstat(file.fileno()).st_size)
+
+
+def read_stream(file: BinaryIO, size: int = 0) -> bytes:
+    """A pipe has no `size`."""
+    start = file.read(_PIECE_BYTES)
+    most = limits.MAX_FILE_BYTES * room_for(start)
+    data = b"" if size > most else _read_at_most(start, file, most)
+    if max(size, len(data)) > most:
+        raise InputError(f"the file is past the limit of {most >> 20} MiB")
+    return data
 
 
 def room_for(data: bytes) -> int:

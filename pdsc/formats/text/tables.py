@@ -42,7 +42,8 @@ KILOMETRES = _units(
 KILOGRAMS = _units(
     {
         "kg kgs kilo kilos kilogram kilograms kilogramm кг": 1,
-        "g gram grams gramm": 0.001,
+        "g gram grams gramm grammes gramos": 0.001,
+        "t tonne tonnes tonnen": 1000,
         "lb lbs pound pounds": 0.45359237,
         "oz ounce ounces": 0.028349523125,
     }

@@ -3,7 +3,7 @@
 from functools import partial
 
 from pdsc.errors import InputError
-from pdsc.formats.day_options import time_from_start
+from pdsc.formats.day_options import Clock
 from pdsc.formats.text.files import PathLike
 from pdsc.instance import Instance
 from pdsc.instance.wording import moment_text
@@ -21,7 +21,7 @@ def planned_again(
 ) -> tuple[Instance, WarmStart]:
     """The whole day with its past, and the rest of the old plan to start from."""
     old, plan = _under_way(listed, start)
-    moment = time_from_start(old.start or listed.start, old.time_unit, now, "--now")
+    moment = Clock.of(old if old.start else listed).time_of(now, "--now")
     if old.past and moment < old.past.now:
         made = moment_text(old, old.past.now)
         raise InputError(f"--now is before {made}, when the plan under way was made")

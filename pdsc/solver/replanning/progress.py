@@ -102,7 +102,8 @@ def _match(old: Instance, new: Instance, gone: set[int], ahead: frozenset[int]) 
     """
     by_name = bool(old.names and new.names)
     by_place = old.coordinates is not None and new.coordinates is not None
-    olds, news = (_keys(instance, by_name, by_place) for instance in (old, new))
+    by_id = _has_lasting_ids(old) and _has_lasting_ids(new)
+    olds, news = (_keys(instance, by_name, by_place, by_id) for instance in (old, new))
     if list(olds.values()) == list(news.values())[: old.customers]:
         return {customer: customer for customer in olds}
     if not (by_name or by_place):
@@ -111,7 +112,7 @@ def _match(old: Instance, new: Instance, gone: set[int], ahead: frozenset[int]) 
         return {customer: customer for customer in olds}
     matches: dict[int, int] = {}
     turn = sorted(olds, key=lambda customer: (customer in gone, customer not in ahead))
-    for parts in (slice(None), slice(2)):
+    for parts in (slice(None), slice(3)):
         rows, taken = defaultdict[Hashable, list[int]](list), set(matches.values())
         for customer, key in news.items():
             rows[key[parts]] += [customer] * (customer not in taken)
@@ -121,12 +122,21 @@ def _match(old: Instance, new: Instance, gone: set[int], ahead: frozenset[int]) 
     return match_by_name_or_place(old, new, matches, without=gone)
 
 
-def _keys(instance: Instance, by_name: bool, by_place: bool) -> dict[int, tuple[Hashable, ...]]:
-    """The name and the place, and then what tells parcels for one door apart."""
+def _has_lasting_ids(instance: Instance) -> bool:
+    """Numbers that run from 0 or 1 change when a row goes."""
+    ids = list(instance.ids or ())[1:]
+    return bool(ids) and ids not in ([str(n + first) for n in range(len(ids))] for first in (1, 2))
+
+
+def _keys(
+    instance: Instance, by_name: bool, by_place: bool, by_id: bool
+) -> dict[int, tuple[Hashable, ...]]:
+    """The name, the id and the place, and then what tells parcels for one door apart."""
     names, points, weights = instance.names, instance.coordinates, instance.weights
     return {
         customer: (
             label_key(names[customer]) if names and by_name else "",
+            instance.order(customer).get("id") if by_id else "",
             tuple(points[customer].round(6)) if points is not None and by_place else (),
             None if weights is None else weights[customer],
             tuple(instance.opening_hours[customer].round(6)),

@@ -27,15 +27,19 @@ def on_the_clock_of(old: Instance, listed: Instance, now: float) -> Instance:
         is_there = np.allclose(places[0][0], places[1][0], rtol=0, atol=1e-6)
         if not is_there or old.geographic != listed.geographic:
             raise InputError("the plan under way has another depot")
-    if not (old.start and listed.start) or old.start == listed.start:
-        return listed.replace(start=old.start) if old.start and not listed.start else listed
+    if not old.start:
+        return listed
+    clock = {"start": old.start, "clock_change": old.clock_change}
+    if listed.start in (None, old.start):
+        return listed if listed.clock_change else listed.replace(**clock)
     minutes = clock_minutes(listed.start, "--start") - clock_minutes(old.start, "the start")
+    minutes = old.clock_change.elapsed(minutes) if old.clock_change else minutes
     if (later := minutes / MINUTES_PER_UNIT[old.time_unit]) > now:
         raise InputError(f"--now is before the start at {listed.start}")
     windows = (listed.opening_hours + later).clip(0)
     windows[listed.opening_hours[:, 0] == 0, 0] = 0
     back_by = None if listed.drones_back_by is None else max(listed.drones_back_by + later, 0)
-    return listed.replace(start=old.start, windows=windows, drones_back_by=back_by)
+    return listed.replace(**clock, windows=windows, drones_back_by=back_by)
 
 
 def whole_day(listed: Instance, progress: Progress) -> Instance:
@@ -58,6 +62,8 @@ def whole_day(listed: Instance, progress: Progress) -> Instance:
         windows=windows if windows[:, 0].any() or np.isfinite(windows[:, 1]).any() else None,
         service_times=service if service.any() else None,
         names=names,
+        ids=rows.texts(old.ids, listed.ids),
+        addresses=rows.texts(old.addresses, listed.addresses),
         weights=rows.optional(old.weights, listed.weights, 0.0),
         priorities=rows.optional(old.priorities, listed.priorities, 1.0),
         past=progress.past(),
@@ -92,6 +98,9 @@ class _Rows:
         for before, now in zip(self.old.tolist(), self.new.tolist(), strict=True):
             items[now] = old[before] if old else unknown
         return items
+
+    def texts(self, old: Sequence[str] | None, new: Sequence[str] | None) -> list[str] | None:
+        return self.listed(old or (), new or (), "") if old or new else None
 
     def square(self, old: Floats, new: Floats) -> Floats:
         """`old` is between the depot and those who are kept. No plan drives on to the others."""

@@ -17,10 +17,11 @@ import pytest
 
 import pdsc
 from benchmarks.suites import DATA
-from pdsc.streets import local_map
+from pdsc.streets import local_map, preparation
 from pdsc.streets.shapes import Shapes
+from pdsc.travel import straight_line
 from tests.support import town
-from tests.support.data import needs_data, wait_for
+from tests.support.data import SAMPLES, needs_data, wait_for
 
 osrm = pytest.importorskip("osrm", reason="needs Python 3.12 or later, and the streets extra")
 osmium = pytest.importorskip("osmium")
@@ -210,3 +211,71 @@ def test_times_are_those_of_the_published_reply():
     instance, _ = read(streets / "liechtenstein-latest.osm.pbf", streets / "liechtenstein.csv")
     seconds = json.loads((streets / "liechtenstein-osrm.json").read_bytes())["durations"]
     assert 60 * instance.truck_times == pytest.approx(np.array(seconds), abs=1)
+
+
+def test_a_changed_profile_prepares_the_map_again(write, monkeypatch):
+    changed = write("van.lua", preparation._PROFILE.read_text() + "-- changed")
+    monkeypatch.setattr(preparation, "_PROFILE", changed)
+    assert read()[1][0].startswith("Preparing the map")
+
+
+def test_awkward_streets(command, folder):
+    shutil.copytree(SAMPLES / "streets", "awkward")
+    shutil.copy(SAMPLES / "orders" / "behind-gate.csv", "awkward")
+    shutil.copy(SAMPLES / "orders" / "gated.osm", "awkward")
+
+    def solved(places, streets="town.osm"):
+        line = f"awkward/{places}.csv", "--streets", f"awkward/{streets}", "--quiet", *QUICKLY
+        status, _, errors = command("solve", *line)
+        assert status == 0
+        return pdsc.load("solution.json").makespan, errors
+
+    assert solved("tunnel") == (pytest.approx(5.8, rel=0.05), "")
+    assert solved("tunnel2", "unsorted.osm") == solved("tunnel2")
+    assert solved("ped")[1] == ""  # it would be warned of if it were not reached
+    assert "778 m" in solved("island")[1]
+    assert "'Manor'" in solved("behind-gate", "gated.osm")[1]
+
+
+@pytest.mark.parametrize(
+    ("titles", "cells", "spot"),
+    [
+        ("address", "st. anna str. 1", (1.5, 2.05)),
+        ("address", '"1 Sankt Anna Strasse, Westville"', (1.5, 2.05)),
+        ("Adresse", "MUEHLWEG 12 A", (1.5, 3.05)),
+        ("address", "Muhlweg 7", (2.5, 4.06)),  # a building's middle
+        ("Shipping Address", '"102 N Mill Ave., Apt 4, Westville, MD 21201"', (0.05, 0.25)),
+        ("address", "Kirchpl. 3 Osten", (3.5, 4.95)),
+        ("Straße,Hausnummer,PLZ,Ort", "Kirchplatz,3.0,'9490,", (3.5, 1.05)),
+        ("number,street,city", "3,Kirchplatz,Osten", (3.5, 4.95)),
+    ],
+)
+def test_an_address_as_people_write_it(write, titles, cells, spot):
+    write("orders.csv", f"name,{titles}\nMill,{cells}\n")
+    day = pdsc.read("orders.csv", streets="town.osm", depot="Sankt-Anna-Straße 1")
+    assert day.coordinates == pytest.approx(
+        np.array([town.crossing(1.5, 2.05), town.crossing(*spot)])
+    )
+
+
+def test_no_address_is_guessed_and_a_position_settles_it(command, write):
+    rows = ["Depot,Mühlweg 7,,", "Twice,Kirchplatz 3,,", "Typo,Mühlwek 12a,,", "No,Mühlweg 12,,"]
+    rows.append('Moved,"Mühlweg 12a, Westville",,')
+    write("orders.csv", "\n".join(["name,address,lat,lon", *rows]))
+    status, _, errors = command("solve", "orders.csv", "--streets", "town.osm")
+    headline, twice, typo, missing, moved = errors.splitlines()
+    assert status == 2 and "row 3 and 3 others" in headline and "A position in such" in headline
+    assert "9490 Westville" in twice and "9494 Osten" in twice and "only elsewhere" in moved
+    assert "nearest are Mühlweg 12a" in typo and "nearest are Mühlweg 12a" in missing
+    placed = [rows[0], *(row.removesuffix(",,") + ",0.504,9.004" for row in rows[1:])]
+    write("orders.csv", "\n".join(["name,address,lat,lon", *placed]))
+    assert read(places="orders.csv")[0].addresses[1] == "Kirchplatz 3"
+
+
+@needs_data
+def test_the_addresses_of_liechtenstein_are_found():
+    streets = DATA / "streets"
+    places = streets / "liechtenstein-addresses.csv"
+    found = read(streets / "liechtenstein-latest.osm.pbf", places)[0].coordinates
+    true = pdsc.read(streets / "liechtenstein-addresses-found.csv").coordinates
+    assert straight_line(found, true, True).max() < 0.06

@@ -7,6 +7,7 @@ import time
 from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from itertools import product
+from types import SimpleNamespace
 from urllib.parse import parse_qs, urlsplit
 
 import numpy as np
@@ -53,6 +54,7 @@ class Handler(BaseHTTPRequestHandler):
             if body is not None:
                 self.send_response(status)
                 self.send_header("Location", "/elsewhere")
+                self.send_header("Retry-After", self.server.retry_after)
                 self.end_headers()
                 self.wfile.write(body if isinstance(body, bytes) else json.dumps(body).encode())
 
@@ -66,6 +68,7 @@ def server(write, monkeypatch):
     write("town.csv", town.place_list())
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.asked, server.answer = [], lambda request: osrm_reply(request.path)
+        server.retry_after = "0"
         server.url = f"http://127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         yield server
@@ -89,6 +92,48 @@ def test_blocks_shrink_to_what_the_server_allows(server, write):
 def test_a_busy_server_is_asked_again(server):
     server.answer = lambda request: osrm_reply(request.path) if server.asked[2:] else (503, b"")
     assert pdsc.read("town.csv", streets=server.url).customers == 4
+
+
+@pytest.mark.parametrize("wait", ["7", "Thu, 01 Jan 1970 00:00:07 GMT", "3600"])
+def test_a_server_gets_the_pause_that_it_asks_for_within_reason(server, monkeypatch, wait):
+    pauses, server.retry_after = [], wait
+    clock = SimpleNamespace(sleep=pauses.append, time=lambda: 0, monotonic=time.monotonic)
+    monkeypatch.setattr(client, "time", clock)
+    server.answer = lambda request: osrm_reply(request.path) if server.asked[1:] else (429, b"")
+    if wait == "3600":
+        with pytest.raises(pdsc.InputError, match="alone for 3,600 s"):
+            pdsc.read("town.csv", streets=server.url)
+    else:
+        assert pdsc.read("town.csv", streets=server.url).customers == 4 and pauses == [7]
+
+
+def test_a_server_that_hangs_up_on_a_long_address_gets_shorter_ones(server, write):
+    spots = product(np.arange(0.01, 4, 0.21), town.COLUMNS)
+    write("many.csv", town.place_list({f"No {n}": spot for n, spot in enumerate(spots)}))
+    server.answer = lambda request: osrm_reply(request.path) if len(request.path) < 2000 else None
+    assert pdsc.read("many.csv", streets=server.url).customers == 113
+
+
+def test_guessed_times_are_warned_of_and_their_options_go_only_to_the_table(server, command):
+    server.answer = lambda request: osrm_reply(request.path) | {"fallback_speed_cells": [[0, 2]]}
+    errors = command("solve", "town.csv", "--streets", f"{server.url}?fallback_speed=5", "-q")[2]
+    assert "only guessed the time" in errors and "'Mill'" in errors
+    asked = {("/table/" in each.path, "fallback_speed" in each.path) for each in server.asked}
+    assert asked == {(True, True), (False, False)}
+
+
+@pytest.mark.parametrize("has_server", [True, False])
+def test_no_address_is_sent_anywhere(server, command, write, has_server):
+    write("orders.csv", "name,address\nDepot,Mühlweg 7\nMill,Kirchplatz 3\n")
+    status, _, errors = command("solve", "orders.csv", *["--streets", server.url] * has_server)
+    assert status == 2 and "--streets FILE.osm.pbf" in errors and not server.asked
+
+
+@pytest.mark.parametrize("name", ["negt", "negd"])
+def test_a_little_below_nothing_is_nothing(name):
+    places = SAMPLES / "streets" / f"{name}.csv"
+    day = pdsc.read(places, truck_times=places.with_suffix(".json"), truck_cost="1/km")
+    assert day.truck_times.min() == day.truck_distances.min() == 0
 
 
 def trickle(request):

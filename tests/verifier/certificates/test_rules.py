@@ -122,8 +122,8 @@ WRONG_FOR_PRICED = {
     "no kind that holds": row(ROUTES, ["length", 0, 20]) | {"cost_unit": 1},
 }
 # By 8 no truck is back, and the drone flies one of the first two. So two are left over.
-SHORT = DAY | {"objective": LEFT_OVER, "windows": [[0, 8], None, None, None], "leave_over": True}
-SHORT |= {"drone_times": [[7], [7], [None]]}
+SHORT = DAY | {"objective": LEFT_OVER, "windows": [[0, 8]] + [[0, None]] * 3}
+SHORT |= {"leave_over": True, "drone_times": [[7], [7], [None]]}
 LEAVING = RULED_LEGS | {"bound": 2, "priority_unit": 1}
 WRONG_FOR_SHORT = {
     "does not speak of the priority": LEAVING | {"cost_unit": 1},
