@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from pdsc.basics.wording import certification, count, duration, number
-from pdsc.instance.wording import moment_text
+from pdsc.basics.wording import certification, count, money, number
+from pdsc.instance.wording import brief_time, moment_text
 from pdsc.plan.costs import cost_parts, duties, priority_left_over
 from pdsc.result import Result
 from pdsc_verifier.tolerance import OPTIMALITY_GAP
@@ -59,9 +59,9 @@ def cost_in_parts(result: Result) -> str:
     """Nothing without rates."""
     instance, parts = result.instance, []
     for name, amount in cost_parts(instance, result.plan).items():
-        parts.append(f"{name} {number(amount)}")
+        parts.append(f"{name} {money(amount)}")
         if name == "wages":
-            on_duty = duration(duties(instance, result.plan).sum(), instance.time_unit)
+            on_duty = brief_time(instance, duties(instance, result.plan).sum())
             parts[-1] += f" for {on_duty} on duty"
     return ", ".join(parts)
 

@@ -12,7 +12,6 @@ from pdsc_heuristics.search import POLISHING, Search
 
 # A usual site's staying costs between so many usual stops, and the longest detour.
 LEAST_STOPS = 3.0
-STRICTNESS = 1.0
 
 
 class LeavingSearch(Search):
@@ -54,7 +53,7 @@ class LeavingSearch(Search):
         return 2.0 * min(self._task.round_trips.max(), self._task.horizon) + 1
 
     def _set_prices(self, run: Record, strictness: float = 1.0) -> None:
-        self._penalties.apply(run, strictness * STRICTNESS)
+        self._penalties.apply(run, strictness)
         run.stay_weight = self._stay_weight
         if self._stay_weight == math.inf:
             run.stay_weight = 1e3 * self._longest_detour

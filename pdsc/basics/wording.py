@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from typing import Protocol
 
 _CONTROL = re.compile("[\0-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 NO_FLY_REASONS = {
@@ -17,22 +18,41 @@ NO_FLY_REASONS = {
 }
 
 
+class Digits(Protocol):
+    def __call__(self, value: float, down: bool = False) -> str: ...
+
+
 def number(value: float, down: bool = False) -> str:
     """About six digits. A bound is rounded down, apart from its own margin for rounding."""
-    if float(value).is_integer():
-        return str(int(value))
-    places = max(2, 5 - math.floor(math.log10(abs(value))))
-    if down and places < 300:
+    return _decimal(value, 6, 2, down).rstrip("0").rstrip(".") or "0"
+
+
+def brief(value: float, down: bool = False) -> str:
+    """For reading at a glance: three digits, or else one decimal."""
+    return _decimal(value, 3, 1, down).rstrip("0").rstrip(".") or "0"
+
+
+def money(value: float, down: bool = False) -> str:
+    """To the cent, unless that would leave nothing."""
+    return _decimal(value, 1, 2, down).removesuffix(".00")
+
+
+def _decimal(value: float, digits: int, least_places: int, down: bool) -> str:
+    if not value or not math.isfinite(value):
+        return f"{abs(value):.2f}"
+    places = max(least_places, digits - 1 - math.floor(math.log10(abs(value))))
+    if down and places < 300 and not float(value).is_integer():
         value = math.floor(value * 10**places + 0.01) / 10**places
-    return f"{value:.{places}f}".rstrip("0").rstrip(".")
+    return f"{value:.{places}f}"
 
 
-def duration(value: float, unit: str, down: bool = False) -> str:
-    return f"{number(value, down)} {unit}".strip()
+def duration(value: float, unit: str, down: bool = False, digits: Digits = number) -> str:
+    return f"{digits(value, down)} {unit}".strip()
 
 
-def driving_text(time: float, km: float | None, unit: str) -> str:
-    return duration(time, unit) + ("" if km is None else f" and {number(round(km, 2))} km")
+def driving_text(time: float, km: float | None, unit: str, digits: Digits = number) -> str:
+    distance = "" if km is None else f" and {digits(round(km, 2))} km"
+    return duration(time, unit, digits=digits) + distance
 
 
 def hours_and_minutes(value: float, unit: str) -> str:
@@ -55,13 +75,13 @@ def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'s' * (amount != 1)}"
 
 
-def certification(bound: float, certified: float | None, unit: str) -> str:
+def certification(bound: float, certified: float | None, unit: str, digits: Digits = number) -> str:
     """Whether the verifier has checked a bound."""
     if certified is not None and certified >= bound:
         return "certified"
     if not certified:
         return "stated, not certified"
-    return f"stated; only {duration(certified, unit, down=True)} is certified"
+    return f"stated; only {duration(certified, unit, True, digits)} is certified"
 
 
 def shown(value: object, most: int = 48) -> str:

@@ -3,6 +3,7 @@
 import gc
 import hashlib
 import json
+import math
 import re
 import threading
 import time
@@ -35,6 +36,10 @@ class Fleet(NamedTuple):
             and self.drones <= other.drones
             and coupling <= other.coupling
         )
+
+    @property
+    def title(self) -> str:
+        return f"{self}{'' if self.coupling else ', no coupling'}"
 
     def __str__(self) -> str:
         return f"{count(self.trucks, 'truck')} and {count(self.drones, 'drone')}"
@@ -92,6 +97,7 @@ class Outcome(NamedTuple):
     lower_bound: float | None = None  # of a run without a plan
     seconds: float | None = None  # likewise
     log: str = ""
+    certified_bound: float | None = None  # infinite where the checker saw that no plan exists
 
 
 def instance_json(instance: Instance) -> str:
@@ -120,6 +126,7 @@ def run_case(case: Case, stop: threading.Event | None = None) -> Outcome:
         outcome = Outcome(result.to_json())
     except NoPlanError as error:
         outcome = Outcome(error=str(error), lower_bound=error.lower_bound, seconds=error.seconds)
+        outcome = outcome._replace(certified_bound=math.inf if error.certificate else None)
     except InputError as error:
         outcome = Outcome(error=str(error))
     except Exception as error:

@@ -19,12 +19,21 @@ class Range(NamedTuple):
     optimal: bool
     certified_bound: float = 0
 
+    @property
+    def least(self) -> float:
+        """The bound, without the gap that counts as closed."""
+        return self.value if self.optimal else self.lower_bound
+
+    def plus(self, amount: float) -> "Range":
+        bound, value, optimal, certified = self
+        return Range(bound + amount, value + amount, optimal, certified + amount)
+
 
 class SmallestFleet(NamedTuple):
     fleet: Fleet
     makespan: float
     undecided: list[Fleet]  # the next smaller fleets, where they are not proven to be too slow
-    certified: bool  # that they all are
+    certified: list[bool]  # for each of the next smaller fleets, that it is too slow
 
 
 def share_between_fleets(study: Study, records: list[Record]) -> list[Record]:
@@ -103,15 +112,16 @@ def smallest_fleets(
     answers = []
     for fleet in enough:
         if not any(other != fleet and other.within(fleet) for other in enough):
-            next_smaller = (
-                fleet._replace(trucks=fleet.trucks - 1),
-                fleet._replace(drones=fleet.drones - 1),
-            )
-            smaller = [other for other in next_smaller if other.trucks >= 1 and other.drones >= 0]
+            smaller = next_smaller(fleet)
             undecided = [other for other in smaller if not too_slow(ranges, other, deadline)]
-            certified = all(too_slow(ranges, other, deadline, certified=True) for other in smaller)
+            certified = [too_slow(ranges, other, deadline, certified=True) for other in smaller]
             answers.append(SmallestFleet(fleet, ranges[fleet].value, undecided, certified))
     return answers
+
+
+def next_smaller(fleet: Fleet) -> list[Fleet]:
+    fewer = fleet._replace(trucks=fleet.trucks - 1), fleet._replace(drones=fleet.drones - 1)
+    return [other for other in fewer if other.trucks >= 1 and other.drones >= 0]
 
 
 def too_slow(

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from pdsc.basics.wording import number
+from pdsc.basics.wording import money
 from pdsc.batch.cases import Fleet
 from pdsc.batch.fleets import Range, in_time
 from pdsc.batch.study import Record
@@ -37,10 +37,13 @@ def daily_costs(
         most = min(((r.cost or 0) * has_rates for r in plans), default=math.inf)
         larger = [r for r in records if fleet.within(r.fleet) and r.objective == "cost"]
         least = max((r.proven_value for r in larger if has_rates), default=0.0)
+        checked = max((r.certified_bound or 0 for r in larger if has_rates), default=0.0)
         if known.lower_bound > deadline or known.lower_bound == math.inf:
             least = math.inf
-        least, fixed = min(least, most), prices.of(fleet)
-        costs[fleet] = Range(fixed + least, fixed + most, least >= most)
+        if known.certified_bound > deadline or known.certified_bound == math.inf:
+            checked = math.inf
+        least = min(least, most)
+        costs[fleet] = Range(least, most, least >= most, checked).plus(prices.of(fleet))
     return costs
 
 
@@ -120,4 +123,4 @@ def _between(least: float, most: float) -> str:
 
 
 def _money(amount: float) -> str:
-    return "inf" if amount == math.inf else number(round(amount, 2))
+    return money(round(amount, 2))

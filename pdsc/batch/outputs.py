@@ -1,54 +1,32 @@
-"""What a batch leaves beside its plans: the table, a summary, and a figure per instance."""
+"""What a batch leaves beside its plans: the table, a summary, a page, and figures."""
 
 import math
 import re
+import struct
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from pathlib import Path
 
 from pdsc.basics.wording import count, spelt_out
+from pdsc.batch.answers import answer
 from pdsc.batch.cases import Fleet
-from pdsc.batch.chart import plot_fleets
+from pdsc.batch.chart import charts
 from pdsc.batch.comparison import LATEX_MARK, latex_tables, method_lines
-from pdsc.batch.fleets import Range, fleet_ranges, makespan_ranges, share_between_fleets
+from pdsc.batch.days import About, Day
+from pdsc.batch.fleets import share_between_fleets
 from pdsc.batch.methods import Method
-from pdsc.batch.money import VehiclePrices, cheapest_parts, daily_costs
+from pdsc.batch.money import VehiclePrices
+from pdsc.batch.page import MOST_DAYS_SHOWN, Section, study_page
 from pdsc.batch.study import Record, Study
-from pdsc.batch.summary import (
-    deadline_answers,
-    fewest_left_over,
-    fleets_without_plan,
-    money_answers,
-    results_table,
-)
+from pdsc.batch.summary import day_lines, results_table
 from pdsc.errors import InputError
-from pdsc.formats.text.files import PathLike, check_output, write_atomically
-from pdsc.instance import Instance, ShapeSource
-from pdsc.instance.wording import unit_of, unpaid_time
-from pdsc.report.figures import render, time_label
+from pdsc.formats.text.files import PathLike, blaming, check_output, write_atomically
+from pdsc.report.figures import DOTS_PER_INCH, render
+from pdsc.report.page import page
 
-_WITH_VEHICLES = "Cost a day with the vehicles"
-
-
-class About(NamedTuple):
-    """What a summary says of an instance."""
-
-    time_unit: str
-    notes: tuple[str, ...]
-    objective: str
-    own_unit: str  # of the objective
-    has_rates: bool
-    shift: float
-    streets: ShapeSource | None
-    unpaid_time: str
-
-    @classmethod
-    def of(cls, instance: Instance) -> "About":
-        aim = instance.objective, unit_of(instance, instance.objective), instance.has_rates
-        shift = float(instance.opening_hours[0, 1])
-        streets, unpaid = instance._shape_source, unpaid_time(instance)
-        return cls(instance.time_unit, instance.notes, *aim, shift, streets, unpaid)
+_CHART_INCHES = 8, 5
+_PLAN_PAGE = re.compile(r".*-seed\d+-[0-9a-f]{12}\.html")
 
 
 class Outputs:
@@ -59,17 +37,17 @@ class Outputs:
         study: Study,
         instances: Mapping[str, About],
         unreadable: Mapping[str, str],
-        deadline: float | None,
         prices: VehiclePrices | None,
         methods: Sequence[Method],
         inputs: list[PathLike],
     ) -> None:
         self._study, self._instances = study, instances
-        self._unreadable, self._deadline, self._prices = unreadable, deadline, prices
+        self._unreadable, self._prices, self._methods = unreadable, prices, methods
         self._table, self._summary = study.folder / "results.csv", study.folder / "summary.txt"
-        self._stems = _figure_stems(list(instances))
-        self._methods, self._latex = methods, study.folder / "table.tex"
-        for path in (self._table, self._summary, *[self._latex] * (len(methods) > 1)):
+        self._page, self._latex = study.folder / "study.html", study.folder / "table.tex"
+        self._written: set[Path] = set()
+        self._stems: dict[str, str] = {}  # of the figures of each day
+        for path in (self._table, self._summary, self._page, *[self._latex] * (len(methods) > 1)):
             check_output(path, inputs)
 
     def write(self, records: list[Record], complete: bool) -> list[str]:
@@ -78,24 +56,72 @@ class Outputs:
         write_atomically(
             self._table, results_table(self._study, records, self._unreadable, self._prices)
         )
-        tally = Counter(record.status for record in records) + Counter(failed=len(self._unreadable))
-        listed = ", ".join(f"{amount} {status}" for status, amount in tally.items())
-        lines = [f"{count(tally.total(), 'case')} in {self._table}: {listed or 'none done'}."]
-        if not complete:
-            lines.append("Interrupted: run the same command again to do the rest.")
-        lines += self._compare_methods([record.for_everyone() for record in records])
-        groups = defaultdict(list)
-        for record in records if complete else ():
-            groups[record.case.label, record.case.method].append(record)
-        for (label, method), own in groups.items():
-            lines += self._compare_fleets(label, method, own)
+        days = list(self._days(records)) if complete else []
+        sections = [self._section(day, is_first=day is days[0]) for day in days]
+        doubts = list(self._doubts(days, complete))
+        facts = [self._tally(records), *self._compare_methods(records)]
+        errors = [f"Not read: {error}" for error in self._unreadable.values()]
+        html = study_page(sections, doubts, facts + errors)
+        write_atomically(self._page, html.encode(errors="backslashreplace"))
+
+        opening = sections[0].answer.lines if sections and sections[0].answer else []
+        lines = [*opening, *doubts, *[f"The same as a page: {self._page}"] * bool(opening), *facts]
+        for section in sections:
+            if section.answer and section is not sections[0]:
+                headline, *reasons = section.answer.lines
+                lines += [f"{section.day.label}: {headline}", *(f"  {line}" for line in reasons)]
+            lines += [*day_lines(section.day), *self._draw(section)]
         text = "".join(f"{spelt_out(line)}\n" for line in lines)
         write_atomically(self._summary, text.encode(errors="backslashreplace"))
-        self._study.remove_leftovers()
+        self._remove_outdated()
         return lines
 
-    def _compare_methods(self, records: list[Record]) -> Iterator[str]:
+    def _days(self, records: list[Record]) -> Iterator[Day]:
+        """For each method, all days together come before the single ones."""
+        groups: dict[Method, dict[str, list[Record]]] = defaultdict(lambda: defaultdict(list))
+        for record in records:
+            groups[record.case.method][record.case.label].append(record)
+        everyone = f"all {len(self._instances):,} days"
+        stems = _figure_stems([*self._instances, everyone])
+        for method, runs in groups.items():
+            title = method.title(self._methods) if len(self._methods) > 1 else ""
+            by, suffix = f" ({title})" * bool(title), re.sub(r"\W+", "-", title and f" {title}")
+            self._stems |= {label + by: stem + suffix for label, stem in stems.items()}
+            days = []
+            for label, own in runs.items():
+                about = self._instances[label]
+                about = about if method == self._methods[0] else about._replace(notes=())
+                days.append(Day.of(label + by, about, own, self._prices))
+            joined = Day.together(everyone + by, days) if len(days) > 1 else None
+            yield from [joined, *days] if joined and joined.has_question else days
+
+    def _doubts(self, days: list[Day], complete: bool) -> Iterator[str]:
+        """What the answer does not cover."""
+        if not complete:
+            yield "Interrupted: run the same command again to do the rest."
+        if not (days and days[0].has_question):
+            return
+        if len(self._instances) > 1 and not days[0].joined:
+            yield (
+                f"This answer is for {days[0].label} alone. The days differ in their fleets, unit "
+                "or objective, so they have none together."
+            )
+        elif len(self._methods) > 1:
+            yield f"This answer is by the first method, {self._methods[0].title(self._methods)}."
+        if self._unreadable:
+            yield f"It leaves out {count(len(self._unreadable), 'day')} that could not be read."
+
+    def _tally(self, records: list[Record]) -> str:
+        tally = Counter(
+            "proven to have no plan" if r.lower_bound == math.inf else r.status for r in records
+        )
+        tally += Counter(failed=len(self._unreadable))
+        listed = ", ".join(f"{amount} {status}" for status, amount in tally.items())
+        return f"{count(tally.total(), 'case')} in {self._table}: {listed or 'none done'}."
+
+    def _compare_methods(self, runs: list[Record]) -> Iterator[str]:
         if len(self._methods) > 1:
+            records = [run.for_everyone() for run in runs]
             write_atomically(self._latex, latex_tables(records, self._methods))
             yield from method_lines(records, self._methods)
             yield f"The same in LaTeX, case by case: {self._latex}"
@@ -104,59 +130,64 @@ class Outputs:
             if self._latex.read_text(encoding="utf-8").startswith(LATEX_MARK):
                 self._latex.unlink()
 
-    def _compare_fleets(self, label: str, method: Method, records: list[Record]) -> Iterator[str]:
-        about, deadline, stem = self._instances[label], self._deadline, self._stems[label]
-        notes = [f"{label}: {note}" for note in about.notes if method == self._methods[0]]
-        if len(self._methods) > 1:
-            label += f" ({method.title(self._methods)})"
-            stem += "-" + re.sub(r"\W+", "-", method.title(self._methods))
-        leaving = fewest_left_over(records)
-        records = [record.for_everyone() for record in records]
-        ranges, times = fleet_ranges(records), makespan_ranges(records)
-        if deadline is not None or len(ranges) > 1 or self._prices:
-            yield from notes
-        yield from fleets_without_plan(label, ranges, leaving)
-        if deadline is not None:
-            yield from deadline_answers(label, times, deadline, about.time_unit)
-        what, line = about.objective.capitalize(), None if about.objective == "cost" else deadline
-        yield from self._draw(f"fleets-{stem}", label, ranges, what, about.own_unit, line)
-        if self._prices:
-            deadline = min(math.inf if deadline is None else deadline, about.shift)
-            costs = daily_costs(records, times, deadline, self._prices, about.has_rates)
-            yield from self._draw(f"costs-{stem}", label, costs, _WITH_VEHICLES, "", None)
-            parts = {fleet: cheapest_parts(records, fleet, deadline) for fleet in costs}
-            yield from money_answers(label, costs, parts, self._prices, deadline, about.time_unit)
-            if not about.has_rates:
-                yield "  Driving and flying count as free; see --truck-cost and --drone-cost."
-        if about.unpaid_time:
-            yield f"  {about.unpaid_time}"
+    def _section(self, day: Day, is_first: bool) -> Section:
+        found = answer(day) if day.has_question else None
+        is_few = len(self._instances) * len(self._methods) <= MOST_DAYS_SHOWN
+        links = {}
+        if found and found.fleet and (is_first or is_few):
+            with suppress(InputError):  # without the extra, which the summary names
+                for own in (day.joined or [day])[:MOST_DAYS_SHOWN]:
+                    words = (
+                        f"Its plan for {own.label}" if day.joined else "Its plan, with the sheets"
+                    )
+                    links[words] = self._plan_page(own, found.fleet)
+        return Section(day, found, links)
 
-    def _draw(
-        self,
-        stem: str,
-        label: str,
-        ranges: dict[Fleet, Range],
-        what: str,
-        unit: str,
-        deadline: float | None,
-    ) -> Iterator[str]:
-        if len(ranges) < 2:
-            return
-        path, remarks = self._study.folder / f"{stem}.png", list[str]()
-        measure = time_label(what, unit)
-        try:
-            image = render(
-                lambda figure: plot_fleets(figure.subplots(), label, ranges, deadline, measure),
-                (8, 5),
-                "png",
-                remarks.append,
-            )
-        except InputError as missing_extra:
-            yield f"No figure: {missing_extra}"
-        else:
-            write_atomically(path, image)
-            yield f"{what} against fleet: {path}"
+    def _plan_page(self, day: Day, fleet: Fleet) -> str:
+        record = day.record_of(fleet)
+        assert record
+        path = self._study.folder / "pages" / f"{record.case.name}.html"
+        if path not in self._written:
+            content = page(self._study.result(record.case), [])
+            with blaming(f"cannot write to {path.parent}"):
+                path.parent.mkdir(exist_ok=True)
+            self._save(path, content)
+        return f"pages/{path.name}"
+
+    def _draw(self, section: Section) -> Iterator[str]:
+        stem, winner = self._stems[section.day.label], section.answer and section.answer.fleet
+        for chart in reversed(charts(section.day, winner)):
+            path, remarks = self._study.folder / f"{chart.kind}-{stem}.png", list[str]()
+            try:
+                image = render(chart.draw, _CHART_INCHES, "png", remarks.append)
+            except InputError as missing_extra:
+                yield f"No figure: {missing_extra}"
+                return
+            self._save(path, image)
+            yield f"{chart.what} against fleet: {path}"
             yield from (f"warning: {remark}" for remark in remarks)
+
+    def _save(self, path: Path, content: str | bytes) -> None:
+        write_atomically(path, content)
+        self._written.add(path)
+
+    def _remove_outdated(self) -> None:
+        """An earlier command's figures and pages would no longer fit the table."""
+        folder = self._study.folder
+        figures = [path for kind in ("fleets", "costs") for path in folder.glob(f"{kind}-*.png")]
+        pages = [path for path in folder.glob("pages/*") if _PLAN_PAGE.fullmatch(path.name)]
+        for path in {*figures, *pages} - self._written:
+            with suppress(OSError):
+                if path in pages or _has_a_charts_size(path):
+                    path.unlink()
+        self._study.remove_leftovers()
+
+
+def _has_a_charts_size(path: Path) -> bool:
+    """By which it is told from a user's own picture of such a name."""
+    with path.open("rb") as picture:
+        size = picture.read(24)[16:]
+    return size == struct.pack(">II", *(DOTS_PER_INCH * inches for inches in _CHART_INCHES))
 
 
 def _figure_stems(labels: list[str]) -> dict[str, str]:

@@ -164,9 +164,8 @@ class Study:
             write_atomically(self.path(case).with_suffix(".log"), outcome.log)
         if not outcome.plan_json:
             bound, seconds = outcome.lower_bound, outcome.seconds
-            return Record(
-                case, "failed", None, bound, seconds, outcome.error, own_lower_bound=bound
-            )
+            record = Record(case, "failed", None, bound, seconds, outcome.error)
+            return replace(record, own_lower_bound=bound, certified_bound=outcome.certified_bound)
         try:
             # Stored before its shapes are asked for, so that a slow router cannot lose it.
             write_json(self.path(case), outcome.plan_json.encode())

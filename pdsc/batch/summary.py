@@ -1,10 +1,12 @@
-"""A study's table, and its answer to the question of which fleet is enough."""
+"""A study's table, and the lines of its summary that compare the fleets of a day."""
 
 import math
 from collections.abc import Iterator, Mapping
 
 from pdsc.basics.wording import count, duration, number
+from pdsc.batch.answers import CHEAPEST_NOT_EARLIEST, certification_line
 from pdsc.batch.cases import Fleet
+from pdsc.batch.days import Day
 from pdsc.batch.fleets import Range, smallest_fleets, too_slow
 from pdsc.batch.money import VehiclePrices, cheapest_fleet
 from pdsc.batch.study import Record, Study
@@ -16,8 +18,6 @@ _COLUMNS = (
     "own_makespan own_lower_bound plan error certified_bound objective cost own_cost fleet_price "
     "model warm_start valid_inequality max_formation time_limit seconds_to_best"
 )
-_CERTIFIED = "  The bounds behind this are certified."
-_STATED = "  Some bounds behind this are only stated, not certified; see --certify."
 
 
 def results_table(
@@ -52,64 +52,63 @@ def results_table(
     return csv_text(columns, ([row.get(column) for column in columns] for row in rows))
 
 
-def fewest_left_over(records: list[Record]) -> dict[Fleet, int]:
-    """Customers, for each fleet with a run that leaves some."""
-    ordered = sorted(records, key=lambda record: -record.left_over)
-    return {record.fleet: record.left_over for record in ordered if record.left_over}
-
-
-def fleets_without_plan(
-    label: str, ranges: dict[Fleet, Range], left_over: Mapping[Fleet, int]
-) -> Iterator[str]:
-    for fleet, known in ranges.items():
+def day_lines(day: Day) -> Iterator[str]:
+    about = day.about
+    if day.has_question:
+        yield from (f"{day.label}: {note}" for note in about.notes)
+    for fleet, known in day.values.items():
         if known.value == math.inf:
-            proven = known.lower_bound == math.inf
-            verdict = "no plan exists (proven)" if proven else "no plan was found"
-            if fleet in left_over:
-                everyone = "proven: not everyone fits" if proven else "everyone may yet fit"
-                verdict = f"leaves {count(left_over[fleet], 'customer')} over ({everyone})"
-            yield f"{label}: {fleet}{'' if fleet.coupling else ', no coupling'}: {verdict}"
+            yield f"{day.label}: {fleet.title}: {why_no_plan(day, fleet)}"
+    if about.deadline is not None:
+        yield from _deadline_answers(day, about.deadline)
+    if day.prices:
+        yield from _money_answers(day, day.prices)
+    if about.unpaid_time:
+        yield f"  {about.unpaid_time}"
 
 
-def deadline_answers(
-    label: str, ranges: dict[Fleet, Range], deadline: float, unit: str
-) -> Iterator[str]:
+def why_no_plan(day: Day, fleet: Fleet) -> str:
+    proven = day.values[fleet].lower_bound == math.inf
+    if fleet in day.left_over:
+        everyone = "proven: not everyone fits" if proven else "everyone may yet fit"
+        return f"leaves {count(day.left_over[fleet], 'customer')} over ({everyone})"
+    return "no plan exists (proven)" if proven else "no plan was found"
+
+
+def _deadline_answers(day: Day, deadline: float) -> Iterator[str]:
+    ranges, unit = day.times, day.about.time_unit
     for coupling, kind in _couplings(ranges):
-        yield f"{label}: the smallest fleets{kind} that are back within {duration(deadline, unit)}"
-        answers = smallest_fleets(ranges, deadline, coupling)
-        for fleet, makespan, undecided, _ in answers:
-            doubts = " or ".join(map(str, undecided))
-            proof = (
-                f"not proven smallest: {doubts} may do"
-                if doubts
-                else "proven: no smaller fleet can"
-            )
+        within = duration(deadline, unit)
+        yield f"{day.label}: the smallest fleets{kind} that are back within {within}"
+        answers, certified = smallest_fleets(ranges, deadline, coupling), []
+        for fleet, makespan, undecided, checked in answers:
+            proof = "proven: no smaller fleet can"
+            if undecided:
+                proof = f"not proven smallest: {' or '.join(map(str, undecided))} may do"
+            else:
+                certified += checked
             yield f"  {fleet}: {duration(makespan, unit)} ({proof})"
         fleets = [fleet for fleet in ranges if fleet.coupling == coupling]
-        proven = [answer.certified for answer in answers if not answer.undecided]
         if not answers and all(too_slow(ranges, fleet, deadline) for fleet in fleets):
-            proven = [all(too_slow(ranges, fleet, deadline, certified=True) for fleet in fleets)]
+            certified = [too_slow(ranges, fleet, deadline, certified=True) for fleet in fleets]
             yield "  none of these fleets can (proven)"
         elif not answers:
             yield "  none of these fleets was found to (not proven)"
-        if proven:
-            yield _CERTIFIED if all(proven) else _STATED
+        elif day.about.objective == "cost":
+            yield f"  {CHEAPEST_NOT_EARLIEST}"
+        yield from (f"  {line}" for line in certification_line(certified))
 
 
-def money_answers(
-    label: str,
-    costs: dict[Fleet, Range],
-    parts: Mapping[Fleet, Mapping[str, float]],
-    prices: VehiclePrices,
-    deadline: float,
-    unit: str,
-) -> Iterator[str]:
-    timely = f" that is back within {duration(deadline, unit)}" if deadline < math.inf else ""
+def _money_answers(day: Day, prices: VehiclePrices) -> Iterator[str]:
+    about, last = day.about, day.about.last_return
+    timely = f" that is back within {duration(last, about.time_unit)}" if last < math.inf else ""
     each = f"at {number(prices.truck)} a truck and {number(prices.drone)} a drone"
-    for coupling, kind in _couplings(costs):
-        yield f"{label}: the cheapest fleet{kind}{timely}, {each}"
-        own = {fleet: known for fleet, known in costs.items() if fleet.coupling == coupling}
-        yield from cheapest_fleet(own, parts, prices)
+    for coupling, kind in _couplings(day.costs):
+        yield f"{day.label}: the cheapest fleet{kind}{timely}, {each}"
+        own = {fleet: known for fleet, known in day.costs.items() if fleet.coupling == coupling}
+        yield from cheapest_fleet(own, day.parts, prices)
+    if not about.has_rates:
+        yield "  Driving and flying count as free; see --truck-cost and --drone-cost."
 
 
 def _couplings(ranges: dict[Fleet, Range]) -> Iterator[tuple[bool, str]]:

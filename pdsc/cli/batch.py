@@ -7,30 +7,32 @@ import itertools
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pdsc
 from pdsc.basics import limits
-from pdsc.basics.wording import count, number
+from pdsc.basics.clock_times import parse_clock
+from pdsc.basics.wording import count, number, shown
 from pdsc.cli import exits, flags
 from pdsc.cli.progress import Progress
 from pdsc.cli.streams import say
 
 if TYPE_CHECKING:
     from pdsc.batch.cases import Case
+    from pdsc.batch.days import About
     from pdsc.batch.executors import Executor
     from pdsc.batch.methods import Method
     from pdsc.batch.money import VehiclePrices
-    from pdsc.batch.outputs import About
     from pdsc.batch.study import Record
 
 MOST_CASES = 100_000
 _SETTINGS = {"yes": [True], "no": [False], "both": [True, False]}
 _EXAMPLES = """\
   pdsc-batch deliveries.csv --trucks 1-3 --drones 0-8 --deadline 90 -o study/
+  pdsc-batch week.xlsx --sheet Mon --sheet Tue --drones 0-6 --start 08:00 --deadline 13:45
   pdsc-batch deliveries.csv --drones 2,4,8 --coupling both -o study/
   pdsc-batch deliveries.csv --trucks 1-2 --drones 0-6 --deadline 90 --truck-cost 1.25/km \\
       --truck-price 150 --drone-price 12 -o study/
@@ -55,7 +57,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     add("--drones", type=_numbers, metavar="RANGE", help="default: the file's")
     add("--seeds", "--seed", type=_numbers, default=[0], metavar="RANGE", help="default 0")
     add("--coupling", choices=_SETTINGS, default="yes", help="may drones form formations?")
-    add("--deadline", type=float, metavar="TIME", help="name the smallest fleets that meet it")
+    add(
+        "--deadline", metavar="TIME", help="as 13:45, or 90 from the start: name the smallest fleet"
+    )
+    add(
+        "--sheet", action="append", dest="sheets", metavar="NAME", help="repeat it for several days"
+    )
     add("--truck-price", type=float, metavar="X", help="for a day: name the cheapest fleet")
     add("--drone-price", type=float, metavar="X", help="for a day, whether it is used or not")
     add("-o", "--output", default="study", metavar="FOLDER", help="default study")
@@ -87,7 +94,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         help="no formation has more drones",
     )
     solving.add_argument("--threads", type=int, default=1, metavar="N", help="per case (default 1)")
-    parser.add_reading(without="--max-formation")
+    parser.add_reading(without=("--max-formation", "--sheet"))
     return exits.run_command(parser, _batch, argv)
 
 
@@ -127,7 +134,7 @@ def _batch(arguments: argparse.Namespace) -> int:
     study = Study(Path(arguments.output), streets, progress.warning)
     inputs = [file for path in arguments.instances for file in input_files(path, reading)]
     prices = _prices(arguments)
-    outputs = Outputs(study, instances, unreadable, arguments.deadline, prices, methods, inputs)
+    outputs = Outputs(study, instances, unreadable, prices, methods, inputs)
     for error in unreadable.values():
         progress.message(f"failed: {error}")
 
@@ -224,12 +231,13 @@ def _check(arguments: argparse.Namespace, methods: list[Method]) -> None:
     for vehicle in ("truck", "drone"):
         if (price := getattr(arguments, f"{vehicle}_price")) is not None:
             coerce.real_number(price, f"--{vehicle}-price", 0, limits.MAX_COST)
-    if arguments.deadline is not None:
-        coerce.real_number(arguments.deadline, "--deadline", 0, 1e15)
+    if arguments.deadline is not None and parse_clock(arguments.deadline) is None:
+        _deadline_as_number(arguments.deadline)
     if arguments.workers is not None:
         coerce.whole_number(arguments.workers, "--workers", 1, MOST_CASES)
     axes = (
         arguments.instances,
+        arguments.sheets,
         arguments.trucks,
         arguments.drones,
         arguments.seeds,
@@ -262,20 +270,24 @@ def _read_cases(
 ) -> tuple[list[Case], dict[str, About], dict[str, str]]:
     """The cases, and by label what to say of each instance, or why it cannot be read."""
     from pdsc.batch.cases import Case, instance_json, naming_json
-    from pdsc.batch.outputs import About
+    from pdsc.batch.days import About
 
     cases, instances, unreadable = [], {}, {}
     reading = flags.reading_options(arguments) | (
         {"drones": arguments.drones[-1]} if arguments.drones else {}
     )
-    for label, path in _labels(arguments.instances).items():
+    for label, path, sheet in _days(arguments.instances, arguments.sheets or [None]):
         try:
-            instance = _for_study(flags.read_instance(path, arguments.quiet, **reading), arguments)
+            instance = flags.read_instance(path, arguments.quiet, **reading, sheet=sheet)
+            deadline = _deadline(arguments.deadline, instance)
+            instance = _for_study(instance, arguments, deadline)
         except pdsc.InputError as error:
             unreadable[label] = str(error)
             continue
+        if len(set(arguments.sheets or ())) > 1:
+            instance = instance.replace(name=label)
         text, naming = instance_json(instance), naming_json(instance)
-        instances[label] = About.of(instance)
+        instances[label] = About.of(instance, deadline)
         for coupling, trucks, drones, seed, method in itertools.product(
             _SETTINGS[arguments.coupling],
             arguments.trucks or [instance.trucks],
@@ -291,23 +303,47 @@ def _read_cases(
     return cases, instances, unreadable
 
 
-def _for_study(instance: pdsc.Instance, arguments: argparse.Namespace) -> pdsc.Instance:
+def _deadline(text: str | None, instance: pdsc.Instance) -> float | None:
+    """From the start of this day."""
+    from pdsc.formats.day_options import Clock
+
+    if text is None or parse_clock(text) is None:
+        return None if text is None else _deadline_as_number(text)
+    return Clock.of(instance).time_of(text, "--deadline")
+
+
+def _deadline_as_number(text: str) -> float:
+    from pdsc.instance import coerce
+
+    try:
+        time = float(text)
+    except ValueError:
+        wanted = "a time of day such as 13:45, or a time from the start such as 90"
+        raise pdsc.InputError(f"--deadline must be {wanted}, not {shown(text)}") from None
+    return coerce.real_number(time, "--deadline", 0, 1e15)
+
+
+def _for_study(
+    instance: pdsc.Instance, arguments: argparse.Namespace, deadline: float | None
+) -> pdsc.Instance:
     """Prices and rates together ask for the least cost, and its plans must keep to the deadline."""
     from pdsc.formats.day_options import with_shift
 
     if _prices(arguments) and instance.has_rates and not arguments.objective:
         instance = instance.replace(objective="cost")
-    if instance.objective == "cost" and arguments.deadline is not None:
-        shift = min(arguments.deadline, instance.opening_hours[0, 1], limits.MAX_TIME)
+    if instance.objective == "cost" and deadline is not None:
+        shift = min(deadline, instance.opening_hours[0, 1], limits.MAX_TIME)
         instance = with_shift(instance, shift)
     return instance
 
 
-def _labels(paths: list[str]) -> dict[str, str]:
-    """A file's stem, or its whole path where two files share a stem."""
+def _days(paths: list[str], sheets: list[Any]) -> Iterator[tuple[str, str, str | None]]:
+    """A label is the file's stem or, where files share that, the path, and then any sheet."""
     distinct = list({Path(path).resolve(): path for path in paths}.values())
-    stems = Counter(Path(path).stem for path in distinct)
-    return {Path(path).stem if stems[Path(path).stem] == 1 else path: path for path in distinct}
+    stems, sheets = Counter(Path(path).stem for path in distinct), list(dict.fromkeys(sheets))
+    for path, sheet in itertools.product(distinct, sheets):
+        label = Path(path).stem if stems[Path(path).stem] == 1 else path
+        yield f"{label}, {sheet}" if len(sheets) > 1 else label, path, sheet
 
 
 def _describe(record: Record, methods: list[Method]) -> str:

@@ -5,6 +5,7 @@ import re
 from typing import Any, NoReturn
 
 import pdsc
+from pdsc.basics.wording import shown
 from pdsc.cli.exits import UNUSABLE
 from pdsc.cli.streams import tell, warn
 from pdsc.version import __version__
@@ -61,6 +62,13 @@ _COSTS: tuple[tuple[str, type, str, str], ...] = (
 )
 
 
+class _OneSheet(argparse.Action):
+    def __call__(self, _: Any, given: argparse.Namespace, sheet: Any, flag: Any = None) -> None:
+        if given.sheet not in (None, sheet):
+            warn(f"--sheet {shown(given.sheet)} is not read; only pdsc-batch takes several days")
+        given.sheet = sheet
+
+
 class Parser(argparse.ArgumentParser):
     def __init__(self, name: str, description: str, examples: str) -> None:
         super().__init__(
@@ -81,8 +89,9 @@ class Parser(argparse.ArgumentParser):
         self.add_argument("--trucks", type=int, metavar="S", help="default: the file's, or one")
         self.add_argument("--drones", type=int, metavar="M", help="default: the file's")
 
-    def add_reading(self, without: str = "") -> None:
-        self._add_group("reading the instance", tuple(row for row in _READING if row[0] != without))
+    def add_reading(self, without: tuple[str, ...] = ()) -> None:
+        rows = tuple(row for row in _READING if row[0] not in without)
+        self._add_group("reading the instance", rows)
         self.add_day()
         self._add_group("where not everyone fits", _LEAVING)
         self._add_group("the air; files and permits may be repeated", _AIR)
@@ -98,6 +107,8 @@ class Parser(argparse.ArgumentParser):
                 group.add_argument(flag, action="store_true", default=None, help=text)
             elif kind is list:
                 group.add_argument(flag, action="append", metavar=metavar, help=text)
+            elif flag == "--sheet":
+                group.add_argument(flag, action=_OneSheet, metavar=metavar, help=text)
             else:
                 group.add_argument(flag, type=kind, metavar=metavar, help=text)
 

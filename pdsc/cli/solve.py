@@ -93,9 +93,8 @@ def _solve(arguments: argparse.Namespace) -> int:
     given_plan = None if arguments.warm_start in ("rnr", "none") else arguments.warm_start
     _check_outputs(arguments, [*input_files(arguments.instance, options), given_plan])
     options |= {"replanning": True} if arguments.now is not None else {}
-    waiting_since = monotonic()
     source = arguments.instance and file_or_input(arguments.instance)
-    began += monotonic() - waiting_since  # a pipe may be slow
+    began = monotonic() if arguments.instance == STANDARD else began  # a pipe may be slow
     instance = flags.read_instance(source, arguments.quiet, **options)
     piped = arguments.output == STANDARD
     target = "standard output" if piped else arguments.output

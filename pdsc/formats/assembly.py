@@ -7,6 +7,7 @@ import numpy as np
 from pdsc.basics.arrays import Floats
 from pdsc.errors import InputError
 from pdsc.flight import Drone, Flights, SimpleDrone
+from pdsc.flight.description import note_on
 from pdsc.formats.air.flights import flights_in_the_air
 from pdsc.formats.day_options import with_day_options
 from pdsc.formats.drone_file import read_drone
@@ -166,9 +167,8 @@ def _modelled_flights(places: Places, options: ReadOptions) -> tuple[Flights, st
         options.refuse("to a list without positions and weights, as no drone flies", *AIR_OPTIONS)
         nothing = np.empty((places.count - 1, 0))
         return Flights(nothing, no_reasons, nothing), ""
-    whose = "ORLab's drone" if drone == Drone() else "the given drone"
     flights = flights_in_the_air(drone, distances, places, options)
-    return flights, f"Flight times are those of {whose}"
+    return flights, note_on(drone)
 
 
 def _mostly_differ(table: Floats, model: Floats) -> bool:

@@ -1,12 +1,22 @@
 """An instance in a planner's words."""
 
-from pdsc.basics.wording import count, duration
+from pdsc.basics.wording import brief, count, duration, money
 from pdsc.instance import Instance
 
 
 def unit_of(instance: Instance, objective: str) -> str:
     """Rates name no currency, and without them a cost is a time."""
     return "" if objective == "cost" and instance.has_rates else instance.time_unit
+
+
+def brief_time(instance: Instance, time: float) -> str:
+    return duration(time, instance.time_unit, digits=brief)
+
+
+def brief_value(instance: Instance, objective: str, value: float, down: bool = False) -> str:
+    """A makespan or a cost, for reading at a glance."""
+    is_money = objective == "cost" and instance.has_rates
+    return duration(value, unit_of(instance, objective), down, money if is_money else brief)
 
 
 def fleet_size(instance: Instance) -> str:

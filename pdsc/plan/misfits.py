@@ -45,7 +45,7 @@ def failed_by(instance: Instance, attempt: Plan) -> dict[int, Misfit]:
 
 def hopeless(instance: Instance) -> dict[int, Misfit]:
     (opens, closes), capacity = instance.opening_hours.T, instance.truck_capacity
-    service, by_truck, found = instance.stop_times, ~_can_fly_in_time(instance), {}
+    service, by_truck, found = instance.stop_times, ~can_fly_in_time(instance), {}
     leaving = min(trucks_ready(instance))
     there, back = _quickest_ways(instance, by_truck, leaving if leaving < np.inf else 0)
     for customer in (customer for customer in open_customers(instance) if by_truck[customer - 1]):
@@ -96,7 +96,7 @@ def _adding(misfit: Misfit, words: str) -> Misfit:
     return misfit._replace(reason=misfit.reason + words)
 
 
-def _can_fly_in_time(instance: Instance) -> Bools:
+def can_fly_in_time(instance: Instance) -> Bools:
     (opens, closes), flights = instance.opening_hours[1:].T, instance.flight_times
     ready = np.sort(drones_ready(instance))[: flights.shape[1]]  # for each size of formation
     starts = np.maximum(opens[:, None] - instance.flight_drops, ready)

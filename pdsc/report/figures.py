@@ -14,10 +14,13 @@ from pdsc.streets.shapes import HIGHWAYS, RIVERS, ROADS, WATER
 Axes = Any
 Figure = Any
 
+DOTS_PER_INCH = 130
 INK, FAINT = "#222222", "#d9d9d9"
 # Trucks are cool and drones warm, after the palettes of Okabe and Ito and of Tol. Formations get
 # darker with their size and have their own markers, so that no reader needs to tell hues apart.
-_TRUCKS = ("#0072B2", "#009E73", "#56B4E9", "#332288", "#777777", "#44AA99")
+# From the fifth truck on, dashes help too.
+_TRUCKS = ("#0072B2", "#009E73", "#56B4E9", "#332288", "#777777", "#CC79A7", "#8DB600", "#9B4DEB")
+_DASHES = ((), (4, 2), (1, 2))  # in widths of the line
 _FORMATIONS = ("#F6CE4B", "#E69F00", "#D55E00", "#A82B2B", "#7A1F4F", "#3B0F2E")
 _MARKERS = "^sDpHP"
 ZONE = "#b0359a"
@@ -31,6 +34,10 @@ SCENERY = {  # a colour, and a width in pixels
 
 def truck_colour(truck: int) -> str:
     return _TRUCKS[truck % len(_TRUCKS)]
+
+
+def truck_dashes(truck: int) -> tuple[int, ...]:
+    return _DASHES[truck // 4 % len(_DASHES)]
 
 
 def formation_class(size: int) -> int:
@@ -68,7 +75,12 @@ def axes_for(ax: Axes | None, size: tuple[float, float]) -> Axes:
     return ax
 
 
+def inches_across(ax: Axes) -> float:
+    return ax.get_window_extent().width / ax.figure.dpi
+
+
 def legend_above(ax: Axes, columns: int = 7) -> None:
+    columns = columns if inches_across(ax) > 4 else 3
     if ax.get_legend_handles_labels()[0]:
         ax.legend(
             loc="lower left",
@@ -87,7 +99,8 @@ def render(
     on_warning: Callable[[str], None] | None = None,
 ) -> bytes:
     """Draw on a new figure, without touching pyplot's state, and return it as PNG or SVG."""
-    settings = {"svg.fonttype": "none", "svg.hashsalt": "pdsc", "text.usetex": False}
+    # A page has a figure in two widths, whose parts must not share their ids.
+    settings = {"svg.fonttype": "none", "svg.hashsalt": f"pdsc {size}", "text.usetex": False}
     with matplotlib("").rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # said once below; SVG holds text
         warnings.filterwarnings("ignore", "Matplotlib currently does not support")
@@ -104,5 +117,5 @@ def render(
             if kind == "svg"
             else {"Software": None}
         )
-        figure.savefig(image, format=kind, dpi=130, metadata=blank)
+        figure.savefig(image, format=kind, dpi=DOTS_PER_INCH, metadata=blank)
         return image.getvalue()

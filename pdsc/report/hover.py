@@ -26,6 +26,6 @@ def with_details(svg: str, result: Result) -> str:
 
     def titled(link: re.Match[str]) -> str:
         text = escape(details.get(int(link[1]), ""))
-        return f'<g class="stop"><title>{text}</title>{link[2].strip()}</g>'
+        return f'<g class="stop" data-node="{link[1]}"><title>{text}</title>{link[2].strip()}</g>'
 
     return _LINK.sub(titled, svg)

@@ -12,7 +12,7 @@ from pdsc.result import Result
 NEVER = 99  # a level
 # Where a label's anchor is beside its marker, downwards, and how much of it lies to the left.
 SIDES = ((7, 0, 0.0), (-7, 0, 1.0), (0, -12, 0.5), (0, 12, 0.5))
-_LETTER, _HALF_LINE, _MARKER = 6.3, 6.0, 4.0  # pixels, for letters of 11
+_HALF_LINE, _MARKER, _GAP = 6.5, 4.0, 3.0  # pixels, for letters of 11
 _MOST_LETTERS = 24
 _CELL = 40
 
@@ -38,10 +38,12 @@ def labels_of(result: Result, ground: Ground, nodes: Iterable[int]) -> list[Labe
         addresses[tuple(ground.points[node].tolist())].append(node)
     labels = []
     for own in addresses.values():
-        number = short(", ".join(str(orders[node]) for node in own if node in orders), 10)
-        names = map(result.instance.label, own[:_MOST_LETTERS])
-        # Without brackets, such a name would read as a stop's number.
-        name = short(", ".join(f"({n})" if n.isdigit() else n for n in names), _MOST_LETTERS)
+        own.sort(key=lambda node: (node not in orders, orders.get(node, 0)))
+        numbers = [str(orders[node]) for node in own if node in orders]
+        number = ", ".join(numbers) if len(numbers) < 4 else f"{numbers[0]}, …, {numbers[-1]}"
+        name = short(result.instance.label(own[0]), _MOST_LETTERS)
+        name = f"({name})" if name.isdigit() else name  # it would read as a stop's number
+        name += f" and {len(own) - 1:,} more" * (len(own) > 1)
         labels.append(Label(own, number, f". {name}" if number else name))
     return labels
 
@@ -103,9 +105,18 @@ class _Room:
 
 def _box(spot: list[float], side: int, text: str) -> Box:
     across, down, leftwards = SIDES[side]
-    width = _LETTER * sum(1 if letter < "\u2e80" else 1.8 for letter in text)
+    width = sum(map(_letter_width, text))
     left, middle = spot[0] + across - leftwards * width, spot[1] + down
-    return left, middle - _HALF_LINE, left + width, middle + _HALF_LINE
+    return left - _GAP, middle - _HALF_LINE, left + width + _GAP, middle + _HALF_LINE
+
+
+def _letter_width(letter: str) -> float:
+    """In the widest of the usual fonts."""
+    if letter in "mwMW@%…" or letter >= "\u2e80":
+        return 11
+    if letter in "fijlrtI.,:;'()- ":
+        return 4.2
+    return 8.2 if letter.isupper() else 7
 
 
 def _cells(box: Box) -> Iterator[tuple[int, int]]:

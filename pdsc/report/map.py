@@ -16,7 +16,7 @@ from pdsc.streets.shapes import WATER
 
 MOST_ARROWS = 90
 _MOST_TRUCKS_TAGGED = 40
-_MOST_TRUCKS_NAMED = 6
+_MOST_TRUCKS_NAMED = 8
 _MOST_NAMES = 40
 _FONT_POINTS, _POINTS_PER_PIXEL = 7.5, 0.68  # so that the labels' pixels fit
 _ALIGNMENTS = {0: "left", 0.5: "center", 1: "right"}
@@ -45,7 +45,12 @@ def plot_map(result: Result, ax: Axes | None = None) -> Axes:
         named = len(plan.tours) <= _MOST_TRUCKS_NAMED
         label = f"Truck {truck}" if named else None if truck else "Trucks"
         line, stops = np.vstack(legs), np.cumsum([0, *map(len, legs)]).clip(1) - 1
-        style = {"color": colour, "linewidth": 0.5 + 1.5 * scale, "markersize": 5 * scale}
+        style: dict[str, object] = {
+            "color": colour,
+            "linewidth": 0.5 + 1.5 * scale,
+            "markersize": 5 * scale,
+        }
+        style["dashes"] = figures.truck_dashes(truck) or (None, None)
         ax.plot(*line.T, "o-", markevery=stops.tolist(), label=label, zorder=2, **style)
         if not named and len(plan.tours) <= _MOST_TRUCKS_TAGGED:  # the colours repeat
             farthest = max(points[list(tour)], key=lambda point: np.hypot(*(point - points[0])))

@@ -13,7 +13,7 @@ from pdsc.report import figures
 from pdsc.report.ground import Ground, arrows, wound
 from pdsc.report.labels import SIDES, Label, find_room, labels_of
 from pdsc.report.map import MOST_ARROWS, marker_scale, unserved, unserved_label
-from pdsc.report.stops import stop_details, vehicle_stops
+from pdsc.report.stops import stop_details, vehicle_key, vehicle_stops
 from pdsc.result import Result
 from pdsc.streets.shapes import WATER
 
@@ -21,6 +21,7 @@ _WIDTH, _HEIGHT, _OWN_HEIGHT, _MARGIN = 900, 700, 480, 45  # pixels
 _UNITS = 100  # in a pixel, so that whole numbers are fine enough at the highest zoom
 _LEVELS = range(-2, 9)
 _MOST_TRUCKS_IN_KEY = 12
+_KM_PER_DEGREE = 111.2
 _ANCHORS = {0: "start", 0.5: "middle", 1: "end"}
 _OUTLINES = {
     "^": "M0-6l5.5 10h-11z",
@@ -62,7 +63,7 @@ class PageMap:
         self._vehicles = defaultdict(list)  # of each customer
         for vehicle, stops in vehicle_stops(result).items():
             for stop in stops:
-                self._vehicles[stop.node].append(_key(vehicle))
+                self._vehicles[stop.node].append(vehicle_key(vehicle))
 
     def overview(self) -> Iterator[str]:
         result, ground = self._result, self._ground
@@ -94,7 +95,8 @@ class PageMap:
             yield self._tour(truck, MOST_ARROWS // len(ground.tours) + 1)
         yield from self._markers()
         yield from self._labels(range(1, len(self._points)), view, _LEVELS)
-        yield f"</svg>{self._credit()}</div>"
+        yield self._pin(0, '<circle r="12"/>', "ring pin")
+        yield f"</svg>{self._ruler(view)}{self._credit()}</div>"
 
     def of_truck(self, truck: int) -> Iterator[str]:
         """For its printed page. It borrows its lines from the overview."""
@@ -106,12 +108,12 @@ class PageMap:
         yield from (self._pin(node, self._dot()) for node in stops)
         yield "</g>" + self._pin(0, _DEPOT)
         yield from self._labels(stops, view, [0])
-        yield f"</svg>{self._credit()}</div>"
+        yield f"</svg>{self._ruler(view)}{self._credit()}</div>"
 
     def _controls(self) -> Iterator[str]:
         yield '<div class="key">'
         for truck in list(self._ground.tours)[:_MOST_TRUCKS_IN_KEY]:
-            sample = f'<path stroke="{figures.truck_colour(truck)}" stroke-width="3" d="M-8 0h16"/>'
+            sample = f'<path {_stroke(truck, 2.4)} d="M-12 0h24"/>'
             yield f'<span data-of="truck-{truck}">{_swatch(sample)}Truck {truck}</span>'
         sizes = [len(mission.drones) for mission in self._result.plan.missions]
         for size in sorted(set(map(figures.formation_class, sizes))):
@@ -125,7 +127,7 @@ class PageMap:
         yield '<span class="tools" hidden><select aria-label="Vehicle">'
         yield '<option value="">All vehicles</option>'
         for vehicle in vehicle_stops(self._result):
-            yield f'<option value="{_key(vehicle)}">{vehicle}</option>'
+            yield f'<option value="{vehicle_key(vehicle)}">{vehicle}</option>'
         yield '</select><button value="+" aria-label="Zoom in">+</button>'
         yield '<button value="-" aria-label="Zoom out">&minus;</button>'
         yield '<button value="0">Whole map</button></span></div>'
@@ -139,10 +141,10 @@ class PageMap:
             '<path d="M6 0l-11 5v-10z"/></g>'
             for (x, y), (across, down) in zip(*arrows(legs, most_arrows), strict=True)
         )
-        line = f'<use href="#tour-{truck}" stroke="{colour}" '
+        line = f'<use href="#tour-{truck}" '
         return (
             f'<g data-of="truck-{truck}" fill="{colour}">{line} class="grip"/>'
-            f'{line} class="tour" stroke-width="{1 + 1.6 * self._scale:.1f}"/>{heads}</g>'
+            f'{line} class="tour" {_stroke(truck, 1 + 1.6 * self._scale)}/>{heads}</g>'
         )
 
     def _markers(self) -> Iterator[str]:
@@ -153,7 +155,8 @@ class PageMap:
         marks |= dict.fromkeys(unserved(result), _CROSS)
         for node in sorted(marks.keys() - {0}):
             title = f"<title>{escape(details.get(node, ''))}</title>"
-            yield self._pin(node, title + marks[node], "stop pin", self._owners([node]))
+            attributes = f'{self._owners([node])} data-node="{node}"'
+            yield self._pin(node, title + marks[node], "stop pin", attributes)
         yield self._pin(0, _DEPOT)
 
     def _labels(self, nodes: Iterable[int], view: _View, levels: Sequence[int]) -> Iterator[str]:
@@ -165,9 +168,10 @@ class PageMap:
                     label.nodes[0], _text(label), "label pin", self._owners(label.nodes)
                 )
 
-    def _pin(self, node: int, content: str, kind: str = "pin", owners: str = "") -> str:
+    def _pin(self, node: int, content: str, kind: str = "pin", attributes: str = "") -> str:
         x, y = self._points[node]
-        return f'<g class="{kind}" {owners} transform="translate({x:.0f} {y:.0f})">{content}</g>'
+        place = f'transform="translate({x:.0f} {y:.0f})"'
+        return f'<g class="{kind}" {attributes} {place}>{content}</g>'
 
     def _dot(self, paint: str = "") -> str:
         return f'<circle r="{1 + 3.5 * self._scale:.1f}"{paint}/>'
@@ -175,6 +179,19 @@ class PageMap:
     def _owners(self, nodes: list[int]) -> str:
         keys = dict.fromkeys(key for node in nodes for key in self._vehicles[node])
         return f'data-of="{" ".join(keys)}"'
+
+    def _ruler(self, view: _View) -> str:
+        """A round length of at most a quarter of the width. The script keeps it so on zooming."""
+        instance = self._result.instance
+        across = _WIDTH * view.pixel * self._frame.pixel / _UNITS
+        across *= _KM_PER_DEGREE / self._ground.stretch if instance.geographic else 1
+        unit = "km" if instance.geographic or instance.time_unit == "min" else "units"
+        power = 10.0 ** np.floor(np.log10(across / 4))
+        length = max(n * power for n in (1, 2, 5) if n == 1 or n * power <= across / 4)
+        return (
+            f'<span class="ruler" data-across="{across:.6g}" data-unit="{unit}" '
+            f'style="width:{length / across:.2%}">{length:g} {unit}</span>'
+        )
 
     def _credit(self) -> str:
         return f'<span class="credit">{self._ground.credit}</span>' * bool(self._ground.credit)
@@ -191,8 +208,10 @@ class PageMap:
         return "".join(parts).replace(" -", "-")
 
 
-def _key(vehicle: str) -> str:
-    return vehicle.lower().replace(" ", "-")
+def _stroke(truck: int, width: float) -> str:
+    dashes = " ".join(f"{width * length:.1f}" for length in figures.truck_dashes(truck))
+    paint = f'stroke="{figures.truck_colour(truck)}" stroke-width="{width:.1f}"'
+    return paint + f' stroke-dasharray="{dashes}"' * bool(dashes)
 
 
 def _swatch(content: str) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from pdsc.basics.wording import duration, number
+from pdsc.basics.wording import brief, duration, money
 from pdsc.errors import InputError
 from pdsc.report.convergence import CONVERGENCE_SIZE, history, plot_convergence
 from pdsc.report.figures import Axes, Figure, render, short
@@ -31,10 +31,10 @@ def picture(
     result: Result,
     names: list[str] | None,
     kind: str,
-    titled: bool = True,
+    width: float | None = None,
     on_warning: Callable[[str], None] | None = None,
 ) -> bytes:
-    """The named figures, or else all that there are."""
+    """The named figures, or else all that there are. One with a `width` is for a page."""
     available = available_plots(result)
     for name in set(names or ()) - available.keys():
         lacks = "coordinates" if name == "map" else "record of its run"
@@ -49,15 +49,16 @@ def picture(
             strict=True,
         ):
             plot.draw(result, part.subplots())
-        if titled:
-            makespan = duration(result.makespan, short(result.instance.time_unit, 12))
+        if not width:
+            unit = short(result.instance.time_unit, 12)
+            makespan = duration(result.makespan, unit, digits=brief)
             if result.objective == "cost" and result.status != "invalid":
-                makespan += f", cost {number(result.cost)}"
+                makespan += f", cost {money(result.cost)}"
             status = "INVALID PLAN" if result.status == "invalid" else result.status
             figure.suptitle(
                 f"{short(result.instance.name, 40) or 'Plan'}: {makespan}, {status}",
                 parse_math=False,
             )
 
-    image = render(draw, (plots[0].size[0], sum(heights)), kind, on_warning)
+    image = render(draw, (width or plots[0].size[0], sum(heights)), kind, on_warning)
     return with_details(image.decode(), result).encode() if kind == "svg" else image

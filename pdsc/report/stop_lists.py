@@ -1,73 +1,106 @@
-"""The part of the page that a driver takes along: a section, and a printed page, per vehicle."""
+"""The part of the page that a driver takes along: a sheet for each vehicle."""
 
-from collections.abc import Callable, Iterator
-from html import escape
+from collections.abc import Iterator
 
-from pdsc.basics.wording import count, one_line
+from pdsc.basics.wording import count
 from pdsc.plan.launches import turnaround_of
+from pdsc.report import markup
 from pdsc.report.page_map import PageMap
-from pdsc.report.stops import Stop, moment, vehicle_stops, weight_text, window_text
+from pdsc.report.stops import (
+    Stop,
+    moment,
+    place_text,
+    vehicle_key,
+    vehicle_stops,
+    weight_text,
+    window_text,
+)
 from pdsc.result import Result
 
-_ROWS_PER_TABLE = 24  # so that one fits under a map, and every page says whose stops these are
+Cells = dict[str, str]
 
-Columns = dict[str, Callable[[Stop], str]]
+# In the order of a stop's events. A sheet has those that any of its rows fills.
+_PLACE = {"#": "order", "Customer": "name", "Id": "words", "Address": "words", "Position": "figure"}
+_OF_TRUCKS = ("Parcel", "Window", "Arrives", "Serves", "Leaves", "On board")
+_OF_DRONES = ("Parcel", "Window", "Readied", "Launches", "Drops", "Back", "With")
+_INVALID = '<strong class="void">This plan is invalid. Do not dispatch it.</strong>'
+_PRINTING = (
+    '<p class="printing"><button value="print" hidden>Print this sheet</button> '
+    '<span class="quiet">Printing now gives this sheet alone.</span> '
+    '<a href="#top">Whole plan</a></p>'
+)
 
 
-def stop_lists(result: Result, maps: PageMap | None) -> Iterator[str]:
-    instance = result.instance
+def sheet_links(result: Result) -> Iterator[str]:
+    yield '<nav aria-label="Sheets"><span class="quiet">Sheets:</span>'
+    yield from (f'<a href="#{vehicle_key(name)}">{name}</a>' for name in vehicle_stops(result))
+    yield "</nav>"
+
+
+def stop_lists(result: Result, maps: PageMap | None, is_valid: bool) -> Iterator[str]:
+    instance, warning = result.instance, "" if is_valid else _INVALID
+    plan = markup.text(instance.name)
+    unit = markup.text(f" ({instance.time_unit})" if instance.time_unit else "")
+    timing = "" if instance.start else f", timed from the start{unit}"
     for vehicle, stops in vehicle_stops(result).items():
-        columns = _columns(result, flies=vehicle.startswith("Drone"))
-        head = "<thead><tr><th>#<th>" + "<th>".join(columns) + "</thead>"
-        rows = [
-            f'<tr class="{stop.activity}"><td>{order}'
-            + "".join(f"<td>{escape(cell(stop))}" for cell in columns.values())
-            for order, stop in enumerate(stops, 1)
-        ]
+        flies = vehicle.startswith("Drone")
         parcels = count(sum(bool(stop.node) for stop in stops), "parcel")
-        summary = (
-            f"{parcels}, {moment(result, stops[0].departure)} to {moment(result, stops[-1].done)}"
-        )
-        if instance.truck_capacity is not None and vehicle.startswith("Truck"):
-            summary += f"; first load {weight_text(instance, stops[0].load or 0)}"
-        yield f'<section class="vehicle{" long" * (len(rows) > _ROWS_PER_TABLE)}">'
-        if maps and vehicle.startswith("Truck"):
+        hours = f"{moment(result, stops[0].departure)} to {moment(result, stops[-1].done)}"
+        yield f'<section class="vehicle" id="{vehicle_key(vehicle)}"><h3>{vehicle}</h3>'
+        yield f"<p>{plan}{': ' * bool(plan)}{parcels}, {hours}{timing}. {warning}</p>{_PRINTING}"
+        if maps and not flies:
             yield from maps.of_truck(int(vehicle.split()[-1]))
-        for first in range(0, len(rows), _ROWS_PER_TABLE):
-            caption = f'{vehicle} <span class="quiet">{"continued" if first else summary}</span>'
-            body = "".join(rows[first : first + _ROWS_PER_TABLE])
-            yield f"<table><caption>{caption}</caption>{head}{body}</table>"
+        rows = list(_flights(result, stops) if flies else _tour(result, stops))
+        columns = _PLACE | dict.fromkeys(_OF_DRONES if flies else _OF_TRUCKS, "figure")
+        columns |= {"With": "words"} if flies else {}
+        filled = {title for _, cells in rows for title, cell in cells.items() if cell}
+        yield from markup.table(
+            {title: kind for title, kind in columns.items() if title in filled},
+            ((f'class="{stop.activity}" data-node="{stop.node}"', cells) for stop, cells in rows),
+            banner=f"{vehicle}{', ' * bool(plan)}{plan} {warning}",
+        )
         yield "</section>"
 
 
-def _columns(result: Result, flies: bool) -> Columns:
-    instance, timed = result.instance, result.instance.day_rules.windows
+def _tour(result: Result, stops: list[Stop]) -> Iterator[tuple[Stop, Cells]]:
+    """A `Stop` has the leg to it, so the departure from it is that of the next."""
+    instance, start = result.instance, stops[0]._replace(node=0, activity="start")
+    for order, (stop, onward) in enumerate(zip([start, *stops], [*stops, None], strict=True)):
+        cells = _place(result, stop, order)
+        if order:
+            cells["Arrives"] = moment(result, stop.arrival)
+        if stop.node and instance.day_rules.windows:
+            cells["Serves"] = moment(result, stop.served)
+        if onward or stop.node:
+            cells["Leaves"] = moment(result, onward.departure if onward else stop.done)
+        if onward and onward.load and not stop.node:
+            cells["Parcel"] = f"Load {weight_text(instance, onward.load)}"
+        if onward and onward.load and instance.truck_capacity is not None:
+            cells["On board"] = weight_text(instance, onward.load)
+        yield stop, cells
 
-    def name(stop: Stop) -> str:
-        return one_line(instance.label(stop.node)) + stop.label_suffix
 
-    def served(stop: Stop) -> str:
-        return moment(result, stop.served) if stop.node else ""
+def _flights(result: Result, stops: list[Stop]) -> Iterator[tuple[Stop, Cells]]:
+    is_readied = turnaround_of(result.instance) > 0
+    for order, stop in enumerate(stops, 1):
+        cells = _place(result, stop, order) | {"With": stop.partner_names}
+        if is_readied:
+            cells["Readied"] = moment(result, stop.departure)
+        cells["Launches"] = moment(result, stop.launch or stop.departure)
+        if result.instance.day_rules.windows:
+            cells["Drops"] = moment(result, stop.served)
+        yield stop, cells | {"Back": moment(result, stop.arrival)}
 
-    readied = flies and turnaround_of(instance) > 0
-    columns: Columns = {"Customer": name}
-    if instance.ids:
-        columns["Id"] = lambda stop: one_line(instance.order(stop.node).get("id", ""))
-    if instance.addresses and instance.addresses != instance.names:
-        columns["Address"] = lambda stop: one_line(instance.order(stop.node).get("address", ""))
-    columns["Readied" if readied else "Leaves"] = lambda stop: moment(result, stop.departure)
-    if readied:
-        columns["Launches"] = lambda stop: moment(result, stop.launch or 0)
-    if flies:
-        columns |= {"Drops": served} if timed else {}
-        columns["Back"] = lambda stop: moment(result, stop.arrival)
-    else:
-        columns["Arrives"] = lambda stop: moment(result, stop.arrival)
-        columns |= {"Serves": served} if timed else {}
-    if timed:
-        columns["Window"] = lambda stop: window_text(result, stop.node) if stop.node else ""
-    if flies:
-        columns["With"] = lambda stop: ", ".join(map(str, stop.partners))
-    elif instance.truck_capacity is not None:
-        columns["On board"] = lambda stop: weight_text(instance, stop.load) if stop.load else ""
-    return columns
+
+def _place(result: Result, stop: Stop, order: int) -> Cells:
+    instance, node = result.instance, stop.node
+    name = markup.text(instance.label(node)) + stop.label_suffix
+    cells = {"#": str(order or ""), "Customer": name}
+    if not node:
+        return cells
+    cells["Customer"] = f'<button class="plain" data-node="{node}">{name}</button>'
+    cells["Id"] = markup.text(instance.order(node).get("id", ""))
+    cells["Address" if instance.addresses else "Position"] = markup.text(place_text(instance, node))
+    if instance.weights is not None:
+        cells["Parcel"] = weight_text(instance, instance.weights[node])
+    return cells | {"Window": window_text(result, node)}

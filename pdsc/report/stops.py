@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pdsc.basics.wording import duration, number, one_line
+from pdsc.basics.wording import brief, duration, one_line
 from pdsc.instance import Instance
 from pdsc.plan.launches import turnaround_of
 from pdsc.plan.timetable import loads, timetables
@@ -28,6 +28,10 @@ class Stop(NamedTuple):
     @property
     def label_suffix(self) -> str:
         return ": reload" if self.activity == "reload" else ""
+
+    @property
+    def partner_names(self) -> str:
+        return ", ".join(f"Drone {drone}" for drone in self.partners)
 
 
 def truck_stops(result: Result) -> dict[int, list[Stop]]:
@@ -78,9 +82,24 @@ def vehicle_stops(result: Result) -> dict[str, list[Stop]]:
     return trucks | {f"Drone {drone}": stops for drone, stops in drone_stops(result).items()}
 
 
+def vehicle_key(vehicle: str) -> str:
+    """By which a page refers to it."""
+    return vehicle.lower().replace(" ", "-")
+
+
+def place_text(instance: Instance, node: int) -> str:
+    """Its address, or else its position."""
+    if address := instance.order(node).get("address"):
+        return one_line(address)
+    if instance.coordinates is None:
+        return ""
+    first, second = instance.coordinates[node].tolist()
+    return f"{first:.5f}, {second:.5f}" if instance.geographic else f"{first:g}, {second:g}"
+
+
 def moment(result: Result, time: float) -> str:
     """The time of day, or else the time from the start."""
-    return result.instance.clock(time) or number(round(time, 1) if result.makespan >= 10 else time)
+    return result.instance.clock(time) or brief(time)
 
 
 def window_text(result: Result, node: int) -> str:
@@ -106,7 +125,7 @@ def stop_details(result: Result) -> dict[int, str]:
     instance, details = result.instance, {}
     for vehicle, stops in reversed(vehicle_stops(result).items()):
         for order, stop in enumerate(stops, 1):
-            partners = f", with {', '.join(map(str, stop.partners))}" if stop.partners else ""
+            partners = f", with {stop.partner_names}" if stop.partners else ""
             lines = [one_line(instance.label(stop.node)), f"{vehicle}, stop {order}{partners}"]
             lines[1:1] = map(one_line, instance.order(stop.node).values())
             if stop.launch is not None and stop.launch > stop.departure:
@@ -118,5 +137,6 @@ def stop_details(result: Result) -> dict[int, str]:
                 lines.append(f"Parcel {weight_text(instance, instance.weights[stop.node])}")
             details[stop.node] = "\n".join(lines)
     for customer, misfit in result._obstacles.items():
-        details[customer] = f"{one_line(instance.label(customer))}\nLeft over: {misfit.reason}"
+        lines = [instance.label(customer), *instance.order(customer).values()]
+        details[customer] = "\n".join(map(one_line, [*lines, f"Left over: {misfit.reason}"]))
     return details

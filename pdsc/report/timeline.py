@@ -1,5 +1,6 @@
 """The timeline, with a row for each truck and each drone."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
@@ -19,7 +20,7 @@ from pdsc.result import Result
 Box = tuple[float, float, int, int]  # from, to, first row, last row
 
 _HALF_ROW = 0.36
-_LETTERS_ACROSS = 125  # how many letters of a label fit in the whole width
+_LETTERS_PER_INCH, _CLOCK_TIMES_PER_INCH = 18, 1.6
 _MOST_ROW_LABELS = 60
 _MOST_DIVIDED_STOPS = 150
 _MOST_WINDOWS = 120
@@ -102,6 +103,11 @@ def _truck_rows(result: Result) -> int:
     return max(result.instance.trucks, len(result.plan.tours))
 
 
+def _letters(ax: Axes, share: float) -> int:
+    """How many of a label's fit in this share of the width."""
+    return int(_LETTERS_PER_INCH * figures.inches_across(ax) * share)
+
+
 def _draw_trucks(ax: Axes, instance: Instance, days: dict[int, list[Stop]], end: float) -> None:
     for truck, stops in days.items():
         _boxes(
@@ -116,7 +122,7 @@ def _draw_trucks(ax: Axes, instance: Instance, days: dict[int, list[Stop]], end:
         ends = [*(stop.departure for stop in firsts[1:]), stops[-1].done]
         for first, until in zip(firsts, ends, strict=True) if instance.truck_capacity else ():
             text = weight_text(instance, first.load or 0)
-            if _LETTERS_ACROSS * (until - first.departure) / end > len(text) + 1:
+            if _letters(ax, (until - first.departure) / end) > len(text) + 1:
                 tag = {"boxstyle": "square,pad=0.15", "fc": "white", "ec": "none"}
                 ax.text(
                     first.departure + end / 200,
@@ -152,7 +158,8 @@ def _draw_windows(ax: Axes, instance: Instance, served: list[tuple[Stop, int]], 
 
 def _show_clock(ax: Axes, instance: Instance, end: float) -> None:
     start, unit = clock_minutes(instance.start, "start"), MINUTES_PER_UNIT[instance.time_unit]
-    step = next((step for step in _CLOCK_STEPS if end * unit <= 11 * step), end * unit // 8)
+    least = end * unit / (_CLOCK_TIMES_PER_INCH * figures.inches_across(ax))
+    step = next((step for step in _CLOCK_STEPS if step >= least), 60 * math.ceil(least / 60))
     ticks = np.arange(-start % step, 1.02 * end * unit, step) / unit
     ax.set_xticks(ticks, [instance.clock(tick) for tick in ticks.tolist()])
     ax.set_xlabel("Time of day")
@@ -171,7 +178,7 @@ def _draw_missions(ax: Axes, result: Result, first_row: int, end: float) -> None
             ties += [(mission.start, (block[2] + block[3]) / 2) for block in blocks] + [
                 (np.nan, np.nan)
             ]
-        room = int(_LETTERS_ACROSS * (mission.end - mission.start) / end) - 1
+        room = _letters(ax, (mission.end - mission.start) / end) - 1
         label = result.instance.label(mission.customer)
         for _, _, top, bottom in blocks if not crowded and room >= min(len(label), 6) else ():
             ax.text(

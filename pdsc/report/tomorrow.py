@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pdsc.basics.clock_times import MINUTES_PER_UNIT
 from pdsc.errors import InputError
 from pdsc.formats.lists.priorities import LARGER_FIRST
+from pdsc.formats.lists.unread import WHY_LEFT_OVER
 from pdsc.instance import Instance
 from pdsc.plan import plain
 from pdsc.report.sheets import csv_text
@@ -15,7 +16,7 @@ from pdsc.result import Result
 def left_over_list(result: Result) -> str:
     """The depot comes first, without its shift, as tomorrow's may be another."""
     columns, obstacles = _columns(result.instance), result._obstacles
-    columns["why left over"] = lambda node: obstacles[node].reason if node else None
+    columns[WHY_LEFT_OVER] = lambda node: obstacles[node].reason if node else None
     rows = ([cell(node) for cell in columns.values()] for node in (0, *result.plan.left_over))
     return csv_text(list(columns), rows)
 

@@ -14,6 +14,7 @@ from pdsc.formats.plausibility import WARNING
 from pdsc.formats.read_options import ReadOptions
 from pdsc.formats.text.tables import KILOGRAMS, Row, words
 
+WHY_LEFT_OVER = "why left over"  # the title under which pdsc writes its own reasons
 _MOST_COLUMNS, _MOST_WARNINGS = 300, 20
 _UNSET = {"0", "", *spellings.NO}
 _LOOKS = {"service": "durations", "weight": "weights"}
@@ -155,7 +156,8 @@ def _has_several_days(case: _Case) -> object:
 
 
 def _speaks_of_drones(case: _Case) -> object:
-    column = case.column
+    if (column := case.column).title == WHY_LEFT_OVER:
+        return False
     in_title = column.says(spellings.DRONES) and not (case.role or column.says("flight"))
     return in_title or any(
         titles.has_stem(words(cell), "drone drohne uav") for cell in column.cells

@@ -29,7 +29,24 @@ def browser():
 def show(browser, command):
     def show(plan, status=0):
         assert command("report", plan, "-o", "plan.html")[0] == status
+        browser.get("about:blank")  # or a page of the same name would keep its place
         browser.get(Path("plan.html").resolve().as_uri())
         return browser.find_element(By.TAG_NAME, "body").text
 
     return show
+
+
+@pytest.fixture
+def emulate(browser):
+    """A phone of some width, the dark scheme, or paper."""
+
+    def emulate(width=None, dark=False, media=""):
+        scheme = {"name": "prefers-color-scheme", "value": "dark" if dark else "light"}
+        browser.execute_cdp_cmd(
+            "Emulation.setEmulatedMedia", {"media": media, "features": [scheme]}
+        )
+        size = {"width": width or 0, "height": 800 * bool(width), "deviceScaleFactor": 0}
+        browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size | {"mobile": False})
+
+    yield emulate
+    emulate()

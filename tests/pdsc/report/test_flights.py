@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from pdsc.report.page import page
 from tests.support.air import SHEET, WALL, box, collection, day, feature, list_text, tile
 from tests.support.data import SAMPLES
 
+AN_HOUR_TO_READY = '"Readied">08:00</td><td [^>]*"Launches">09:00'
 NAME = "<b>McKeep</b> & Co"
 
 
@@ -53,9 +55,9 @@ def test_the_summary_and_the_page(solved, command, folder):
         assert text.count("no clearance to fly") == 1
         assert "at most 1 drone aloft at once, and 1 battery" in text
     assert f"in the zone {NAME} (1)" in solved
-    assert "In the zone &lt;b&gt;McKeep" in html and NAME not in html
+    assert ": in the zone &lt;b&gt;McKeep" in html and NAME not in html
     assert 'class="zone line"' in html and "flying up to 79" in html
-    assert "<th>Readied<th>Launches<th>Back" in html and "<td>08:00<td>09:00" in html
+    assert re.search(AN_HOUR_TO_READY, html)
 
 
 def test_geojson_and_the_map_have_the_zone_and_the_true_way(solved, command, folder):
@@ -96,7 +98,7 @@ def test_the_sheet_keeps_its_columns_and_adds_the_launch(solved, command, folder
 
 def test_a_plan_of_an_earlier_release_shows_its_launch_too():
     instance = day((3000, 0), turnaround=60, start="08:00").replace(turnaround=0)
-    assert "<td>08:00<td>09:00" in page(pdsc.solve(instance), [])
+    assert re.search(AN_HOUR_TO_READY, page(pdsc.solve(instance), []))
 
 
 @pytest.mark.parametrize(("charging", "batteries"), [(0, 2), (2, 2), (2.5, 3), (30, 4)])

@@ -1,15 +1,19 @@
 """The page's map, as a person uses it in Chromium."""
 
+import math
 from itertools import combinations
 
 import numpy as np
 import pytest
+from matplotlib.colors import to_rgb
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
 from selenium.webdriver.common.by import By
 
 import pdsc
-from tests.support.data import SAMPLES
+from pdsc.report.figures import truck_colour
+from pdsc.travel import straight_line
+from tests.support.data import SAMPLES, wait_for
 
 
 class Map:
@@ -59,11 +63,17 @@ def test_keys_zoom_and_pan_while_markers_and_labels_keep_their_size(town):
     assert town.view() == whole
 
 
-def test_the_wheel_zooms_and_a_drag_pans(town, browser):
-    whole = town.view()
-    ActionChains(browser).scroll_from_origin(ScrollOrigin.from_element(town.svg), 0, -200).perform()
+def test_the_wheel_zooms_only_with_ctrl_and_a_drag_pans(town, browser):
+    def wheel(actions):
+        return actions.scroll_from_origin(ScrollOrigin.from_element(town.svg), 0, -200)
+
+    whole, top = town.view(), browser.execute_script("return scrollY")
+    wheel(ActionChains(browser)).perform()
+    wait_for(lambda: browser.execute_script("return scrollY") < top)
+    assert town.view() == whole
+    wheel(ActionChains(browser).key_down(Keys.CONTROL)).key_up(Keys.CONTROL).perform()
+    wait_for(lambda: town.view()[2] < whole[2] / 2)
     zoomed = town.view()
-    assert zoomed[2] < whole[2] / 2
     ActionChains(browser).drag_and_drop_by_offset(town.svg, 0, 60).perform()
     assert town.view()[1] < zoomed[1] and len(town.bright()) > 1
 
@@ -84,7 +94,8 @@ def test_a_click_singles_out_a_vehicle(town, browser):
     for stop in town.svg.find_elements(By.CSS_SELECTOR, ".stop"):
         ActionChains(browser, duration=0).click(stop).perform()
         assert town.bright() == {stop.get_dom_attribute("data-of")} != everyone
-        town.svg.send_keys(Keys.ESCAPE)
+        browser.execute_script("document.activeElement.blur()")
+        ActionChains(browser).send_keys(Keys.ESCAPE).perform()
         assert town.bright() == everyone
 
 
@@ -101,16 +112,30 @@ def test_labels_in_a_village_never_overlap_and_zooming_shows_more(browser, show)
         for one, other in combinations(boxes, 2):
             across = min(one["right"], other["right"]) - max(one["left"], other["left"])
             down = min(one["bottom"], other["bottom"]) - max(one["top"], other["top"])
-            assert min(across, down) < 4  # their white rims may touch
+            assert across < 0 or down < 4  # the white rims of two lines may touch
         village.svg.send_keys("+++")
     assert shown == sorted(shown) and shown[0] < 20 and shown[-1] == 40
 
 
-def test_only_a_printed_page_has_each_trucks_own_map(town, browser):
+def test_only_a_printed_page_has_each_trucks_own_map(town, browser, emulate):
     maps = browser.find_elements(By.CSS_SELECTOR, ".vehicle .map")
     assert [own.is_displayed() for own in maps] == [False] * 2
-    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
-    try:
-        assert all(own.is_displayed() and "OpenStreetMap" in own.text for own in maps)
-    finally:
-        browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
+    emulate(media="print")
+    assert all(own.is_displayed() and "OpenStreetMap" in own.text for own in maps)
+
+
+def test_the_scale_is_true_at_any_zoom(town, browser):
+    places = pdsc.load(SAMPLES / "solution-streets.json").instance.coordinates
+    for keys in ("", "+++"):
+        town.svg.send_keys(keys)
+        ends = [town.boxes(f".stop[data-node='{node}']")[0] for node in (1, 4)]
+        middles = [(end["x"] + end["width"] / 2, end["y"] + end["height"] / 2) for end in ends]
+        ruler = browser.find_element(By.CSS_SELECTOR, "#map .ruler")
+        length, unit = ruler.text.split()
+        km = math.dist(*middles) / ruler.size["width"] * float(length) / {"km": 1, "m": 1000}[unit]
+        assert km == pytest.approx(straight_line(places[1], places[4], True), rel=0.03)
+
+
+def test_eight_trucks_differ_clearly_in_colour():
+    colours = [to_rgb(truck_colour(truck)) for truck in range(8)]
+    assert min(math.dist(*pair) for pair in combinations(colours, 2)) > 0.25

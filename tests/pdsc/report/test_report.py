@@ -38,9 +38,11 @@ def test_the_page_is_whole_offline_and_keeps_names_as_text(browser, show, odd_pl
     assert "This plan is optimal" in text and NAMES[1] in text and NAMES[2] in text
     assert browser.title == f"Delivery plan: {NAMES[1]}"
     assert browser.find_elements(By.CSS_SELECTOR, "b, link, img, iframe") == []
-    assert len(browser.find_elements(By.TAG_NAME, "script")) == 1  # the map's
+    assert len(browser.find_elements(By.TAG_NAME, "script")) == 1
     assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
-    heights = [svg.size["height"] for svg in browser.find_elements(By.TAG_NAME, "svg")]
+    heights = [
+        svg.size["height"] for svg in browser.find_elements(By.CSS_SELECTOR, "svg:not(.narrow)")
+    ]
     assert sum(height > 100 for height in heights) == 3
     assert browser.print_page().startswith("JVBER")  # a PDF
 
@@ -193,7 +195,8 @@ def test_a_real_day_is_shown_by_the_clock_with_a_printed_page_per_vehicle(browse
         "return [...document.querySelectorAll('#map .stop title')].map(t => t.textContent)"
     )
     assert (
-        "Mill\nDrone 0, stop 1, with 1\nServed at 09:00\nWindow 09:00–09:30\nParcel 1.2 kg" in hints
+        "Mill\nDrone 0, stop 1, with Drone 1\nServed at 09:00\nWindow 09:00–09:30\nParcel 1.2 kg"
+        in hints
     )
     assert "Time of day" in text and "Reloading" in text and "1. Forge" in text
 
