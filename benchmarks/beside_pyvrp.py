@@ -14,17 +14,28 @@ def main() -> None:
 
 def _compare(seconds: float) -> Iterator[str]:
     pyvrp = import_extra("pyvrp", "benchmark", "This comparison")
-    yield from common.markdown_table(("Case", "Best known", "pdsc", "PyVRP, on one core"), [])
-    excesses = []
+    yield f"Each solver has {seconds:g} s. In brackets is how far a plan is above the best known.\n"
+    titles = (
+        "Case",
+        "Best known",
+        "pdsc",
+        "PyVRP, on one core",
+        "Our bound",
+        "Our gap",
+        "Bound from",
+    )
+    yield from common.markdown_table(titles, [])
+    figures = []
     for entry in suites.capacity():
-        ours = pdsc.solve(entry.instance(), time_limit=seconds).makespan
+        result, best = pdsc.solve(entry.instance(), time_limit=seconds), entry.known["best"]
         data, stop = pyvrp.read(entry.path, round_func="round"), pyvrp.stop.MaxRuntime(seconds)
-        theirs = pyvrp.solve(data, stop, seed=0, collect_stats=False).cost()
-        excesses.append([cost / entry.known["best"] - 1 for cost in (ours, theirs)])
-        cells = [f"{cost} ({cost / entry.known['best'] - 1:+.2%})" for cost in (ours, theirs)]
-        yield common.table_row([entry.label, f"{entry.known['best']:g}", *cells])
-    means = (f"{statistics.mean(column):+.2%}" for column in zip(*excesses, strict=True))
-    yield common.table_row(["Mean", "", *means])
+        costs = result.makespan, pyvrp.solve(data, stop, seed=0, collect_stats=False).cost()
+        figures.append([*(cost / best - 1 for cost in costs), result.gap])
+        plans = [f"{cost} ({cost / best - 1:+.2%})" for cost in costs]
+        bound = result.lower_bound, f"{result.gap:.2%}", result.run["proved_by"]
+        yield common.table_row([entry.label, f"{best:g}", *plans, *bound])
+    ours, theirs, gap = map(statistics.mean, zip(*figures, strict=True))
+    yield common.table_row(["Mean", "", f"{ours:+.2%}", f"{theirs:+.2%}", "", f"{gap:.2%}", ""])
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from benchmarks.suites import DATA
 from pdsc.report import figures
 from pdsc.report.heights import Profile
 
-_PICTURE = Path(__file__).parents[1] / "docs" / "flights.png"
+_DOCS = Path(__file__).parents[1] / "docs"
 _DAY = {"streets": DATA / "streets" / "liechtenstein-latest.osm.pbf", "trucks": 2, "stop_time": 3}
 _ZONES = {"zones": DATA / "air" / "swiss-zones-ed318.zip"}
 _TERRAIN = {"terrain": DATA / "air" / "N47E009.hgt.zip"}
@@ -30,7 +31,7 @@ _VADUZ = {"xlim": (9.495, 9.565), "ylim": (47.1, 47.172)}
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--time-limit", type=float, default=20)
-    parser.add_argument("--save", metavar="NAME", help="write the table, and docs/flights.png")
+    parser.add_argument("--save", metavar="NAME", help="write the table, and two pictures in docs")
     arguments = parser.parse_args()
     results = {
         name: pdsc.solve(_day(**rules), time_limit=arguments.time_limit)
@@ -39,7 +40,11 @@ def main() -> None:
     common.show(_table(results), arguments.save)
     if arguments.save:
         _, plain, *_, real = results.values()
-        _PICTURE.write_bytes(figures.render(lambda on: _draw(on, plain, real), (10, 9), "png"))
+        for name, draw, size in (
+            ("flights.png", partial(_draw, plain=plain, real=real), (10, 9)),
+            ("plan.png", partial(_draw_for_readme, result=real), (11, 5.4)),
+        ):
+            (_DOCS / name).write_bytes(figures.render(draw, size, "png"))
 
 
 def _day(**rules: Any) -> pdsc.Instance:
@@ -63,15 +68,31 @@ def _table(results: dict[str, pdsc.Result]) -> Iterator[str]:
         yield common.table_row([name, *times, len(flown), *cells])
 
 
+def _draw_vaduz(ax: Any, result: pdsc.Result) -> None:
+    pdsc.plot_map(result, ax)
+    for label in [text for text in ax.texts if hasattr(text, "xy")]:
+        label.remove()
+    ax.get_legend().remove()
+    ax.set_adjustable("box")
+    ax.set(**_VADUZ)
+
+
+def _draw_for_readme(figure: Any, result: pdsc.Result) -> None:
+    left, right = figure.subplots(1, 2, width_ratios=(2, 3.4))
+    _draw_vaduz(left, result)
+    left.set(xticks=[], yticks=[], xlabel="", ylabel="")
+    left.spines[:].set_visible(True)
+    pdsc.plot_timeline(result, right).get_legend().remove()
+    figure.legend(
+        *left.get_legend_handles_labels(), loc="outside upper center", ncols=8, frameon=False
+    )
+
+
 def _draw(figure: Any, plain: pdsc.Result, real: pdsc.Result) -> None:
     axes = figure.subplot_mosaic("ab;cc", height_ratios=(3.2, 1))
     for ax, result, title in ((axes["a"], plain, "Without"), (axes["b"], real, "With")):
-        pdsc.plot_map(result, ax)
-        for label in [text for text in ax.texts if hasattr(text, "xy")]:
-            label.remove()
-        ax.get_legend().remove()
-        ax.set_adjustable("box")
-        ax.set(**_VADUZ, title=f"{title} the air's rules: {result.makespan:.0f} min")
+        _draw_vaduz(ax, result)
+        ax.set_title(f"{title} the air's rules: {result.makespan:.0f} min")
     figure.legend(*axes["b"].get_legend_handles_labels(), loc="outside upper center", ncols=8)
 
     profiles = filter(None, (Profile.of(real.instance, m.customer) for m in real.plan.missions))

@@ -120,9 +120,7 @@ def _summary(runs: Runs) -> Iterator[str]:
             ],
         }
     for title, found in findings.items():
-        listed = ", ".join(
-            f"{e.label} [{number(r.lower_bound, down=True)}, {number(r.value)}]" for e, r in found
-        )
+        listed = ", ".join(entry.label for entry, _ in found)
         yield ""
         yield f"{title}: {len(found)}" + (f". {listed}." if 0 < len(found) <= 25 else ".")
 
