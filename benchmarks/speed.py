@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from itertools import cycle, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 from unittest import mock
@@ -173,7 +174,8 @@ def _addresses(data: Path, cache: dict[str, str]) -> Rows:
         with LocalMap(streets, print).address_book() as book:
             opening = time.perf_counter() - began
             query = "select distinct street, number, postcode, town from houses order by north"
-            texts = ["{} {}, {} {}".format(*row) for row in book._base.execute(query)][:2000]
+            houses = islice(cycle(book._base.execute(query)), 2000)  # the map has about half
+            texts = ["{} {}, {} {}".format(*house) for house in houses]
             began = time.perf_counter()
             found = sum(isinstance(book.find(text), Found) for text in texts)
     seconds = opening + time.perf_counter() - began

@@ -21,7 +21,7 @@ MOST_DAYS_SHOWN = (
     12  # beyond that, a single day gets no chart in the page, and no page for its plan
 )
 _FIGURES = "Takes, Longest day, Mean day, Cost, Mean cost, Lower bound, With the vehicles"
-_COLUMNS = {"Fleet": "name", "Verdict": "words"} | dict.fromkeys(_FIGURES.split(", "), "figure")
+_COLUMNS = {"Fleet": "name", "Verdict": "words"} | dict.fromkeys(_FIGURES.split(", "), "")
 
 
 class Section(NamedTuple):

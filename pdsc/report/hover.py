@@ -9,6 +9,7 @@ from pdsc.report.stops import stop_details
 from pdsc.result import Result
 
 _LINK = re.compile(r'<a xlink:href="#stop-(\d+)"[^>]*>(.*?)</a>', re.DOTALL)
+_NEEDLESS = re.compile(r'</?g\b[^>]*>| (clip-path|style)="[^"]*"|\s\s+')
 
 
 def mark_stops(
@@ -26,6 +27,13 @@ def with_details(svg: str, result: Result) -> str:
 
     def titled(link: re.Match[str]) -> str:
         text = escape(details.get(int(link[1]), ""))
-        return f'<g class="stop" data-node="{link[1]}"><title>{text}</title>{link[2].strip()}</g>'
+        return f'<g class="stop"><title>{text}</title>{link[2].strip()}</g>'
 
     return _LINK.sub(titled, svg)
+
+
+def with_nodes(svg: str) -> str:
+    """For a page, whose script has the details and whose style hides the markers."""
+    return _LINK.sub(
+        lambda link: f'<g class="stop" data-node="{link[1]}">{_NEEDLESS.sub(" ", link[2])}</g>', svg
+    )

@@ -62,18 +62,19 @@ def drawing(label: str, svg_of_width: Callable[[float], bytes]) -> Iterator[str]
 def table(
     columns: Mapping[str, str], rows: Iterable[tuple[str, Mapping[str, str]]], banner: str = ""
 ) -> Iterator[str]:
-    """`columns` has each title's class, and a row its attributes and its cells as markup.
+    """`columns` has each title's class, or none for figures. A row has attributes and cells.
 
     On a phone a row becomes a card, whose cells carry their titles. `banner` tops printed pages.
     """
     yield "<table><thead>"
     if banner:
         yield f'<tr class="banner"><th colspan="{len(columns)}">{banner}'
-    yield "<tr>" + "".join(f'<th class="{kind}">{title}' for title, kind in columns.items())
+    classes = {title: f" class={kind}" * bool(kind) for title, kind in columns.items()}
+    yield "<tr>" + "".join(f"<th{kind}>{title}" for title, kind in classes.items())
     yield "</thead>"
     for attributes, cells in rows:
-        yield f"<tr {attributes}>" + "".join(
-            f'<td class="{kind}" data-title="{title}">{cells.get(title, "")}</td>'
-            for title, kind in columns.items()
+        parts = (
+            f'<td{classes[name]} data-title="{name}">{cells.get(name, "")}' for name in classes
         )
+        yield f"<tr {attributes}>{''.join(parts)}</tr>"
     yield "</table>"

@@ -118,5 +118,13 @@ addEventListener("click", (event) => {
   }
 });
 
+document.getElementById("timeline").addEventListener("pointerover", (event) => {
+  const stop = event.target.closest(".stop");
+  if (stop && !stop.querySelector("title")) {
+    const title = document.createElementNS(stop.namespaceURI, "title");
+    stop.appendChild(title).textContent = stops[stop.dataset.node].lines;
+  }
+});
+
 addEventListener("keydown", (event) => event.key === "Escape" && choose(0));
 for (const part of [finder, ...document.querySelectorAll("[value=print]")]) part.hidden = false;

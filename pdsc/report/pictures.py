@@ -7,7 +7,7 @@ from pdsc.basics.wording import brief, duration, money
 from pdsc.errors import InputError
 from pdsc.report.convergence import CONVERGENCE_SIZE, history, plot_convergence
 from pdsc.report.figures import Axes, Figure, render, short
-from pdsc.report.hover import with_details
+from pdsc.report.hover import with_details, with_nodes
 from pdsc.report.map import map_size, plot_map
 from pdsc.report.timeline import plot_timeline, timeline_size
 from pdsc.result import Result
@@ -61,4 +61,6 @@ def picture(
             )
 
     image = render(draw, (width or plots[0].size[0], sum(heights)), kind, on_warning)
-    return with_details(image.decode(), result).encode() if kind == "svg" else image
+    if kind != "svg":
+        return image
+    return (with_nodes(image.decode()) if width else with_details(image.decode(), result)).encode()

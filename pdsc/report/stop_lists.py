@@ -20,7 +20,7 @@ from pdsc.result import Result
 Cells = dict[str, str]
 
 # In the order of a stop's events. A sheet has those that any of its rows fills.
-_PLACE = {"#": "order", "Customer": "name", "Id": "words", "Address": "words", "Position": "figure"}
+_PLACE = {"#": "order", "Customer": "name", "Id": "words", "Address": "words", "Position": ""}
 _OF_TRUCKS = ("Parcel", "Window", "Arrives", "Serves", "Leaves", "On board")
 _OF_DRONES = ("Parcel", "Window", "Readied", "Launches", "Drops", "Back", "With")
 _INVALID = '<strong class="void">This plan is invalid. Do not dispatch it.</strong>'
@@ -51,7 +51,7 @@ def stop_lists(result: Result, maps: PageMap | None, is_valid: bool) -> Iterator
         if maps and not flies:
             yield from maps.of_truck(int(vehicle.split()[-1]))
         rows = list(_flights(result, stops) if flies else _tour(result, stops))
-        columns = _PLACE | dict.fromkeys(_OF_DRONES if flies else _OF_TRUCKS, "figure")
+        columns = _PLACE | dict.fromkeys(_OF_DRONES if flies else _OF_TRUCKS, "")
         columns |= {"With": "words"} if flies else {}
         filled = {title for _, cells in rows for title, cell in cells.items() if cell}
         yield from markup.table(

@@ -14,7 +14,7 @@ from pdsc.report.page import page
 from tests.support.air import SHEET, WALL, box, collection, day, feature, list_text, tile
 from tests.support.data import SAMPLES
 
-AN_HOUR_TO_READY = '"Readied">08:00</td><td [^>]*"Launches">09:00'
+AN_HOUR_TO_READY = '"Readied">08:00<td [^>]*"Launches">09:00'
 NAME = "<b>McKeep</b> & Co"
 
 
