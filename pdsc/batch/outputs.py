@@ -22,7 +22,7 @@ from pdsc.batch.study import Record, Study
 from pdsc.batch.summary import day_lines, results_table
 from pdsc.errors import InputError
 from pdsc.formats.text.files import PathLike, blaming, check_output, write_atomically
-from pdsc.report.figures import DOTS_PER_INCH, render
+from pdsc.report.figures import DOTS_PER_INCH, matplotlib, render
 from pdsc.report.page import page
 
 _CHART_INCHES = 8, 5
@@ -134,13 +134,10 @@ class Outputs:
         found = answer(day) if day.has_question else None
         is_few = len(self._instances) * len(self._methods) <= MOST_DAYS_SHOWN
         links = {}
-        if found and found.fleet and (is_first or is_few):
-            with suppress(InputError):  # without the extra, which the summary names
-                for own in (day.joined or [day])[:MOST_DAYS_SHOWN]:
-                    words = (
-                        f"Its plan for {own.label}" if day.joined else "Its plan, with the sheets"
-                    )
-                    links[words] = self._plan_page(own, found.fleet)
+        if found and found.fleet and (is_first or is_few) and _can_draw():
+            for own in (day.joined or [day])[:MOST_DAYS_SHOWN]:
+                words = f"Its plan for {own.label}" if day.joined else "Its plan, with the sheets"
+                links[words] = self._plan_page(own, found.fleet)
         return Section(day, found, links)
 
     def _plan_page(self, day: Day, fleet: Fleet) -> str:
@@ -181,6 +178,13 @@ class Outputs:
                 if path in pages or _has_a_charts_size(path):
                     path.unlink()
         self._study.remove_leftovers()
+
+
+def _can_draw() -> bool:
+    """If not, the summary names the missing extra."""
+    with suppress(InputError):
+        return bool(matplotlib(""))
+    return False
 
 
 def _has_a_charts_size(path: Path) -> bool:

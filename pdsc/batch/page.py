@@ -32,25 +32,24 @@ class Section(NamedTuple):
 
 def study_page(sections: Sequence[Section], doubts: Sequence[str], facts: Sequence[str]) -> str:
     """`doubts` say what the first answer does not cover, and `facts` what was run."""
-    body, is_few = [], sum(not section.day.joined for section in sections) <= MOST_DAYS_SHOWN
+    days = [section.day for section in sections]
+    is_few = sum(not day.joined for day in days) <= MOST_DAYS_SHOWN
+    body = [] if sections else [f'<p class="answer">{text(line)}</p>' for line in doubts]
     for number, section in enumerate(sections):
         if number or not section.answer:
             body.append(f"<h2>{text(markup.sentence(section.day.label))}</h2>")
-        body += _section(section, is_drawn=is_few or not number)
-    warnings = [f'<p class="answer">{text(line)}</p>' for line in doubts]
-    days = [section.day for section in sections]
-    body = [*warnings, *body, *bullets("Assumptions", _assumptions(days))]
-    body += bullets("The runs", facts)
+        body += _section(section, () if number else doubts, is_drawn=is_few or not number)
+    body += [*bullets("Assumptions", _assumptions(days)), *bullets("The runs", facts)]
     title = f"Fleet study: {days[0].label}" if sections and sections[0].answer else "Fleet study"
     return markup.document(title, body, ["study.css"], [], table_rem=44)
 
 
-def _section(section: Section, is_drawn: bool) -> Iterator[str]:
+def _section(section: Section, doubts: Sequence[str], is_drawn: bool) -> Iterator[str]:
     day, answer = section.day, section.answer
     winner = answer.fleet if answer else None
     if answer:
         yield '<section class="answer">'
-        yield from (f"<p>{text(line)}</p>" for line in answer.lines)
+        yield from (f"<p>{text(line)}</p>" for line in (*answer.lines, *doubts))
         for words, path in section.links.items():
             yield f'<p><a href="{escape(quote(path))}">{text(words)}</a></p>'
         yield "</section>"

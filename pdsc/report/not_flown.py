@@ -39,7 +39,8 @@ class _Explainer:
 
     def of_everyone(self) -> Iterator[tuple[int, Grounded]]:
         instance = self._instance
-        timely, gone = can_fly_in_time(instance), instance.past.customers if instance.past else ()
+        timely = can_fly_in_time(instance)
+        gone = set(instance.past.customers if instance.past else ())
         for customer, saving in self._savings():
             if key := self._barred.get(customer):
                 cause = NO_FLY_REASONS.get(key, "barred by a zone or the terrain")

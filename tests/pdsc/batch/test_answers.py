@@ -2,6 +2,7 @@
 
 import math
 import re
+import sys
 from html import unescape
 from itertools import pairwise
 from pathlib import Path
@@ -86,6 +87,12 @@ def test_several_days_have_one_answer_and_each_its_own(study, days):
     assert lines[0].endswith("at 38 a day on average.") and "saves 2 a day (5%)" in lines[1]
     assert len(re.findall(r": Buy 1 truck and 1 drone: .* at (48|28) a day", "\n".join(lines))) == 2
     assert page().count("Its plan for") == 2 and "cheapest plans, and not the earliest" in page()
+
+
+def test_a_study_has_its_page_without_the_extra_for_drawing(study, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    lines = study("monday.csv --drones 0-1")
+    assert lines[0] in page() and "href" not in page() and "pdsc-solver[report]" in lines[-1]
 
 
 def test_a_second_sheet_is_not_dropped_in_silence(command):
