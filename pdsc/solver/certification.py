@@ -27,7 +27,8 @@ from pdsc_verifier.world import World
 _SHARE_PER_TRY = 0.7  # of the time that is left, so that a weaker bound can still be checked
 _INTERRUPTED_SECONDS = 0.4
 _NO_PROOF = {"bound": 0}
-_KEPT = 4  # proofs of one kind
+_MUCH_SOONER = 6
+_AT_ONCE = 0.01  # seconds
 
 
 class Proof(Protocol):
@@ -42,6 +43,12 @@ class _Entry(NamedTuple):
     bound: int
     proof: Proof
     reduction: Reduction
+    effort: float  # seconds since the run's first proof. A later one is mostly slower to check
+
+    @property
+    def rung(self) -> tuple[type, int]:
+        """Only the best proof of each is kept."""
+        return type(self.proof), math.floor(math.log2(self.effort))
 
     @property
     def stated(self) -> float:
@@ -54,15 +61,15 @@ class Proofs:
 
     def __init__(self) -> None:
         self._entries: list[_Entry] = []  # with rising bounds
-        self._lock = threading.Lock()
+        self._lock, self._began = threading.Lock(), math.inf
 
     def record(self, reduction: Reduction, bound: int, proof: Proof) -> None:
         with self._lock:
             if reduction.stated_bound(bound) > (self._entries[-1].stated if self._entries else 0):
-                earlier = [entry for entry in self._entries if entry.proof is not proof]
-                alike = [entry for entry in earlier if type(entry.proof) is type(proof)]
-                kept = [entry for entry in earlier if len(alike) < _KEPT or entry is not alike[1]]
-                self._entries = [*kept, _Entry(bound, proof, reduction)]
+                self._began = min(self._began, now := time.monotonic())
+                new = _Entry(bound, proof, reduction, max(now - self._began, _AT_ONCE))
+                kept = (e for e in self._entries if e.proof is not proof and e.rung != new.rung)
+                self._entries = [*kept, new]
 
     def certificate_in_time(
         self, instance: Instance, seconds_left: Callable[[], float], stop: threading.Event
@@ -89,9 +96,14 @@ class Proofs:
     def certificate(self, instance: Instance, time_left: Callable[[], float]) -> dict[str, Any]:
         """A bound of 0 needs no proof, so there always is one.
 
-        A proof that is too much to check gives way to a weaker one. A wrong one is an error.
+        A proof that is too much to check gives way to its own top, or to one that was found much
+        sooner. A wrong one is an error.
         """
-        for bound, proof, reduction in self._strongest_first():
+        failed: _Entry | None = None
+        for entry in self._strongest_first():
+            bound, proof, reduction, _ = entry
+            if failed and _is_as_hard(entry, failed):
+                continue
             kept = (1 - _SHARE_PER_TRY) * time_left()
             if kept <= 0:
                 break
@@ -112,6 +124,7 @@ class Proofs:
                 watch = Watch(expired=lambda kept=kept: time_left() <= kept)  # type: ignore[misc]
                 if _is_checked_in_time(instance, certificate, watch):
                     return certificate
+            failed = entry
         return dict(_NO_PROOF)
 
     def _strongest_first(self) -> Iterator[_Entry]:
@@ -121,6 +134,11 @@ class Proofs:
                 weaker = entry._replace(bound=bound)
                 entries.setdefault(weaker.stated, weaker)
         return (entries[bound] for bound in sorted(entries, reverse=True) if bound > 0)
+
+
+def _is_as_hard(entry: _Entry, failed: _Entry) -> bool:
+    is_alike = type(entry.proof) is type(failed.proof) and entry.proof is not failed.proof
+    return is_alike and entry.effort > max(failed.effort / _MUCH_SOONER, _AT_ONCE)
 
 
 def _is_checked_in_time(instance: Instance, certificate: dict[str, Any], watch: Watch) -> bool:

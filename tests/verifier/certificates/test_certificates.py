@@ -4,6 +4,7 @@ import copy
 import itertools
 import json
 import threading
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,12 +13,13 @@ from hypothesis import strategies as st
 
 import pdsc
 from pdsc.basics import limits
+from pdsc.solver import certification
 from pdsc.solver.engines import crew, provers
 from tests.support import subsets
 from tests.support.certificates import accepted, mutate, proven
 from tests.support.data import DATA, SAMPLES, needs_data
 from tests.support.exhaustive import optimum
-from tests.support.strategies import examples, instances
+from tests.support.strategies import context_for, examples, instances
 
 PROVERS = {
     "shared legs": lambda context: crew.branch_and_bound(context, provers.shared_legs, 0),
@@ -110,6 +112,27 @@ def test_a_proof_past_the_size_limit_gives_way_to_a_weaker_one(monkeypatch, comm
     status, output, errors = command("solve", "--certify", "-q")
     assert status == 0 and "is certified" in output and "warning: the proof" in errors
     assert "is only stated" in command("verify", "solution.json")[1]
+
+
+def test_a_proof_that_is_slow_to_check_gives_way_to_a_much_earlier_one(three, monkeypatch):
+    class Stated:
+        def weaker_bounds(self, _):
+            return []
+
+        def statement(self, _):
+            return {}
+
+    moments, tried = [0, 0.3, 1.5, 3, 9, 12, 20], []
+    clock = SimpleNamespace(monotonic=iter(moments).__next__)
+    monkeypatch.setattr(certification, "time", clock)
+    monkeypatch.setattr(
+        certification, "_is_checked_in_time", lambda _, proof, __: tried.append(proof["bound"])
+    )
+    proofs, reduction = certification.Proofs(), context_for(three).reduction
+    for bound in range(1, len(moments) + 1):
+        proofs.record(reduction, bound, Stated())
+    assert proofs.certificate(three, lambda: 60) == {"bound": 0}
+    assert tried == [7, 4, 2, 1]  # each was found in a sixth of the time of the one before
 
 
 def test_an_interrupted_run_has_a_plan_and_certifies_its_bound_so_far(monkeypatch):
