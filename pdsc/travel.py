@@ -8,6 +8,7 @@ from pdsc.basics.arrays import Floats
 from pdsc.errors import InputError
 
 EARTH_RADIUS_KM = 6371.0088
+KM_PER_DEGREE = EARTH_RADIUS_KM * np.pi / 180
 ORLAB_SPEED_KMH = 30
 METRICS = ("manhattan", "euclidean")
 ROUNDINGS = ("none", "up", "nearest")

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from pdsc.basics.wording import certification, count, money, number
+from pdsc.instance import Instance
 from pdsc.instance.wording import brief_time, moment_text
 from pdsc.plan.costs import cost_parts, duties, priority_left_over
 from pdsc.result import Result
@@ -11,12 +12,15 @@ from pdsc_verifier.tolerance import OPTIMALITY_GAP
 
 def scope(result: Result) -> str:
     """Which plans the bound is for, if not for all: as in "no plan that ... is faster"."""
-    past, limits = result.instance.past, []
-    if past:
-        limits.append(f"keeps what had left by {moment_text(result.instance, past.now)}")
+    limits = [_keeps_the_past(result.instance)] if result.instance.past else []
     if result.plan.left_over:
         limits.append("serves the same customers")
     return f"that {' and '.join(limits)}" if limits else ""
+
+
+def _keeps_the_past(instance: Instance) -> str:
+    assert instance.past
+    return f"keeps what had left by {moment_text(instance, instance.past.now)}"
 
 
 def is_best_in_scope(result: Result) -> bool:
@@ -38,16 +42,14 @@ def left_over_amount(result: Result) -> str:
 def left_over_verdict(result: Result) -> str:
     """What is proven about that amount."""
     instance, bound = result.instance, result.left_over_bound
-    past = (
-        instance.past and f" that keeps what had left by {moment_text(instance, instance.past.now)}"
-    )
+    past = f" that {_keeps_the_past(instance)}" if instance.past else ""
     fewer = "fewer" if instance.priorities is None else "less priority"
     if bound >= priority_left_over(instance, result.plan) * (1 - OPTIMALITY_GAP):
-        return f"proven: no plan{past or ''} leaves {fewer} over"
+        return f"proven: no plan{past} leaves {fewer} over"
     if not bound:
         return "not proven: a plan may serve everyone"
     least = ("" if instance.priorities is None else "a priority of ") + number(bound, down=True)
-    return f"not proven to be the least: every plan{past or ''} leaves at least {least} over"
+    return f"not proven to be the least: every plan{past} leaves at least {least} over"
 
 
 def left_over_certification(result: Result) -> str:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from pdsc.basics.wording import count, money
 from pdsc.batch.cases import Fleet
 from pdsc.batch.days import Day
-from pdsc.batch.fleets import Range, in_time, next_smaller, too_slow
+from pdsc.batch.fleets import Range, best_fleet, in_time, next_smaller, rivals_of, size, too_slow
 from pdsc_verifier.tolerance import OPTIMALITY_GAP
 
 CHEAPEST_NOT_EARLIEST = "Times are those of the cheapest plans, and not the earliest."
@@ -40,7 +40,7 @@ def certification_line(certified: Sequence[bool]) -> list[str]:
 
 def _cheapest(day: Day) -> Answer:
     assert day.prices
-    if not (best := _least(day.costs)):
+    if not (best := best_fleet(day.costs)):
         return _none_will_do(day, lambda fleet: day.costs[fleet].lower_bound == math.inf)
     average = " on average" * bool(day.joined)
     timely = f" that is back {_in_time(day)}" if day.about.last_return < math.inf else ""
@@ -52,7 +52,7 @@ def _cheapest(day: Day) -> Answer:
 
 def _best(day: Day) -> Answer:
     about, values = day.about, day.values
-    if not (best := _least(values)):
+    if not (best := best_fleet(values)):
         return _none_will_do(day, lambda fleet: values[fleet].lower_bound == math.inf)
     most, better = ("cheapest", "cheaper") if about.objective == "cost" else ("fastest", "faster")
     figure = about.value(values[best].value) + " on average" * bool(day.joined)
@@ -61,7 +61,7 @@ def _best(day: Day) -> Answer:
     lines += _sureness(values, best, better, lambda _: 0)
     able = [fleet for fleet, known in values.items() if known.value < math.inf]
     if len(able) < len(values):
-        lines.append(f"The smallest that has a plan at all is {min(able, key=_size).title}.")
+        lines.append(f"The smallest that has a plan at all is {min(able, key=size).title}.")
     lines.append(
         "To weigh that against its size, give --deadline, or --truck-price and --drone-price."
     )
@@ -74,7 +74,7 @@ def _smallest(day: Day, deadline: float) -> Answer:
     enough = [fleet for fleet, known in times.items() if in_time(known.value, deadline)]
     if not enough:
         return _none_will_do(day, lambda fleet: too_slow(times, fleet, deadline))
-    best = min(enough, key=_size)
+    best = min(enough, key=size)
     longest = " on the longest day" * bool(day.joined)
     plan = "Its cheapest plan" if about.objective == "cost" else "It"
     lines = [
@@ -82,8 +82,8 @@ def _smallest(day: Day, deadline: float) -> Answer:
         f"{plan} takes {about.time(times[best].value)}{longest}.",
         _trucks_saved(day, best, enough),
     ]
-    tried = [fleet for fleet in times if _size(fleet)[:2] < _size(best)[:2]]
-    smaller = sorted({*tried, *next_smaller(best)}, key=_size, reverse=True)
+    tried = [fleet for fleet in times if size(fleet)[:2] < size(best)[:2]]
+    smaller = sorted({*tried, *next_smaller(best)}, key=size, reverse=True)
     if doubts := [fleet.title for fleet in smaller if not too_slow(times, fleet, deadline)]:
         lines.append(f"It is not proven smallest: {_some(doubts)} may do.")
     elif smaller:
@@ -103,7 +103,7 @@ def _trucks_saved(day: Day, best: Fleet, enough: list[Fleet]) -> str:
     if trucks := min((fleet.trucks for fleet in enough if not fleet.drones), default=0):
         saved = count(trucks - best.trucks, "truck")
         return f"That saves {saved}: the smallest fleet without drones that will do has {trucks}."
-    if not (rival := _least(alone)):
+    if not (rival := best_fleet(alone)):
         return _no_plan_without_drones(alone)
     time, about = alone[rival].value, day.about
     return (
@@ -120,7 +120,7 @@ def _saving(
         return f"Drones save nothing here: a fleet without them {wins}."
     if not alone:
         return _NONE_WITHOUT_DRONES
-    if not (rival := _least(alone)):
+    if not (rival := best_fleet(alone)):
         return _no_plan_without_drones(alone)
     without, value = alone[rival].value, ranges[best].value
     saved, surely = max(without - value, 0), min(known.least for known in alone.values()) - value
@@ -148,8 +148,7 @@ def _sureness(
     others = {fleet: known for fleet, known in ranges.items() if fleet != best}
     if not others:
         return ["No other fleet was tried."]
-    rivals = sorted((f for f in others if others[f].least < beaten), key=lambda f: others[f].least)
-    if rivals:
+    if rivals := rivals_of(best, ranges):
         named = _some([fleet.title for fleet in rivals])
         return [f"This is not proven: {named} may be {better}. A longer --time-limit may tell."]
     certified = [
@@ -171,23 +170,12 @@ def _none_will_do(day: Day, is_proven: Callable[[Fleet], bool]) -> Answer:
 
 
 def _closest(day: Day) -> Iterator[str]:
-    if fleet := _least(day.times):
+    if fleet := best_fleet(day.times):
         yield f"The closest is {fleet.title}, which takes {day.about.time(day.times[fleet].value)}."
     elif day.left_over:
-        fleet = min(day.left_over, key=lambda fleet: (day.left_over[fleet], _size(fleet)))
+        fleet = min(day.left_over, key=lambda fleet: (day.left_over[fleet], size(fleet)))
         left = count(day.left_over[fleet], "customer")
         yield f"The closest is {fleet.title}, which leaves {left} over."
-
-
-def _least(ranges: dict[Fleet, Range]) -> Fleet | None:
-    """The smallest fleet of the least value. None if no fleet has a plan."""
-    least = min(known.value for known in ranges.values())
-    tied = (f for f, known in ranges.items() if known.value * (1 - OPTIMALITY_GAP) <= least)
-    return min(tied, key=_size) if least < math.inf else None
-
-
-def _size(fleet: Fleet) -> tuple[int, int, bool]:
-    return fleet.trucks, fleet.drones, not fleet.coupling
 
 
 def _in_time(day: Day) -> str:

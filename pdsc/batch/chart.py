@@ -9,6 +9,7 @@ from pdsc.basics.wording import count
 from pdsc.batch.cases import Fleet
 from pdsc.batch.days import Day
 from pdsc.batch.fleets import Range
+from pdsc.instance.wording import unit_of
 from pdsc.report import figures
 from pdsc.report.figures import Axes, Figure
 
@@ -81,14 +82,13 @@ class Chart(NamedTuple):
 def charts(day: Day, winner: Fleet | None) -> list[Chart]:
     """The first is that by which the `winner` is chosen."""
     about, mean = day.about, ", mean" * bool(day.joined)
+    unit = unit_of(about, about.objective)
     if about.deadline is not None and about.objective != "cost":
         what = "Makespan" + ", longest day" * bool(day.joined)
-        found = [
-            Chart("fleets", day.label, what, about.own_unit, day.times, about.deadline, winner)
-        ]
+        found = [Chart("fleets", day.label, what, unit, day.times, about.deadline, winner)]
     else:
         what = about.objective.capitalize() + mean
-        found = [Chart("fleets", day.label, what, about.own_unit, day.values, None, winner)]
+        found = [Chart("fleets", day.label, what, unit, day.values, None, winner)]
     if day.prices:
         what = "Cost a day with the vehicles" + mean
         found.insert(0, Chart("costs", day.label, what, "", day.costs, None, winner))

@@ -6,13 +6,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from pdsc.basics.wording import brief, duration, money
 from pdsc.batch.cases import Fleet
-from pdsc.batch.fleets import Range, fleet_ranges, in_time, makespan_ranges
-from pdsc.batch.money import VehiclePrices, cheapest_parts, daily_costs
+from pdsc.batch.fleets import Range, fleet_ranges, makespan_ranges
+from pdsc.batch.money import VehiclePrices, cheapest_run, daily_costs
 from pdsc.batch.study import Record
 from pdsc.instance import Instance, ShapeSource
-from pdsc.instance.wording import unit_of, unpaid_time
+from pdsc.instance.wording import brief_time, brief_value, unpaid_time
 
 
 class About(NamedTuple):
@@ -21,7 +20,6 @@ class About(NamedTuple):
     time_unit: str
     notes: tuple[str, ...]
     objective: str
-    own_unit: str  # of the objective
     has_rates: bool
     shift: float
     streets: ShapeSource | None
@@ -35,7 +33,6 @@ class About(NamedTuple):
             time_unit=instance.time_unit,
             notes=instance.notes,
             objective=instance.objective,
-            own_unit=unit_of(instance, instance.objective),
             has_rates=instance.has_rates,
             shift=float(instance.opening_hours[0, 1]),
             streets=instance._shape_source,
@@ -48,13 +45,12 @@ class About(NamedTuple):
     def last_return(self) -> float:
         return min(math.inf if self.deadline is None else self.deadline, self.shift)
 
-    def time(self, value: float, down: bool = False) -> str:
-        return duration(value, self.time_unit, down, brief)
+    def time(self, value: float) -> str:
+        return brief_time(self, value)
 
     def value(self, value: float, down: bool = False) -> str:
         """Of the objective."""
-        is_money = self.objective == "cost" and self.has_rates
-        return duration(value, self.own_unit, down, money if is_money else brief)
+        return brief_value(self, self.objective, value, down)
 
 
 @dataclass(frozen=True)
@@ -80,7 +76,7 @@ class Day:
         records = [run.for_everyone() for run in runs]
         times, last = makespan_ranges(records), about.last_return
         costs = daily_costs(records, times, last, prices, about.has_rates) if prices else {}
-        parts = {fleet: cheapest_parts(records, fleet, last) for fleet in costs}
+        parts = {f: run.cost_parts for f in costs if (run := cheapest_run(records, f, last))}
         left_over = {run.fleet: run.left_over for run in leaving}
         return cls(
             label, about, fleet_ranges(records), times, prices, costs, parts, left_over, runs
@@ -116,8 +112,7 @@ class Day:
         own = [r for r in self.records if r.fleet.within(fleet) and r.value < math.inf]
         own = [record for record in own if not record.left_over]
         if self.prices and self.about.has_rates:
-            timely = [record for record in own if in_time(record.makespan, self.about.last_return)]
-            return min(timely or own, key=lambda r: (r.cost, r.fleet != fleet), default=None)
+            return cheapest_run(own, fleet, self.about.last_return)
         return min(own, key=lambda record: (record.value, record.fleet != fleet), default=None)
 
 

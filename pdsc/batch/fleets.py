@@ -8,7 +8,7 @@ from typing import NamedTuple
 from pdsc.batch.cases import Fleet
 from pdsc.batch.study import Record, Study
 from pdsc.verification import verify
-from pdsc_verifier.tolerance import exceeds
+from pdsc_verifier.tolerance import OPTIMALITY_GAP, exceeds
 
 
 class Range(NamedTuple):
@@ -34,6 +34,24 @@ class SmallestFleet(NamedTuple):
     makespan: float
     undecided: list[Fleet]  # the next smaller fleets, where they are not proven to be too slow
     certified: list[bool]  # for each of the next smaller fleets, that it is too slow
+
+
+def size(fleet: Fleet) -> tuple[int, int, bool]:
+    return fleet.trucks, fleet.drones, not fleet.coupling
+
+
+def best_fleet(ranges: dict[Fleet, Range]) -> Fleet | None:
+    """The smallest fleet of the least value. None if no fleet has a plan."""
+    least = min(known.value for known in ranges.values())
+    tied = (f for f, known in ranges.items() if known.value * (1 - OPTIMALITY_GAP) <= least)
+    return min(tied, key=size) if least < math.inf else None
+
+
+def rivals_of(best: Fleet, ranges: dict[Fleet, Range]) -> list[Fleet]:
+    """Those that are not proven to be no better, the most promising first."""
+    beaten = ranges[best].value * (1 - OPTIMALITY_GAP)
+    rivals = (fleet for fleet, known in ranges.items() if fleet != best and known.least < beaten)
+    return sorted(rivals, key=lambda fleet: ranges[fleet].least)
 
 
 def share_between_fleets(study: Study, records: list[Record]) -> list[Record]:

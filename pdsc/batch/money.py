@@ -1,14 +1,13 @@
 """A fleet study in money: what each fleet costs a day, and which drones pay."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from pdsc.basics.wording import money
 from pdsc.batch.cases import Fleet
-from pdsc.batch.fleets import Range, in_time
+from pdsc.batch.fleets import Range, best_fleet, in_time, rivals_of
 from pdsc.batch.study import Record
-from pdsc_verifier.tolerance import OPTIMALITY_GAP
 
 _MOST_RIVALS = 4
 
@@ -33,8 +32,8 @@ def daily_costs(
     """The vehicles' prices and the cost of a plan that meets the deadline, or infinity."""
     costs = {}
     for fleet, known in times.items():
-        plans = _timely(records, fleet, deadline)
-        most = min(((r.cost or 0) * has_rates for r in plans), default=math.inf)
+        cheapest = cheapest_run(records, fleet, deadline)
+        most = (cheapest.cost or 0) * has_rates if cheapest else math.inf
         larger = [r for r in records if fleet.within(r.fleet) and r.objective == "cost"]
         least = max((r.proven_value for r in larger if has_rates), default=0.0)
         checked = max((r.certified_bound or 0 for r in larger if has_rates), default=0.0)
@@ -47,30 +46,22 @@ def daily_costs(
     return costs
 
 
-def cheapest_parts(records: list[Record], fleet: Fleet, deadline: float) -> Mapping[str, float]:
-    """Of the plan behind that cost."""
-    plans = _timely(records, fleet, deadline)
-    return min(plans, key=lambda record: record.cost or 0).cost_parts if plans else {}
-
-
-def _timely(records: list[Record], fleet: Fleet, deadline: float) -> list[Record]:
-    return [r for r in records if r.fleet.within(fleet) and in_time(r.makespan, deadline)]
+def cheapest_run(records: Sequence[Record], fleet: Fleet, deadline: float) -> Record | None:
+    """The one behind that cost. Of equals, the fleet's own."""
+    timely = (r for r in records if r.fleet.within(fleet) and in_time(r.makespan, deadline))
+    return min(timely, key=lambda run: (run.cost or 0, run.fleet != fleet), default=None)
 
 
 def cheapest_fleet(
     costs: dict[Fleet, Range], parts: Mapping[Fleet, Mapping[str, float]], prices: VehiclePrices
 ) -> Iterator[str]:
     """For fleets that are all coupled, or all not."""
-    best = min(costs, key=lambda fleet: (costs[fleet].value, fleet))
-    if (total := costs[best].value) == math.inf:
+    if not (best := best_fleet(costs)):
         proven = all(known.lower_bound == math.inf for known in costs.values())
         yield f"  none of these fleets {'can (proven)' if proven else 'was found to (not proven)'}"
         return
-    rivals = [
-        f"{fleet} (from {_money(known.lower_bound)})"
-        for fleet, known in sorted(costs.items(), key=lambda item: item[1].lower_bound)
-        if fleet != best and known.lower_bound < total * (1 - OPTIMALITY_GAP)
-    ]
+    total = costs[best].value
+    rivals = [f"{fleet} (from {_money(costs[fleet].least)})" for fleet in rivals_of(best, costs)]
     verdict = "not proven cheapest" if rivals else "proven cheapest of these"
     yield (
         f"  {best}: {_money(total)} a day, "

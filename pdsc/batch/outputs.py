@@ -17,7 +17,7 @@ from pdsc.batch.days import About, Day
 from pdsc.batch.fleets import share_between_fleets
 from pdsc.batch.methods import Method
 from pdsc.batch.money import VehiclePrices
-from pdsc.batch.page import MOST_DAYS_SHOWN, Section, study_page
+from pdsc.batch.page import Section, study_page
 from pdsc.batch.study import Record, Study
 from pdsc.batch.summary import day_lines, results_table
 from pdsc.errors import InputError
@@ -26,6 +26,7 @@ from pdsc.report.figures import DOTS_PER_INCH, matplotlib, render
 from pdsc.report.page import page
 
 _CHART_INCHES = 8, 5
+_MOST_DAYS_SHOWN = 12  # beyond that, a single day gets no chart in the page, and no plan page
 _PLAN_PAGE = re.compile(r".*-seed\d+-[0-9a-f]{12}\.html")
 
 
@@ -132,13 +133,13 @@ class Outputs:
 
     def _section(self, day: Day, is_first: bool) -> Section:
         found = answer(day) if day.has_question else None
-        is_few = len(self._instances) * len(self._methods) <= MOST_DAYS_SHOWN
-        links = {}
-        if found and found.fleet and (is_first or is_few) and _can_draw():
-            for own in (day.joined or [day])[:MOST_DAYS_SHOWN]:
+        is_few = len(self._instances) * len(self._methods) <= _MOST_DAYS_SHOWN
+        is_drawn, links = (is_first or is_few) and not _why_no_figures(), {}
+        if found and found.fleet and is_drawn:
+            for own in (day.joined or [day])[:_MOST_DAYS_SHOWN]:
                 words = f"Its plan for {own.label}" if day.joined else "Its plan, with the sheets"
                 links[words] = self._plan_page(own, found.fleet)
-        return Section(day, found, links)
+        return Section(day, found, links, is_drawn)
 
     def _plan_page(self, day: Day, fleet: Fleet) -> str:
         record = day.record_of(fleet)
@@ -154,13 +155,11 @@ class Outputs:
     def _draw(self, section: Section) -> Iterator[str]:
         stem, winner = self._stems[section.day.label], section.answer and section.answer.fleet
         for chart in reversed(charts(section.day, winner)):
-            path, remarks = self._study.folder / f"{chart.kind}-{stem}.png", list[str]()
-            try:
-                image = render(chart.draw, _CHART_INCHES, "png", remarks.append)
-            except InputError as missing_extra:
+            if missing_extra := _why_no_figures():
                 yield f"No figure: {missing_extra}"
                 return
-            self._save(path, image)
+            path, remarks = self._study.folder / f"{chart.kind}-{stem}.png", list[str]()
+            self._save(path, render(chart.draw, _CHART_INCHES, "png", remarks.append))
             yield f"{chart.what} against fleet: {path}"
             yield from (f"warning: {remark}" for remark in remarks)
 
@@ -180,11 +179,12 @@ class Outputs:
         self._study.remove_leftovers()
 
 
-def _can_draw() -> bool:
-    """If not, the summary names the missing extra."""
-    with suppress(InputError):
-        return bool(matplotlib(""))
-    return False
+def _why_no_figures() -> str:
+    try:
+        matplotlib("")
+    except InputError as missing_extra:
+        return str(missing_extra)
+    return ""
 
 
 def _has_a_charts_size(path: Path) -> bool:

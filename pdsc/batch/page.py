@@ -13,13 +13,9 @@ from pdsc.batch.chart import charts
 from pdsc.batch.days import Day
 from pdsc.batch.fleets import in_time, too_slow
 from pdsc.batch.summary import why_no_plan
-from pdsc.errors import InputError
 from pdsc.report import markup
 from pdsc.report.markup import bullets, text
 
-MOST_DAYS_SHOWN = (
-    12  # beyond that, a single day gets no chart in the page, and no page for its plan
-)
 _FIGURES = "Takes, Longest day, Mean day, Cost, Mean cost, Lower bound, With the vehicles"
 _COLUMNS = {"Fleet": "name", "Verdict": "words"} | dict.fromkeys(_FIGURES.split(", "), "")
 
@@ -28,23 +24,23 @@ class Section(NamedTuple):
     day: Day
     answer: Answer | None
     links: Mapping[str, str]  # to plans as pages, by the words of each link
+    has_chart: bool
 
 
 def study_page(sections: Sequence[Section], doubts: Sequence[str], facts: Sequence[str]) -> str:
     """`doubts` say what the first answer does not cover, and `facts` what was run."""
     days = [section.day for section in sections]
-    is_few = sum(not day.joined for day in days) <= MOST_DAYS_SHOWN
     body = [] if sections else [f'<p class="answer">{text(line)}</p>' for line in doubts]
     for number, section in enumerate(sections):
         if number or not section.answer:
             body.append(f"<h2>{text(markup.sentence(section.day.label))}</h2>")
-        body += _section(section, () if number else doubts, is_drawn=is_few or not number)
+        body += _section(section, () if number else doubts)
     body += [*bullets("Assumptions", _assumptions(days)), *bullets("The runs", facts)]
     title = f"Fleet study: {days[0].label}" if sections and sections[0].answer else "Fleet study"
     return markup.document(title, body, ["study.css"], [], table_rem=44)
 
 
-def _section(section: Section, doubts: Sequence[str], is_drawn: bool) -> Iterator[str]:
+def _section(section: Section, doubts: Sequence[str]) -> Iterator[str]:
     day, answer = section.day, section.answer
     winner = answer.fleet if answer else None
     if answer:
@@ -53,26 +49,17 @@ def _section(section: Section, doubts: Sequence[str], is_drawn: bool) -> Iterato
         for words, path in section.links.items():
             yield f'<p><a href="{escape(quote(path))}">{text(words)}</a></p>'
         yield "</section>"
-    for chart in charts(day, winner)[: int(is_drawn)]:
-        try:
-            svgs = list(markup.drawing(chart.what, chart.svg))
-        except InputError:  # the summary names the missing extra
-            break
-        yield from ("<figure>", *svgs, "</figure>")
+    for chart in charts(day, winner)[:1] if section.has_chart else ():
+        yield from ("<figure>", *markup.drawing(chart.what, chart.svg), "</figure>")
     yield from _table(day, winner)
 
 
 def _table(day: Day, winner: Fleet | None) -> Iterator[str]:
-    rows = [(fleet, _cells(day, fleet, winner)) for fleet in day.values]
-    filled = {title for _, cells in rows for title in cells}
-
     def look(fleet: Fleet) -> str:
         return "chosen" if fleet == winner else "" if _will_do(day, fleet) else "unable"
 
-    yield from markup.table(
-        {title: kind for title, kind in _COLUMNS.items() if title in filled},
-        ((f'class="{look(fleet)}"', cells) for fleet, cells in rows),
-    )
+    rows = [(f'class="{look(fleet)}"', _cells(day, fleet, winner)) for fleet in day.values]
+    yield from markup.table(_COLUMNS, rows)
     if day.about.objective == "cost":
         yield f'<p class="quiet">{CHEAPEST_NOT_EARLIEST}</p>'
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pdsc
 from pdsc.basics.wording import count
 from pdsc.cli import exits, flags
-from pdsc.cli.streams import STANDARD, say, write_file_to_output
+from pdsc.cli.streams import STANDARD, say, write_document_to_output
 
 _EXAMPLES = """\
   pdsc-generate 100                                 writes 100-r-c-seed0.json
@@ -45,14 +45,13 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _generate(arguments: argparse.Namespace) -> int:
     from pdsc.formats.native import instance_to_document
     from pdsc.formats.text.files import write_atomically
-    from pdsc.formats.text.json_text import dump_json
 
     names = ("layout", "depot", "trucks", "drones", "seed", "windows", "missing_roads")
     options = flags.reading_options(arguments) | {name: getattr(arguments, name) for name in names}
     instance = pdsc.generate(arguments.customers, **options)
     output = arguments.output or f"{instance.name}.json"
     if output == STANDARD:
-        write_file_to_output(dump_json(instance_to_document(instance)) + "\n")
+        write_document_to_output(instance_to_document(instance))
         return exits.DONE
     if Path(output).suffix.lower() == ".csv":
         if unlisted := replace(instance.day_rules, windows=False, shift_end=False):

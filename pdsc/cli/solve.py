@@ -14,7 +14,14 @@ import pdsc
 from pdsc.basics.wording import number
 from pdsc.cli import exits, flags
 from pdsc.cli.progress import Progress
-from pdsc.cli.streams import STANDARD, file_or_input, say, tell, write_file_to_output
+from pdsc.cli.streams import (
+    STANDARD,
+    file_or_input,
+    say,
+    tell,
+    write_document_to_output,
+    write_file_to_output,
+)
 
 _SAVING_PAUSES = (0.2, 1.0)  # seconds
 _WEAKER = (
@@ -158,10 +165,9 @@ def _is_weaker_than_stated(result: pdsc.Result) -> bool:
 
 def _save_no_plan(document: dict[str, Any], output: str) -> None:
     from pdsc.formats.native import write_document
-    from pdsc.formats.text.json_text import dump_json
 
     if output == STANDARD:
-        return write_file_to_output(dump_json(document) + "\n")
+        return write_document_to_output(document)
     return write_document(output, document)
 
 

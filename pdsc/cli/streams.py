@@ -4,8 +4,9 @@ import errno
 import io
 import os
 import sys
+from collections.abc import Mapping
 from contextlib import suppress
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 from pdsc.basics.wording import spelt_out
 
@@ -60,6 +61,12 @@ def write_file_to_output(text: str) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="\n")
     write_output(text)
+
+
+def write_document_to_output(document: Mapping[str, Any]) -> None:
+    from pdsc.formats.text.json_text import dump_json
+
+    write_file_to_output(dump_json(document) + "\n")
 
 
 def file_or_input(name: str) -> "PathLike":

@@ -28,6 +28,11 @@ class _Gaps(NamedTuple):
     is_last: Floats
 
 
+def unserved(instance: Instance, plan: Plan) -> list[int]:
+    served = set().union(*plan.tours, (mission.customer for mission in plan.missions))
+    return [customer for customer in range(1, instance.customers + 1) if customer not in served]
+
+
 def obstacles(instance: Instance, plan: Plan) -> dict[int, Misfit]:
     """The rule that each would break if it were added to the plan as it stands."""
     if not plan.left_over:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pdsc.basics.arrays import Floats
+from pdsc.plan.left_over import unserved
 from pdsc.report import figures
 from pdsc.report.figures import Axes
 from pdsc.report.fonts import fit_fonts
@@ -70,7 +71,7 @@ def plot_map(result: Result, ax: Axes | None = None) -> Axes:
         }
         ax.plot(*flown.T, marker, label=figures.formation_label(size, largest), zorder=3, **style)
 
-    if missed := unserved(result):
+    if missed := unserved(result.instance, result.plan):
         label = unserved_label(result)
         ax.plot(*points[missed].T, "x", color="black", markersize=9, mew=2, label=label, zorder=4)
     ax.plot(*points[0], "*", color="black", mec="white", markersize=18, label="Depot", zorder=5)
@@ -81,14 +82,9 @@ def plot_map(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def unserved(result: Result) -> list[int]:
-    served = {node for tour in result.plan.tours for node in tour}
-    served |= {mission.customer for mission in result.plan.missions}
-    return [node for node in range(1, result.instance.customers + 1) if node not in served]
-
-
 def unserved_label(result: Result) -> str:
-    return "Left over" if unserved(result) == list(result.plan.left_over) else "Not served"
+    is_meant = unserved(result.instance, result.plan) == list(result.plan.left_over)
+    return "Left over" if is_meant else "Not served"
 
 
 def _frame(ax: Axes, ground: Ground, geographic: bool, in_km: bool) -> None:

@@ -60,12 +60,15 @@ def drawing(label: str, svg_of_width: Callable[[float], bytes]) -> Iterator[str]
 
 
 def table(
-    columns: Mapping[str, str], rows: Iterable[tuple[str, Mapping[str, str]]], banner: str = ""
+    columns: Mapping[str, str], rows: Sequence[tuple[str, Mapping[str, str]]], banner: str = ""
 ) -> Iterator[str]:
     """`columns` has each title's class, or none for figures. A row has attributes and cells.
 
-    On a phone a row becomes a card, whose cells carry their titles. `banner` tops printed pages.
+    Columns that no row fills are left out. On a phone a row becomes a card, whose cells carry their
+    titles. `banner` tops printed pages.
     """
+    filled = {title for _, cells in rows for title, cell in cells.items() if cell}
+    columns = {title: kind for title, kind in columns.items() if title in filled}
     yield "<table><thead>"
     if banner:
         yield f'<tr class="banner"><th colspan="{len(columns)}">{banner}'

@@ -9,19 +9,20 @@ import numpy as np
 
 from pdsc.basics.arrays import Floats
 from pdsc.basics.wording import one_line
+from pdsc.plan.left_over import unserved
 from pdsc.report import figures
 from pdsc.report.ground import Ground, arrows, wound
 from pdsc.report.labels import SIDES, Label, find_room, labels_of
-from pdsc.report.map import MOST_ARROWS, marker_scale, unserved, unserved_label
+from pdsc.report.map import MOST_ARROWS, marker_scale, unserved_label
 from pdsc.report.stops import stop_details, vehicle_key, vehicle_stops
 from pdsc.result import Result
 from pdsc.streets.shapes import WATER
+from pdsc.travel import KM_PER_DEGREE
 
 _WIDTH, _HEIGHT, _OWN_HEIGHT, _MARGIN = 900, 700, 480, 45  # pixels
 _UNITS = 100  # in a pixel, so that whole numbers are fine enough at the highest zoom
 _LEVELS = range(-2, 9)
 _MOST_TRUCKS_IN_KEY = 12
-_KM_PER_DEGREE = 111.2
 _ANCHORS = {0: "start", 0.5: "middle", 1: "end"}
 _OUTLINES = {
     "^": "M0-6l5.5 10h-11z",
@@ -121,7 +122,7 @@ class PageMap:
             yield f"<span>{_swatch(_formation(size, 1))}{label}</span>"
         if self._ground.zones:
             yield f"<span>{_swatch(_ZONE)}Drone zone</span>"
-        if unserved(self._result):
+        if unserved(self._result.instance, self._result.plan):
             yield f"<span>{_swatch(_CROSS)}{unserved_label(self._result)}</span>"
         yield f"<span>{_swatch(_DEPOT)}Depot</span>"
         yield '<span class="tools" hidden><select aria-label="Vehicle">'
@@ -152,7 +153,7 @@ class PageMap:
         marks = {m.customer: _formation(len(m.drones), self._scale) for m in result.plan.missions}
         for truck, tour in self._ground.tours.items():
             marks |= dict.fromkeys(tour, self._dot(f' fill="{figures.truck_colour(truck)}"'))
-        marks |= dict.fromkeys(unserved(result), _CROSS)
+        marks |= dict.fromkeys(unserved(result.instance, result.plan), _CROSS)
         for node in sorted(marks.keys() - {0}):
             title = f"<title>{escape(details.get(node, ''))}</title>"
             attributes = f'{self._owners([node])} data-node="{node}"'
@@ -184,7 +185,7 @@ class PageMap:
         """A round length of at most a quarter of the width. The script keeps it so on zooming."""
         instance = self._result.instance
         across = _WIDTH * view.pixel * self._frame.pixel / _UNITS
-        across *= _KM_PER_DEGREE / self._ground.stretch if instance.geographic else 1
+        across *= KM_PER_DEGREE / self._ground.stretch if instance.geographic else 1
         unit = "km" if instance.geographic or instance.time_unit == "min" else "units"
         power = 10.0 ** np.floor(np.log10(across / 4))
         length = max(n * power for n in (1, 2, 5) if n == 1 or n * power <= across / 4)

@@ -19,7 +19,7 @@ from pdsc.result import Result
 
 Cells = dict[str, str]
 
-# In the order of a stop's events. A sheet has those that any of its rows fills.
+# In the order of a stop's events.
 _PLACE = {"#": "order", "Customer": "name", "Id": "words", "Address": "words", "Position": ""}
 _OF_TRUCKS = ("Parcel", "Window", "Arrives", "Serves", "Leaves", "On board")
 _OF_DRONES = ("Parcel", "Window", "Readied", "Launches", "Drops", "Back", "With")
@@ -50,16 +50,18 @@ def stop_lists(result: Result, maps: PageMap | None, is_valid: bool) -> Iterator
         yield f"<p>{plan}{': ' * bool(plan)}{parcels}, {hours}{timing}. {warning}</p>{_PRINTING}"
         if maps and not flies:
             yield from maps.of_truck(int(vehicle.split()[-1]))
-        rows = list(_flights(result, stops) if flies else _tour(result, stops))
+        events = _flights(result, stops) if flies else _tour(result, stops)
+        rows = [(_attributes(stop), cells) for stop, cells in events]
         columns = _PLACE | dict.fromkeys(_OF_DRONES if flies else _OF_TRUCKS, "")
         columns |= {"With": "words"} if flies else {}
-        filled = {title for _, cells in rows for title, cell in cells.items() if cell}
-        yield from markup.table(
-            {title: kind for title, kind in columns.items() if title in filled},
-            ((f'class="{stop.activity}" data-node="{stop.node}"', cells) for stop, cells in rows),
-            banner=f"{vehicle}{', ' * bool(plan)}{plan} {warning}",
-        )
+        banner = f"{vehicle}{', ' * bool(plan)}{plan} {warning}"
+        yield from markup.table(columns, rows, banner)
         yield "</section>"
+
+
+def _attributes(stop: Stop) -> str:
+    kind = "" if stop.activity == "delivery" else f'class="{stop.activity}" '
+    return f'{kind}data-node="{stop.node}"'
 
 
 def _tour(result: Result, stops: list[Stop]) -> Iterator[tuple[Stop, Cells]]:

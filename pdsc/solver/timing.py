@@ -10,6 +10,7 @@ import numpy as np
 
 from pdsc.instance import Instance
 from pdsc.plan import Mission, Plan, plain
+from pdsc.plan.left_over import unserved
 from pdsc.plan.misfits import failed_by
 from pdsc.plan.past import drones_ready, kept_plan, new_stops, open_customers
 from pdsc.plan.timetable import (
@@ -57,7 +58,7 @@ def timed_plan(
     plan = Plan(tuple(day.tour for day in days), tuple(missions), plain(max(ends, default=0.0)))
     if instance.past or any(day.is_delayed for day in days):
         plan = replace(plan, departures=tuple(day.departures for day in days))
-    return replace(plan, left_over=_unserved(instance, plan)) if instance.leave_over else plan
+    return replace(plan, left_over=tuple(unserved(instance, plan))) if instance.leave_over else plan
 
 
 def _begun(instance: Instance, tours: Iterable[Sequence[int]]) -> list[_Day]:
@@ -103,11 +104,6 @@ def _missions(instance: Instance, flights: Iterable[tuple[int, Crew]]) -> Iterat
         for drone in drones:
             heapq.heappush(free, (end, drone))
         yield Mission(int(customer), drones, plain(start), plain(end))
-
-
-def _unserved(instance: Instance, plan: Plan) -> tuple[int, ...]:
-    served = set().union(*plan.tours, (mission.customer for mission in plan.missions))
-    return tuple(c for c in range(1, instance.customers + 1) if c not in served)
 
 
 def _take(free: list[tuple[float, int]], crew: Crew) -> list[tuple[float, int]]:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pdsc.basics.arrays import Floats
-from pdsc.travel import EARTH_RADIUS_KM, straight_line, wrapped
+from pdsc.travel import KM_PER_DEGREE, straight_line, wrapped
 
-METRES_PER_DEGREE = 1000 * EARTH_RADIUS_KM * np.pi / 180
+METRES_PER_DEGREE = 1000 * KM_PER_DEGREE
 _FLATTENING = 1.006  # a degree on the real globe is shorter than on the sphere by less than this
 
 

@@ -7,7 +7,7 @@ from pdsc.formats.lists.positions import is_position
 from pdsc.formats.lists.titles import BY_VALUES, FURTHER, Meaning
 from pdsc.formats.lists.window_cells import ROLES, is_clock_range, is_time_of_day
 from pdsc.formats.moments import parse_moment
-from pdsc.formats.text.tables import words
+from pdsc.formats.text.tables import as_mark, words
 
 _SAMPLE = 100  # cells
 
@@ -38,7 +38,7 @@ def judged(
 
 
 def is_mark(cell: str) -> bool:
-    return "".join(words(cell.removesuffix(".0"))) in spellings.YES | spellings.NO
+    return as_mark(cell) in spellings.YES | spellings.NO
 
 
 def are_stamps(cells: list[str], header: list[str]) -> bool:

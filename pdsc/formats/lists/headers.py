@@ -98,7 +98,7 @@ def interpret(
 
 
 def _column(header: Row, index: int, role: str, is_stated: bool, units: Container[str]) -> Column:
-    title, flag = header.cells[index], {"y": "x"}.get(role, "window" if role in ROLES else role)
+    title, flag = header.cells[index], titles.unit_flag(role)
     try:
         return Column(
             index, title, None if flag in units else titles.unit_of(title, role, is_stated)

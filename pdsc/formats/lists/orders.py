@@ -11,7 +11,7 @@ from pdsc.formats.lists.sheet import ADDRESS_ROLES, Sheet
 from pdsc.formats.lists.window_cells import ROLES
 from pdsc.formats.moments import parse_moment
 from pdsc.formats.plausibility import WARNING
-from pdsc.formats.text.tables import Row, is_blank, words
+from pdsc.formats.text.tables import Row, as_mark, is_blank, words
 
 _OPEN, _DOUBTFUL, _FINISHED, _CANCELLED = "open", "doubtful", "finished", "cancelled"
 _STATES = {
@@ -33,7 +33,7 @@ class StatusColumn(NamedTuple):
 
     def state(self, row: Row) -> str:
         cell = row.cell(self.position)
-        word = "".join(words(cell.removesuffix(".0")))
+        word = as_mark(cell)
         if is_blank(cell) or (self.marks and word in spellings.NO):
             return _OPEN
         if self.marks:

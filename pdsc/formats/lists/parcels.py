@@ -20,8 +20,10 @@ def read_weights(
     notes: list[str],
 ) -> Floats | None:
     """For the depot and then each order, by its lines. None where unneeded ones are missing."""
-    given = [_of_order(sheet, lines) for lines in orders]
-    _note_reading(sheet, orders, notes)
+    given = [np.nan] * len(orders)
+    if "weight" in sheet.columns:
+        given = _of_orders(sheet, orders)
+        _note_reading(sheet, orders, notes)
     weights, missing = np.array([0.0, *given]), np.isnan(given)
     if options.weight is not None:
         notes.append(f"Parcels without a weight ({missing.sum():,}) weigh {options.weight:g} kg.")
@@ -40,15 +42,19 @@ def read_weights(
     return np.nan_to_num(weights)
 
 
-def _of_order(sheet: Sheet, lines: list[Row]) -> float:
-    """NaN if it is not known."""
-    weights = [_of_line(sheet, row) for row in lines if sheet.text(row, "weight")]
-    if not weights:
-        return np.nan
-    if _is_by_the_line(sheet):
-        return sum(weights) if len(weights) == len(lines) else np.nan
-    is_repeated = len(set(weights)) == 1 and _says(sheet, spellings.OF_THE_ORDER)
-    return weights[0] if is_repeated else sum(weights)
+def _of_orders(sheet: Sheet, orders: list[list[Row]]) -> list[float]:
+    """NaN for one that is not known."""
+    by_the_line, by_the_order = _is_by_the_line(sheet), _says(sheet, spellings.OF_THE_ORDER)
+
+    def of_order(lines: list[Row]) -> float:
+        weights = [_of_line(sheet, row) for row in lines if sheet.text(row, "weight")]
+        if by_the_line:
+            return sum(weights) if len(weights) == len(lines) else np.nan
+        if by_the_order and len(set(weights)) == 1:
+            return weights[0]
+        return sum(weights) if weights else np.nan
+
+    return list(map(of_order, orders))
 
 
 def _of_line(sheet: Sheet, row: Row) -> float:
@@ -68,8 +74,6 @@ def _is_by_the_line(sheet: Sheet) -> bool:
 
 
 def _note_reading(sheet: Sheet, orders: list[list[Row]], notes: list[str]) -> None:
-    if "weight" not in sheet.columns:
-        return
     title = shown(sheet.columns["weight"].title)
     if "quantity" in sheet.columns:
         notes.append(

@@ -15,6 +15,7 @@ from pdsc.formats.text.tables import (
     NumberReader,
     Row,
     Unstored,
+    as_mark,
     is_blank,
     parse_number,
     place,
@@ -155,7 +156,7 @@ class Sheet:
         if not self.text(row, role):
             return None
         with self.cell(row, role) as text:
-            word = "".join(words(text.removesuffix(".0")))
+            word = as_mark(text)
             if word not in spellings.YES | spellings.NO:
                 raise InputError(f"{shown(text)} is neither yes nor no")
             return word in spellings.YES

@@ -184,6 +184,11 @@ def _unglued(word: str) -> tuple[str, str]:
     return word, ""
 
 
+def unit_flag(role: str) -> str:
+    """The name under which `--unit` gives this role's unit."""
+    return {"y": "x", "earliest": "window", "latest": "window"}.get(role, role)
+
+
 def unit_of(title: str, role: str, stated: bool) -> float | None:
     """A remark in brackets is no unit, unless it is so short that it may be one.
 
@@ -204,7 +209,7 @@ def unit_of(title: str, role: str, stated: bool) -> float | None:
     is_strange = is_scaled or (is_short and not stated and bracketed[0] not in units)
     if is_strange or not set(named) <= units.keys() or len({units[word] for word in named}) > 1:
         choices = ", ".join(unit for unit in units if len(unit) <= 3 and unit.isascii())
-        flag = {"y": "x", "earliest": "window", "latest": "window"}.get(role, role)
+        flag = unit_flag(role)
         advice = "" if units is DEGREES else f"; if it is one of them, give --unit {flag}=UNIT"
         raise InputError(f"the unit must be one of {choices}{advice}")
     return units[named[0]] if named else None

@@ -12,7 +12,7 @@ from pdsc.formats.lists.window_cells import ROLES
 from pdsc.formats.moments import parse_moment
 from pdsc.formats.plausibility import WARNING
 from pdsc.formats.read_options import ReadOptions
-from pdsc.formats.text.tables import KILOGRAMS, Row, words
+from pdsc.formats.text.tables import KILOGRAMS, Row, as_mark, words
 
 WHY_LEFT_OVER = "why left over"  # the title under which pdsc writes its own reasons
 _MOST_COLUMNS, _MOST_WARNINGS = 300, 20
@@ -34,6 +34,7 @@ class _Doubt(NamedTuple):
     applies: Callable[[_Case], object]
     warning: str  # follows the column's name. A role in braces becomes the flag for it
     roles: tuple[str, ...] = ()  # an empty title for one of these silences it
+    even_if_unset: bool = False  # a column of noes says something too
 
 
 def warn_of_unread(
@@ -41,6 +42,7 @@ def warn_of_unread(
 ) -> list[str]:
     positions = range(min(len(header.cells), _MOST_COLUMNS))
     columns = [Sample(header, customers, position) for position in positions]
+    columns = [column for column in columns if column.title != WHY_LEFT_OVER]
     unread = [column for column in columns if column.position not in used and column.cells]
     looks.pair_up(unread)
     declined = {
@@ -74,9 +76,9 @@ def _likely_role(column: Sample, sheet: Sheet, options: ReadOptions) -> str | No
 
 def _warning(case: _Case, declined: set[str]) -> str | None:
     column, role = case.column, case.role
-    is_unset = all("".join(words(c.removesuffix(".0"))) in _UNSET for c in set(column.every_cell))
+    is_unset = all(as_mark(c) in _UNSET for c in set(column.every_cell))
     for doubt in _DOUBTS:
-        if (not is_unset or doubt.applies is _speaks_of_drones) and doubt.applies(case):
+        if (not is_unset or doubt.even_if_unset) and doubt.applies(case):
             flags = {role: _flag(role, column) for role in doubt.roles}
             silenced = declined.intersection(doubt.roles)
             return None if silenced else f"{column.name} {doubt.warning.format(**flags)}"
@@ -107,7 +109,7 @@ def _pickups_in(column: Sample, customers: list[Row]) -> Iterator[str]:
 def _doubts_of_use(column: Sample, role: str, customers: int) -> Iterator[str]:
     if column.says(spellings.PICKUP):
         yield f"pdsc has no rule for pickups, and reads {column.name} as a delivery's"
-    marks = {"".join(words(cell.removesuffix(".0"))) for cell in column.every_cell}
+    marks = {as_mark(cell) for cell in column.every_cell}
     has_gaps = 0 < len(column.every_cell) < customers
     if role == "drone_allowed" and has_gaps and not marks & spellings.NO:
         yield f"{column.name} never says no, and its empty cells may fly too; write no to bar one"
@@ -156,8 +158,7 @@ def _has_several_days(case: _Case) -> object:
 
 
 def _speaks_of_drones(case: _Case) -> object:
-    if (column := case.column).title == WHY_LEFT_OVER:
-        return False
+    column = case.column
     in_title = column.says(spellings.DRONES) and not (case.role or column.says("flight"))
     return in_title or any(
         titles.has_stem(words(cell), "drone drohne uav") for cell in column.cells
@@ -217,6 +218,7 @@ _DOUBTS = (
         "may say which parcels fly, but is ignored; to bar a drone, write yes in a column "
         "titled truck only",
         ("truck_only", "drone_allowed"),
+        even_if_unset=True,
     ),
     _no_rule(_assigns, "a given driver or vehicle", "lets any vehicle serve any customer"),
     _Doubt(

@@ -162,6 +162,11 @@ def words(text: str) -> list[str]:
     return re.findall(r"[^\W_]+|°", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).casefold())
 
 
+def as_mark(cell: str) -> str:
+    """As one word, by which a yes or a state is looked up. A spreadsheet's 1.0 is 1."""
+    return "".join(words(cell.removesuffix(".0")))
+
+
 def parse_number(cell: str) -> float | None:
     """A number with a decimal point, or None. Unlike `float`, it takes no nan or 1_000."""
     return float(cell) if _PLAIN.fullmatch(cell) else None

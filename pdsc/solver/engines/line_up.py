@@ -162,6 +162,7 @@ _SPARE_SHARE, _SPARE_WAIT = 1.0, 2.5
 _SPARE_SHARE_ON_EASY_DAYS = 0.3
 _SHARE_FOR_SLOW_COOLING = 3.5  # the first search's, on a large day with many trips
 _SHARE_FOR_LEAVING_OVER = 5.0  # each search's, on a day too large for a proof of that
+_MOST_SITES_TO_PROVE_LEAVING = 140
 _CLOSE_PROMISE = 10.0  # while a search has all but found a better plan
 _MOST_HELPERS = 3  # on one tree; the interpreter's lock leaves more of them little to gain
 
@@ -220,7 +221,7 @@ def search_parts(engines: list[Engine], day: Day, incumbent: Incumbent) -> list[
 
     spare = _SPARE_SHARE_ON_EASY_DAYS if day.plain and day.by_routes else _SPARE_SHARE
     share = _SHARE_FOR_SLOW_COOLING if day.large_with_trips else 1.0
-    if day.leaving and day.sites > _MOST_CP_SITES:
+    if day.leaving and day.sites > _MOST_SITES_TO_PROVE_LEAVING:
         return [Part(engine, _SHARE_FOR_LEAVING_OVER) for engine in engines]
     first = Part(engines[0], share, promise=promise)
     return [first, *(Part(engine, spare, _SPARE_WAIT, promise) for engine in engines[1:])]
