@@ -74,6 +74,8 @@ WRONG = {
     "a proof by legs has": row(LEGS, ["triple", 0, 1, 2]),
     "does not part its root": row(LEGS, ["subtour", 0, [0, 1], 1]),
     "root must be from 1": row(LEGS, ["subtour", 0, [1], 0]),
+    "a cut's set must be from 1": row(LEGS, ["passes", 0, [0, 1]]),
+    "a row on passes must be a list of 3": row(LEGS, ["passes", 0, [1], 99]),
     "too many teeth": row(LEGS, ["halved", 0, [], [[[1], 1]] * 33, []]),
     "lifted sites must be from 1": row(LEGS, ["halved", 0, [], [], [0]]),
     "more than the whole": row(LEGS, ["work", 20, None, [[7, 27_721]]]),

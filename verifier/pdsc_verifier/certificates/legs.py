@@ -7,6 +7,7 @@ the sites that are flown.
 
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,13 +15,14 @@ import numpy as np
 from pdsc_verifier.certificates.cuts import BORDERS, FINE, Cut, add_cut, read_border_cut, read_cut
 from pdsc_verifier.certificates.day import Day
 from pdsc_verifier.certificates.drone_rows import LARGEST_COST
-from pdsc_verifier.certificates.reading import entry, require, whole, wholes
+from pdsc_verifier.certificates.reading import entry, listed, require, site_set, whole, wholes
 from pdsc_verifier.certificates.tree import Sum, excess_and_limits, length_price, priced
 from pdsc_verifier.certificates.watch import within
 
 MOST_VARIABLES = 6_000_000
 MOST_TRUCKS = 256
 _KEPT_CUT_CELLS = 5_000_000
+_SHIFT_PARTS, _WHOLE_SHIFT = 2**16, 1024  # times are rounded down to these, which count so much
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,7 @@ class LegNode:
         first = np.searchsorted(layer * day.sites + origin, np.arange(self.groups * day.sites + 1))
         lengths = [Fraction(0)] * self.groups
         relief = np.zeros((self.groups + 1, day.sites), np.int64)
+        passes = np.zeros(len(layer), np.int64)
         for number, row, weight in step.rows:
             day.watch.look()
             require(len(row) > 2, "a row is too short")
@@ -85,6 +88,12 @@ class LegNode:
             group = whole(row[1], "a row's group", 0, self.groups - 1 + on_all)
             if row[0] == "length":
                 lengths[group] += length_price(row, weight) / 2
+            elif row[0] == "passes":
+                inside = site_set(listed(row, "a row on passes", 3)[2], "a cut's set", 1, day.sites)
+                ends = inside[origin], inside[destination]
+                passes += (
+                    weight * (layer == group) * self._pass_parts[(*ends, np.arange(len(layer)))]
+                )
             elif row[0] in BORDERS:  # x(S) + a(S) - relief <= d(S) - trips, as for a subtour
                 rounded = read_border_cut(day, row, first_site=int(group == self.groups))
                 inside = rounded.inside
@@ -97,7 +106,7 @@ class LegNode:
                 cut = self._cut(number, row)
                 add_cut(cut, weight, first[group * day.sites :], destination, costs)
                 right += weight * cut.most
-        costs += loops * (-relief[layer, origin] // FINE)
+        costs += loops * (-relief[layer, origin] // FINE) + passes // (_SHIFT_PARTS // _WHOLE_SHIFT)
         for group, price in enumerate(lengths):  # a group drives no more than its trucks' time
             costs[layer == group] += priced(self._times()[layer == group], price, LARGEST_COST)
             right += price * self._room()
@@ -134,6 +143,26 @@ class LegNode:
                 self.cuts.clear()
             self.cuts[number] = read_cut(row, self.day.sites, _most_trips(self.day, self.groups))
         return self.cuts[number]
+
+    @cached_property
+    def _pass_parts(self) -> np.ndarray:
+        """[whether the set holds its origin, and its destination, variable]
+
+        A pass through a set, with the shortest ways to its first leg and home from its last, fits
+        the shift. Each of those two legs is credited half of that, so no pass adds up to over 0.
+        """
+        day, (_, origin, destination) = self.day, self.variables
+        shift = max(day.tour_limit, 1)
+
+        def parts(tail: np.ndarray, head: np.ndarray) -> np.ndarray:
+            leg = day.times[tail, head]
+            spans = [[0 * leg, day.from_depot[tail] + leg], [leg + day.to_depot[head], leg]]
+            credits = np.array([[[0], [1]], [[1], [0]]]) * (_SHIFT_PARTS // 2)
+            return np.minimum(spans, shift) * _SHIFT_PARTS // shift - credits
+
+        forwards, backwards = parts(origin, destination), parts(destination, origin).swapaxes(0, 1)
+        either = forwards if self.directed else np.minimum(forwards, backwards)
+        return either * (origin != destination)
 
     def _times(self) -> np.ndarray:
         """Doubled, as without directions both legs of a trip at the depot share its reload."""

@@ -38,12 +38,17 @@ def weak_sets(traffic: Traffic, times: Ints) -> list[tuple[Bools, int]]:
     it. That loses no cut: a set that holds an earlier site was tested against a need at least as
     high. The flow is never reset, as what left an earlier site now starts and ends at the depot.
     """
-    sites, visits = len(traffic.absent), 1 - traffic.absent
-    order, sets = (
-        1 + np.argsort(-visits[1:].round(6), kind="stable"),
-        np.zeros((sites, sites), bool),
-    )
-    mark_weak_sets(Flow.of(traffic), order, visits, sets)
+    visits = 1 - traffic.absent
+    order = 1 + np.argsort(-visits[1:].round(6), kind="stable")
+    return cut_off_sets(traffic, times, order, 2 * visits, joining=True)
+
+
+def cut_off_sets(
+    traffic: Traffic, times: Ints, order: Ints, amounts: Floats, joining: bool
+) -> list[tuple[Bools, int]]:
+    """Each site in turn sends its amount to the depot. Those that cannot, with what they reach."""
+    sets = np.zeros((len(amounts), len(amounts)), bool)
+    mark_cut_off_sets(Flow.of(traffic), order, amounts, joining, sets)
     side = nearest_visited(traffic, times)
     return [(sets[root, side], root) for root in np.flatnonzero(sets.diagonal()).tolist()]
 
@@ -110,8 +115,7 @@ def is_cut_off(flow: Flow, source: int, amount: float, inside: Bools) -> bool:
 
 
 @kernel
-def mark_weak_sets(flow: Flow, order: Ints, visits: Floats, sets: Bools) -> None:
-    """Fill a site's row with a set around it whose border is crossed too little."""
+def mark_cut_off_sets(flow: Flow, order: Ints, amounts: Floats, joining: bool, sets: Bools) -> None:
     for site in order:
-        is_cut_off(flow, site, 2 * visits[site], sets[site])
-        flow.joined[site] = True
+        is_cut_off(flow, site, amounts[site], sets[site])
+        flow.joined[site] = joining

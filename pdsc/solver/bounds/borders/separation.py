@@ -32,10 +32,10 @@ class Borders:
         """At most so many of each kind."""
         problem, cuts = self._problem, []
         if problem.rules and problem.has_loads:
-            found = _diverse(overloaded_sets(problem.rules, traffic), most)
+            found = diverse(overloaded_sets(problem.rules, traffic), most)
             cuts += [capacity_cut(problem.rules, inside, weighed) for _, inside, weighed in found]
         if self._apart.any():
-            found = _diverse(broken_cliques(problem, self._apart, traffic, self._random), most)
+            found = diverse(broken_cliques(problem, self._apart, traffic, self._random), most)
             cuts += [apart_cut(inside, clique) for _, inside, clique in found]
         return cuts
 
@@ -44,10 +44,10 @@ def subtour_cuts(traffic: Traffic, times: Ints, most: int) -> list[BorderCut]:
     """Broken ones, those on large sets first."""
     sites = np.arange(len(traffic.absent))
     broken = [BrokenSet(own.sum(), own, sites == root) for own, root in weak_sets(traffic, times)]
-    return [apart_cut(inside, root) for _, inside, root in _diverse(broken, most)]
+    return [apart_cut(inside, root) for _, inside, root in diverse(broken, most)]
 
 
-def _diverse(broken: list[BrokenSet], most: int) -> list[BrokenSet]:
+def diverse(broken: list[BrokenSet], most: int) -> list[BrokenSet]:
     """The best, without those that differ little from a better one."""
     chosen: list[BrokenSet] = []
     taken = np.zeros((most, len(broken[0].inside) if broken else 0), bool)

@@ -12,6 +12,7 @@ import numpy as np
 
 from pdsc.basics.arrays import Bools, Floats, Ints
 from pdsc.solver.bounds.legs.cuts import Cut, CutTable, Legs
+from pdsc.solver.bounds.legs.passes import PassCut, Passes
 from pdsc.solver.bounds.lp import Lines
 from pdsc.solver.bounds.master import FIRST_OWN_COLUMN, Master, Weights
 from pdsc.solver.bounds.relaxation import ROW_SCALE, TOLERANCE
@@ -21,7 +22,7 @@ from pdsc.solver.reduction.problem import Problem
 _NO_CUT = -1  # in place of a number in the table
 
 
-class LegMaster(Master[Cut]):
+class LegMaster(Master[Cut | PassCut]):
     """Variables are numbered `layer * len(legs.origin) + leg`.
 
     Each site has these equations, in the order of a certificate. For each group, its *degree* is
@@ -33,7 +34,7 @@ class LegMaster(Master[Cut]):
         self.problem, self.groups, self.legs = problem, groups, legs
         self.trips = problem.sites - 1 if problem.reloads else problem.trucks // groups
         self.layers, self.directed = groups + (groups > 1), not problem.symmetric
-        self.table = CutTable(problem.sites)
+        self.table, self.passes = CutTable(problem.sites), Passes(problem, room.goal.deadline)
         self.columns = np.zeros(0, np.int64)  # the variable of each of the LP's own columns
         self.numbers = np.zeros(0, np.int64)  # of each row in the table
         self._limits = np.zeros((2, 0), np.int16)
@@ -58,6 +59,11 @@ class LegMaster(Master[Cut]):
         other.add_variables(self.columns, limits)
         other.add_rows(self.rows[self._first_rows :])
         return other
+
+    @property
+    def cuts_in_play(self) -> Ints:
+        """Their numbers in the table."""
+        return self.numbers[self.numbers != _NO_CUT]
 
     def spends(self, legs: Legs) -> Floats:
         """Of the trucks' time. Without directions, both ends of a trip have half its reload."""
@@ -104,7 +110,7 @@ class LegMaster(Master[Cut]):
     def note(self, duals: Floats) -> None:
         super().note(duals)
         self._solutions += 1
-        binding = self.is_cut & (duals[self.equations :] > TOLERANCE)
+        binding = (self.numbers != _NO_CUT) & (duals[self.equations :] > TOLERANCE)
         self.table.last_used[self.numbers[binding]] = self._solutions
 
     def costs(self, weights: Weights) -> Floats:
@@ -118,6 +124,8 @@ class LegMaster(Master[Cut]):
             costs[group] += self._by_cuts(weights, group)
             for place, budget in self.budgets():
                 costs[group] += weights.rows[place] * self._on_legs(budget, group, legs)
+        if passes := _passes_among(self.rows):
+            costs[0] += self.passes.weighted([*passes.values()], weights.rows[[*passes]], legs)
         costs[-1, loops] += self.flight_costs(weights)
         if self.groups > 1:
             service, on_all = weights.equations[self._service], self._by_cuts(weights, self.groups)
@@ -156,13 +164,15 @@ class LegMaster(Master[Cut]):
         return block
 
     def _in_rows(
-        self, rows: Sequence[Budget | Cut], numbers: Ints, layer: int, legs: Legs
+        self, rows: Sequence[Budget | Cut | PassCut], numbers: Ints, layer: int, legs: Legs
     ) -> Floats:
         block, loops = np.zeros((len(rows), len(legs.origin))), legs.origin == legs.destination
         own, on_all = self._belong(numbers, layer), self._belong(numbers, self.groups)
         block[own] = self.table.coefficients(numbers[own], legs)
         if layer < self.groups and on_all.any():
             block[on_all] = self.table.coefficients(numbers[on_all], legs) * ~loops
+        if passes := _passes_among(rows):
+            block[[*passes]] = self.passes.coefficients([*passes.values()], legs)
         for line, row in zip(block, rows, strict=True):
             if isinstance(row, Budget):
                 line += self._on_legs(row, layer, legs)
@@ -170,7 +180,7 @@ class LegMaster(Master[Cut]):
                     line += self.room.on_flights(row)[legs.origin] * loops
         return block
 
-    def _take_in(self, rows: Sequence[Budget | Cut]) -> Lines:
+    def _take_in(self, rows: Sequence[Budget | Cut | PassCut]) -> Lines:
         numbers = np.array(
             [self.table.number(row) if isinstance(row, Cut) else _NO_CUT for row in rows], np.int64
         )
@@ -186,3 +196,8 @@ class LegMaster(Master[Cut]):
 
     def _keep_rows(self, kept: Bools) -> None:
         self.numbers = self.numbers[kept]
+
+
+def _passes_among(rows: Sequence[object]) -> dict[int, PassCut]:
+    """By their places. Only an LP with one group has any."""
+    return {place: row for place, row in enumerate(rows) if isinstance(row, PassCut)}

@@ -8,13 +8,14 @@ from pdsc.solver.bounds.borders.separation import Borders
 from pdsc.solver.bounds.legs.cuts import Cut, Legs
 from pdsc.solver.bounds.legs.halving import broken_halved_cuts
 from pdsc.solver.bounds.legs.master import LegMaster
+from pdsc.solver.bounds.legs.passes import PassCut
 from pdsc.solver.bounds.legs.support import Support
 
 _VIOLATION = 0.004
 _REMEMBERED = 1500  # cuts that have left the LP, and are tried again
 
 
-def separate(master: LegMaster, borders: Borders, values: Floats) -> list[Cut]:
+def separate(master: LegMaster, borders: Borders, values: Floats) -> list[Cut | PassCut]:
     """Broken cuts that are not in the LP, the most telling first."""
     layers, found = values.reshape(master.layers, -1), []
     uses = list(layers[: master.groups])
@@ -24,7 +25,15 @@ def separate(master: LegMaster, borders: Borders, values: Floats) -> list[Cut]:
     for group, used in enumerate(uses):
         in_use = used > 1e-9
         found += _separate_group(master, borders, group, master.legs.some(in_use), used[in_use])
-    return [master.table.cuts[number] for number in found]
+    return [*(master.table.cuts[number] for number in found), *_pass_cuts(master, values)]
+
+
+def _pass_cuts(master: LegMaster, values: Floats) -> list[PassCut]:
+    if master.groups > 1 or not master.passes.are_worth_cuts:
+        return []
+    loops = master.legs.origin == master.legs.destination
+    driven = (values > 1e-9) & ~loops
+    return master.passes.broken_cuts(master.legs.some(driven), values[driven], values[loops])
 
 
 def _separate_group(
@@ -33,7 +42,7 @@ def _separate_group(
     table, support = master.table, Support.of(group, master.trips, legs, values)
     most, own = 30 + len(support.absent) // 3, group < master.groups
 
-    count, in_lp = len(table.cuts), master.numbers[master.is_cut]
+    count, in_lp = len(table.cuts), master.cuts_in_play
     waiting = (table.group[:count] == group) & (table.last_used[:count] > 0)
     waiting[in_lp] = False
     remembered = np.flatnonzero(waiting)
