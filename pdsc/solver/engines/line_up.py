@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pdsc.solver.bounds.legs.passes import Passes
 from pdsc.solver.engines import Engine, provers
 from pdsc.solver.engines.conductor import Part
 from pdsc.solver.engines.crew import Crew, Relax, branch_and_bound, lend_a_core
@@ -62,6 +63,12 @@ class Day:
         if self.plain or self.sites > _MOST_ROUTE_SITES:
             return self.sites <= _MOST_CP_SITES
         return bool(self._problem.usable_legs(self._context.horizon).sum() <= _MOST_CP_LEGS)
+
+    @cached_property
+    def by_passes(self) -> bool:
+        """Whether the leg LP knows the shift, on a day that is too large for a quick proof."""
+        is_sizeable = self.by_legs and self.sites >= _FEWEST_WALK_SITES
+        return is_sizeable and Passes(self._problem, self._context.horizon).are_worth_cuts
 
     @cached_property
     def coarse(self) -> bool:
@@ -139,6 +146,7 @@ TABLE = (
     Seat(LEG_TREE, lambda day: day.by_routes and day.large_with_trips, share=1.0, wait=0.1),
     Seat(LEG_TREE, lambda day: day.by_legs and day.large_with_trips, share=0.2, wait=10.0),
     Seat(LEG_TREE, lambda day: day.by_legs and day.one_tour, share=2.0, wait=0.03),
+    Seat(LEG_TREE, lambda day: day.by_passes, share=1.5, wait=0.1),
     Seat(LEG_TREE, lambda day: day.by_legs and day.reloads, share=1.0, wait=0.1),
     Seat(LEG_TREE, lambda day: day.by_legs and day.priced, share=0.5, wait=0.1),
     Seat(LEG_ROOT, lambda day: day.by_legs and not day.by_leg_tree, share=0.5, wait=0.3),
