@@ -24,6 +24,7 @@ _LEAST_CHECKING_SECONDS = 0.25
 _TIDYING_SHARE = 0.07  # of the engines' time, at the least
 _METHOD_SHARE = 0.6  # of the time limit, if the provers must follow
 _LEAVING_SHARE = 0.8  # of the method's time, at the most
+_MOST_PLANNED_IN_A_TURN = 2000  # customers. For more, a second past the time limit is of no use
 
 
 class Phase(NamedTuple):
@@ -114,7 +115,8 @@ def _prepare(run: Run, incumbent: Incumbent | None = None) -> None:
         return
     parts = [search_part(run.context.problem.rules)]
     parts += line_up.kernels_needed(run.context) if options.model == "auto" else []
-    with nullcontext() if best else run.clock.keeping_a_turn():
+    needs_a_turn = not best and len(run.order) <= _MOST_PLANNED_IN_A_TURN
+    with run.clock.keeping_a_turn() if needs_a_turn else nullcontext():
         compile_kernels(parts, run.assistant if options.workers > 1 else None)
     if options.model in ("none", "cumulative"):  # the paper's models report their own bounds only
         provers.cheap_bounds(run.context)

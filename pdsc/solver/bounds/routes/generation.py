@@ -12,8 +12,8 @@ from pdsc.solver.bounds.routes.course import stacked
 from pdsc.solver.bounds.routes.master import RouteMaster, Weighing
 from pdsc.solver.bounds.routes.pricing import Effort, Pricer, Prices
 
-_NEW_ROUTES = 25
-_FEWEST_KEPT, _KEPT_PER_ROW = 100, 2  # routes in the LP
+_NEW_ROUTES = 70
+_FEWEST_KEPT, _KEPT_PER_ROW = 300, 2  # routes in the LP
 _SMOOTHINGS = (0.8, 0.4, 0.0)
 _PROFIT_FLOOR = 0.9  # routes under this share of the best known one are not looked for
 _FEW_LABELS = 4000  # exact pricing that makes no more is as quick as any other

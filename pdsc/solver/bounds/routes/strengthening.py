@@ -21,7 +21,8 @@ _MEMORY_GROWTH = 3  # per round, as a later point may have no use for more
 _SHORT_MEMORY = 8
 _SHORT_TRIP = 20  # usual parcels
 # Past so many labels, pricing cannot bear more of these.
-_LABELS_FOR_LOADS, _LABELS_FOR_TRIPLES, _LABELS_FOR_MEMORY = 10_000, 40_000, 60_000
+_LABELS_FOR_LOADS, _LABELS_FOR_MEMORY = 10_000, 60_000
+_LABELS_FOR_TRIPLES, _LABELS_FOR_MANY_TRIPLES = 150_000, 20_000
 
 
 class Stall:
@@ -77,7 +78,7 @@ class Strengthening:
 
     @property
     def bears_many_triples(self) -> bool:
-        return self._labels(Effort.EXACT) < _LABELS_FOR_TRIPLES / 2
+        return self._labels(Effort.EXACT) < _LABELS_FOR_MANY_TRIPLES
 
     def forbid_cycles(self, pricer: Pricer) -> bool:
         if self._labels(Effort.WIDE) >= _LABELS_FOR_MEMORY:
