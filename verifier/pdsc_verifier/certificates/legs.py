@@ -80,7 +80,7 @@ class LegNode:
         first = np.searchsorted(layer * day.sites + origin, np.arange(self.groups * day.sites + 1))
         lengths = [Fraction(0)] * self.groups
         relief = np.zeros((self.groups + 1, day.sites), np.int64)
-        passes = np.zeros(len(layer), np.int64)
+        passes = np.zeros(len(layer), np.int64)  # MOST_ROWS * LARGEST_WEIGHT * 2**16 < 2**63
         for number, row, weight in step.rows:
             day.watch.look()
             require(len(row) > 2, "a row is too short")
@@ -90,10 +90,8 @@ class LegNode:
                 lengths[group] += length_price(row, weight) / 2
             elif row[0] == "passes":
                 inside = site_set(listed(row, "a row on passes", 3)[2], "a cut's set", 1, day.sites)
-                ends = inside[origin], inside[destination]
-                passes += (
-                    weight * (layer == group) * self._pass_parts[(*ends, np.arange(len(layer)))]
-                )
+                parts = self._pass_parts[inside[origin], inside[destination], np.arange(len(layer))]
+                passes += weight * (layer == group) * parts
             elif row[0] in BORDERS:  # x(S) + a(S) - relief <= d(S) - trips, as for a subtour
                 rounded = read_border_cut(day, row, first_site=int(group == self.groups))
                 inside = rounded.inside
