@@ -118,7 +118,7 @@ def test_a_deadline_that_cannot_be_used(study, command, deadline, cause):
 
 
 def day_of(ranges, deadline=None, prices=None, label="day"):
-    about = About("min", (), "makespan", "min", False, math.inf, None, "", deadline, None)
+    about = About("min", (), "makespan", False, math.inf, None, "", deadline, None)
     known = {
         Fleet(*fleet, True): Range(*ends, ends[0] == ends[1]) for fleet, ends in ranges.items()
     }
